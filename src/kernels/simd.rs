@@ -1,0 +1,110 @@
+//! The choice of instruction set, and scalar arithmetic on SIMD registers.
+//!
+//! A register holds `f64` lanes for both scalar types: a complex entry is two neighbouring lanes.
+
+use crate::scalar::Scalar;
+use pulp::{Simd, WithSimd};
+
+/// An instruction set that this CPU has.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Isa {
+    Portable,
+    #[cfg(target_arch = "x86_64")]
+    Avx2(pulp::x86::V3),
+    #[cfg(target_arch = "x86_64")]
+    Avx512(pulp::x86::V4),
+    #[cfg(target_arch = "aarch64")]
+    Neon(pulp::aarch64::Neon),
+}
+
+impl Isa {
+    /// All that this CPU has, the widest first.
+    pub(crate) fn available() -> impl Iterator<Item = Self> {
+        [
+            #[cfg(target_arch = "x86_64")]
+            pulp::x86::V4::try_new().map(Self::Avx512),
+            #[cfg(target_arch = "x86_64")]
+            pulp::x86::V3::try_new().map(Self::Avx2),
+            #[cfg(target_arch = "aarch64")]
+            pulp::aarch64::Neon::try_new().map(Self::Neon),
+            Some(Self::Portable),
+        ]
+        .into_iter()
+        .flatten()
+    }
+
+    pub(crate) fn widest() -> Self {
+        Self::available().next().unwrap_or(Self::Portable)
+    }
+
+    /// Runs `body`, compiled for this instruction set as far as it is inlined.
+    #[inline]
+    pub(crate) fn dispatch<B: WithSimd>(self, body: B) -> B::Output {
+        match self {
+            Self::Portable => pulp::Scalar128b.vectorize(body),
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx2(simd) => Simd::vectorize(simd, body),
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx512(simd) => Simd::vectorize(simd, body),
+            #[cfg(target_arch = "aarch64")]
+            Self::Neon(simd) => Simd::vectorize(simd, body),
+        }
+    }
+}
+
+/// Exchanges the real and imaginary part of each entry.
+#[inline(always)]
+pub(super) fn swap_parts<S: Simd>(simd: S, x: S::f64s) -> S::f64s {
+    bytemuck::cast(simd.swap_re_im_c64s(bytemuck::cast(x)))
+}
+
+/// A scalar, spread over a register for multiplication.
+#[derive(Clone, Copy)]
+pub(super) struct Factor<S: Simd> {
+    re: S::f64s,
+    /// (−im, im, −im, im, …)
+    im: S::f64s,
+}
+
+impl<S: Simd> Factor<S> {
+    #[inline(always)]
+    pub(super) fn new<T: Scalar>(simd: S, a: T) -> Self {
+        let im = bytemuck::cast(simd.splat_c64s(pulp::c64::new(-a.im(), a.im())));
+        Self { re: simd.splat_f64s(a.re()), im }
+    }
+
+    /// self · x + y, for entries of type `T`.
+    #[inline(always)]
+    pub(super) fn mul_add<T: Scalar>(self, simd: S, x: S::f64s, y: S::f64s) -> S::f64s {
+        let y = simd.mul_add_e_f64s(self.re, x, y);
+        if T::IS_COMPLEX { simd.mul_add_e_f64s(self.im, swap_parts(simd, x), y) } else { y }
+    }
+}
+
+/// A running sum of conj(q) · x.
+#[derive(Clone, Copy)]
+pub(super) struct Dot<S: Simd> {
+    straight: S::f64s,
+    crossed: S::f64s,
+}
+
+impl<S: Simd> Dot<S> {
+    #[inline(always)]
+    pub(super) fn new(simd: S) -> Self {
+        Self { straight: simd.splat_f64s(0.0), crossed: simd.splat_f64s(0.0) }
+    }
+
+    #[inline(always)]
+    pub(super) fn add<T: Scalar>(&mut self, simd: S, q: S::f64s, x: S::f64s) {
+        self.straight = simd.mul_add_e_f64s(q, x, self.straight);
+        if T::IS_COMPLEX {
+            self.crossed = simd.mul_add_e_f64s(q, swap_parts(simd, x), self.crossed);
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn total<T: Scalar>(self, simd: S) -> T {
+        let crossed = simd.reduce_sum_c64s(bytemuck::cast(self.crossed));
+        T::from_parts(simd.reduce_sum_f64s(self.straight), crossed.re - crossed.im)
+    }
+}

@@ -1,0 +1,31 @@
+//! Solves w' = A w + u, w(0) = v, that is w = exp(tA) v + t φ(tA) u with φ(z) = (eᶻ − 1)/z, for a
+//! large matrix A that is stored or given by its product with a vector.
+//!
+//! ```
+//! # fn main() -> Result<(), phirt::Error> {
+//! let decay = |x: &[f64], y: &mut [f64]| {
+//!     y[0] = -x[0];
+//!     y[1] = -2.0 * x[1];
+//!     Ok(())
+//! };
+//! let mut solver = phirt::Solver::new(2, decay)?;
+//! solver.set_tolerances(1e-10, 0.0)?;
+//! let mut w = [0.0; 2];
+//! solver.solve(1.0, None, Some(&[1.0, 1.0]), &mut w)?;
+//! assert!((w[1] - (-2.0f64).exp()).abs() < 1e-10);
+//! # Ok(())
+//! # }
+//! ```
+
+mod error;
+#[allow(unsafe_code)]
+mod kernels;
+mod operator;
+mod projected;
+mod scalar;
+mod solver;
+
+pub use error::{Error, Status};
+pub use num_complex::Complex64;
+pub use scalar::Scalar;
+pub use solver::{Method, Progress, Report, Solver};

@@ -1,0 +1,4 @@
+//! y = A x: a callback or a stored matrix.
+
+/// The caller's product. `Err` carries the caller's own code.
+pub(crate) type Matvec<'a, T> = Box<dyn FnMut(&[T], &mut [T]) -> Result<(), i32> + 'a>;

@@ -1,0 +1,58 @@
+//! What a solve tells its caller, on the way and at the end.
+
+/// The account of the latest solve.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Report {
+    /// Products with A.
+    pub products: u64,
+    /// Cycles: one for each basis that advanced the solution in time.
+    pub cycles: u64,
+    /// Sums over ranks. They are counted on a single rank too.
+    pub reductions: u64,
+    /// The 2-norm of the error at `time_reached` is at most this, rounding errors included.
+    pub error_bound: f64,
+    /// Whether growth was seen, which makes `error_bound` an estimate.
+    pub is_estimate: bool,
+    /// The time at which the last column of w holds: the last time asked for, unless the solve
+    /// stopped early.
+    pub time_reached: f64,
+    /// How many columns of w hold at the times asked for. The others hold at `time_reached`.
+    pub outputs: usize,
+    /// The 2-norm of the last column of w.
+    pub norm: f64,
+    pub(crate) steps: Steps,
+}
+
+/// The statistics that only the EXPOKIT interface passes on. Times are unsigned.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Steps {
+    pub exponentials: u64,
+    pub squarings: u64,
+    /// Cycles whose work was thrown away.
+    pub rejected: u64,
+    pub shortest: f64,
+    pub longest: f64,
+    pub largest_error: f64,
+    pub summed_error: f64,
+    /// The size of the basis, and the start of its cycle, if it became invariant.
+    pub breakdown: Option<(usize, f64)>,
+    /// ‖v‖.
+    pub first_norm: f64,
+    /// The largest norm of the solution, over the start and the ends of the cycles.
+    pub largest_norm: f64,
+}
+
+/// What the monitor sees: after each cycle, and every few dozen products inside a long one.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Progress {
+    /// The time at which w holds if the solve is cancelled now.
+    pub time_reached: f64,
+    /// Products so far.
+    pub products: u64,
+    /// Completed cycles so far.
+    pub cycles: u64,
+    /// The mean norm of the residual over the time span of the current cycle.
+    pub residual: f64,
+}
