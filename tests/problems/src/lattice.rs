@@ -1,0 +1,34 @@
+//! Two problems made of second differences with unit spacing.
+
+use crate::{Csr, Problem, norm};
+use num_complex::Complex64;
+
+/// Second differences for `n` unknowns, along lines of `side` points that are `stride` apart.
+fn differences(n: usize, side: usize, stride: usize) -> impl Iterator<Item = (usize, usize, f64)> {
+    let links = (0..n).filter(move |i| i / stride % side > 0);
+    let neighbours = links.flat_map(move |i| [(i, i - stride, 1.0), (i - stride, i, 1.0)]);
+    (0..n).map(|i| (i, i, -2.0)).chain(neighbours)
+}
+
+/// A moving Schrödinger wave packet in a harmonic trap, on `side`² sites. A = −iH and u = 0.
+pub fn packet(side: usize) -> Problem<Complex64> {
+    let n = side * side;
+    let position = |k: usize| [k % side, k / side].map(|i| (2 * i + 1) as f64 / side as f64 - 1.0);
+    let trap = (0..n).map(|k| (k, k, position(k).map(|x| -2.0 * x * x).iter().sum()));
+    let minus_h = differences(n, side, 1).chain(differences(n, side, side)).chain(trap);
+    let a = Csr::from_triplets(n, minus_h.map(|(i, j, a)| (i, j, Complex64::new(0.0, a))));
+    let wave = (0..n).map(|k| {
+        let [x, y] = position(k);
+        Complex64::new(-200.0 * ((x + 0.3).powi(2) + y * y), (k / side) as f64).exp()
+    });
+    let wave: Vec<_> = wave.collect();
+    let length = norm(&wave);
+    let v = wave.into_iter().map(|entry| entry / length).collect();
+    Problem { a, u: vec![Complex64::ZERO; n], v, t: 200.0 }
+}
+
+/// One short time step for a heated rod of `n` points, whose left half starts warm.
+pub fn tiny(n: usize) -> Problem<f64> {
+    let v = (1..=n).map(|i| if 2 * i <= n { 1.0 } else { 0.0 }).collect();
+    Problem { a: Csr::from_triplets(n, differences(n, n, 1)), u: vec![1.0; n], v, t: 2.5 }
+}
