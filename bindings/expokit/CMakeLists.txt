@@ -1,0 +1,20 @@
+file(GLOB sources CONFIGURE_DEPENDS *.[fF]90)
+if(NOT sources)
+  return()
+endif()
+# The modules that these routines use are compiled again, with the same integer size, and hidden.
+file(GLOB modules CONFIGURE_DEPENDS ../fortran/*.[fF]90)
+
+function(phirt_add_expokit name description)
+  phirt_add_objects(phirt_${name}_objects ${sources} ${modules})
+  target_compile_options(phirt_${name}_objects PRIVATE ${ARGN})
+  phirt_add_library(${name} DESCRIPTION "${description}" FORTRAN SELF_CONTAINED NEEDS phirt
+    OBJECTS $<TARGET_OBJECTS:phirt_${name}_objects>
+    EXPORTS "[dz]?phiv*" "[dz]?expv*" "[dz]?padm*" "[dz]?chbv*")
+endfunction()
+
+phirt_add_expokit(expokit "EXPOKIT's routines on phirt")
+if(PHIRT_EXPOKIT_ILP64)
+  phirt_add_expokit(expokit64 "EXPOKIT's routines on phirt, with 8-byte integers"
+    ${phirt_ilp64_flag})
+endif()

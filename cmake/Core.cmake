@@ -1,0 +1,47 @@
+# phirt::phirt. Cargo builds an archive, Prelink.cmake turns it into one object file, and from
+# there on the core is an ordinary library.
+
+if(NOT CMAKE_EXECUTABLE_FORMAT STREQUAL ELF)
+  message(FATAL_ERROR "The CMake build needs an ELF platform, such as Linux. "
+    "Elsewhere, `cargo build --release` makes the C library.")
+endif()
+
+find_program(PHIRT_CARGO cargo HINTS ENV CARGO_HOME "$ENV{HOME}/.cargo" PATH_SUFFIXES bin)
+if(NOT PHIRT_CARGO)
+  message(FATAL_ERROR "Building phirt needs Rust's cargo: put it on the PATH or set PHIRT_CARGO")
+endif()
+
+set(phirt_core_libraries pthread ${CMAKE_DL_LIBS} m)
+set(features "")
+if(PHIRT_OPENBLAS)
+  find_library(PHIRT_OPENBLAS_LIBRARY openblas REQUIRED)
+  list(PREPEND phirt_core_libraries "${PHIRT_OPENBLAS_LIBRARY}")
+  set(features --features openblas)
+endif()
+
+set(phirt_core_object "${PROJECT_BINARY_DIR}/phirt_core.o")
+file(GLOB_RECURSE rust_sources CONFIGURE_DEPENDS src/*.rs)
+add_custom_command(OUTPUT "${phirt_core_object}"
+  COMMAND "${PHIRT_CARGO}" rustc --locked --release --lib --crate-type staticlib ${features}
+    --target-dir "${PHIRT_CARGO_TARGET_DIR}"
+  COMMAND "${CMAKE_COMMAND}"
+    "-DARCHIVE=${PHIRT_CARGO_TARGET_DIR}/release/libphirt.a" "-DOBJECT=${phirt_core_object}"
+    "-DNM=${CMAKE_NM}" "-DLINKER=${CMAKE_LINKER}" "-DOBJCOPY=${CMAKE_OBJCOPY}"
+    -P cmake/Prelink.cmake
+  DEPENDS ${rust_sources} Cargo.toml Cargo.lock cmake/Prelink.cmake
+  WORKING_DIRECTORY "${PROJECT_SOURCE_DIR}"
+  COMMENT "Building the Rust core"
+  USES_TERMINAL VERBATIM)
+# Everything that holds the object waits for this target, so that a parallel build makes it once.
+add_custom_target(phirt_core DEPENDS "${phirt_core_object}")
+
+phirt_add_library(phirt DESCRIPTION "${PROJECT_DESCRIPTION}"
+  OBJECTS "${phirt_core_object}" EXPORTS "phirt_*")
+foreach(target phirt phirt_static)
+  add_dependencies(${target} phirt_core)
+  target_link_libraries(${target} PRIVATE ${phirt_core_libraries})
+  target_include_directories(${target} INTERFACE
+    "$<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>"
+    "$<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>")
+endforeach()
+install(FILES include/phirt.h include/phirt.hpp TYPE INCLUDE)

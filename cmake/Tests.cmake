@@ -1,0 +1,87 @@
+# The tests and examples in C, C++ and Fortran.
+
+enable_language(CXX)
+set(CMAKE_C_STANDARD 11)
+set(CMAKE_CXX_STANDARD 17)
+find_package(OpenMP QUIET)
+if(PHIRT_VALGRIND)
+  find_program(PHIRT_VALGRIND_PROGRAM valgrind REQUIRED)
+endif()
+
+# phirt_add_test(<name> SOURCES <file>... LIBRARIES <target>... [ARGS <argument>...]
+#                [RANKS <count>...] [NO_VALGRIND] [OPENMP] [ILP64])
+#
+# Builds the program bin/<name>, which passes if it returns 0. Names are shared by all folders.
+#
+#   RANKS        runs it under mpiexec, once for each count
+#   NO_VALGRIND  it is too slow for valgrind
+#   OPENMP       it needs OpenMP, and is left out if the compiler has none
+#   ILP64        also builds <name>_ilp64, with 8-byte default integers and the macro PHIRT_ILP64,
+#                against phirt::expokit64
+function(phirt_add_test name)
+  cmake_parse_arguments(PARSE_ARGV 1 arg "NO_VALGRIND;OPENMP;ILP64" ""
+    "SOURCES;LIBRARIES;ARGS;RANKS")
+  if(arg_OPENMP)
+    set(language C)
+    if(arg_SOURCES MATCHES "\\.[fF](90)?(;|$)")
+      set(language Fortran)
+    endif()
+    if(NOT OpenMP_${language}_FOUND)
+      message(STATUS "phirt: no OpenMP for ${language}, so the test ${name} is left out")
+      return()
+    endif()
+    list(APPEND arg_LIBRARIES OpenMP::OpenMP_${language})
+  endif()
+
+  add_executable(${name} ${arg_SOURCES})
+  target_link_libraries(${name} PRIVATE ${arg_LIBRARIES} m)
+  target_compile_options(${name} PRIVATE $<$<COMPILE_LANGUAGE:C,CXX>:-UNDEBUG>)
+  set_target_properties(${name} PROPERTIES
+    RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/bin"
+    Fortran_MODULE_DIRECTORY "${PROJECT_BINARY_DIR}/modules/${name}")
+
+  set(command $<TARGET_FILE:${name}> ${arg_ARGS})
+  if(arg_RANKS)
+    foreach(ranks IN LISTS arg_RANKS)
+      phirt_register_test(${name}.${ranks} mpi
+        "${PROJECT_SOURCE_DIR}/scripts/mpirun-local" ${ranks} ${command})
+      set_tests_properties(${name}.${ranks} PROPERTIES
+        PROCESSORS ${ranks} ENVIRONMENT "MPIEXEC=${MPIEXEC_EXECUTABLE}")
+    endforeach()
+  else()
+    phirt_register_test(${name} native ${command})
+    if(PHIRT_VALGRIND AND NOT arg_NO_VALGRIND)
+      # Threads that outlive main, as OpenMP's do, leave blocks that are only "possibly" lost.
+      phirt_register_test(${name}.valgrind valgrind "${PHIRT_VALGRIND_PROGRAM}" --quiet
+        --error-exitcode=99 --leak-check=full --show-leak-kinds=definite,indirect
+        --errors-for-leak-kinds=definite,indirect ${command})
+    endif()
+  endif()
+
+  if(arg_ILP64 AND PHIRT_EXPOKIT_ILP64)
+    list(REMOVE_ITEM ARGN ILP64)
+    list(TRANSFORM ARGN REPLACE "^phirt::expokit" phirt::expokit64)
+    phirt_add_test(${name}_ilp64 ${ARGN})
+    target_compile_definitions(${name}_ilp64 PRIVATE PHIRT_ILP64)
+    target_compile_options(${name}_ilp64 PRIVATE $<$<COMPILE_LANGUAGE:Fortran>:${phirt_ilp64_flag}>)
+  endif()
+endfunction()
+
+function(phirt_register_test name label)
+  add_test(NAME ${name} COMMAND ${ARGN})
+  # The limit only ends a test that hangs; the slowest takes a small part of it.
+  set_tests_properties(${name} PROPERTIES LABELS ${label} TIMEOUT 600)
+endfunction()
+
+set(folders tests/c tests/cpp examples/c examples/cpp)
+if(PHIRT_FORTRAN)
+  list(APPEND folders tests/fortran tests/expokit examples/fortran)
+endif()
+if(PHIRT_MPI)
+  list(APPEND folders tests/mpi examples/mpi)
+endif()
+foreach(folder IN LISTS folders)
+  if(EXISTS "${PROJECT_SOURCE_DIR}/${folder}/CMakeLists.txt")
+    add_subdirectory(${folder})
+  endif()
+endforeach()
