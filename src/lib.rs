@@ -27,5 +27,6 @@ mod solver;
 
 pub use error::{Error, Status};
 pub use num_complex::Complex64;
+pub use operator::{Index, Matrix};
 pub use scalar::Scalar;
 pub use solver::{Method, Progress, Report, Solver};

@@ -1,0 +1,165 @@
+//! y = A x for a sliced matrix.
+
+use super::{HEIGHT, Slice, Sliced, Term};
+use crate::kernels::simd::{Isa, swap_parts};
+use crate::scalar::Scalar;
+use bytemuck::{cast, cast_slice, cast_slice_mut};
+use pulp::{Simd, WithSimd, c64};
+use std::ops::Range;
+
+/// A complex block fills this many of the narrowest registers. Unused ones are compiled away.
+const REGISTERS: usize = HEIGHT;
+
+impl<T: Scalar> Sliced<T> {
+    /// Sets y to the rows of A x from `first_row`, a multiple of 8, on. x must be finite.
+    pub(crate) fn apply_rows(&self, isa: Isa, first_row: usize, x: &[T], y: &mut [T]) {
+        assert!(first_row.is_multiple_of(HEIGHT) && first_row <= self.order);
+        assert!(x.len() == self.order && y.len() <= self.order - first_row);
+        isa.dispatch(Product { a: self, first_row, x, y });
+    }
+}
+
+struct Product<'a, T> {
+    a: &'a Sliced<T>,
+    first_row: usize,
+    x: &'a [T],
+    y: &'a mut [T],
+}
+
+impl<T: Scalar> WithSimd for Product<'_, T> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) {
+        let Self { a, first_row, x, y } = self;
+        let operands = Operands { simd, a, x };
+        let slices = &a.slices[first_row / HEIGHT..];
+        let (whole, part) = y.as_chunks_mut();
+        for (y, slice) in whole.iter_mut().zip(slices) {
+            *y = operands.slice(slice);
+        }
+        if !part.is_empty() {
+            part.copy_from_slice(&operands.slice(&slices[whole.len()])[..part.len()]);
+        }
+        for tail in &a.tails[a.tails.partition_point(|tail| (tail.row as usize) < first_row)..] {
+            let Some(y) = y.get_mut(tail.row as usize - first_row) else { break };
+            let mut sum = Sum::new(simd);
+            operands.add_gathered(&mut sum, tail.terms.clone());
+            let [p, q, r, s, t, u, v, w] = sum.total::<T>();
+            *y += ((p + t) + (r + v)) + ((q + u) + (s + w));
+        }
+    }
+}
+
+/// x has the order of `a`.
+struct Operands<'a, S, T> {
+    simd: S,
+    a: &'a Sliced<T>,
+    x: &'a [T],
+}
+
+impl<S: Simd, T: Scalar> Operands<'_, S, T> {
+    #[inline(always)]
+    fn slice(&self, slice: &Slice) -> [T; HEIGHT] {
+        // Two sums, so that a multiplication need not wait for the one before it.
+        let (mut even, mut odd) = (Sum::new(self.simd), Sum::new(self.simd));
+        let (pairs, single) = self.terms(slice.diagonals..slice.gathered).as_chunks();
+        for [first, second] in pairs {
+            self.add_diagonal(&mut even, first);
+            self.add_diagonal(&mut odd, second);
+        }
+        if let [last] = single {
+            self.add_diagonal(&mut even, last);
+        }
+        self.add_gathered(&mut odd, slice.gathered..slice.tails);
+        even.absorb(&odd);
+        even.total()
+    }
+
+    #[inline(always)]
+    fn add_diagonal(&self, sum: &mut Sum<S>, term: &Term) {
+        let start = term.at as usize;
+        // SAFETY: the layout makes a term only of a diagonal that lies within x.
+        sum.add(self.block(term), unsafe { self.x.get_unchecked(start..start + HEIGHT) });
+    }
+
+    #[inline(always)]
+    fn add_gathered(&self, sum: &mut Sum<S>, terms: Range<u32>) {
+        for term in self.terms(terms) {
+            let mut x = [T::ZERO; HEIGHT];
+            // SAFETY: the layout adds the columns with the term, and all are below the order.
+            unsafe {
+                for (x, &j) in x.iter_mut().zip(self.a.columns.get_unchecked(term.at as usize)) {
+                    *x = *self.x.get_unchecked(j as usize);
+                }
+            }
+            sum.add(self.block(term), &x);
+        }
+    }
+
+    #[inline(always)]
+    fn terms(&self, range: Range<u32>) -> &[Term] {
+        // SAFETY: both ends are counts of the terms, taken in this order as they were added.
+        unsafe { self.a.terms.get_unchecked(range.start as usize..range.end as usize) }
+    }
+
+    #[inline(always)]
+    fn block(&self, term: &Term) -> &[T] {
+        // SAFETY: `new` and `fill` point every term at a block that they have stored.
+        unsafe { &self.a.blocks.get_unchecked(term.block as usize).0 }
+    }
+}
+
+/// `HEIGHT` running sums of a · x. The four real products of complex entries stay apart to the end.
+struct Sum<S: Simd> {
+    simd: S,
+    /// (re a · re x, im a · im x)
+    straight: [S::f64s; REGISTERS],
+    /// (re a · im x, im a · re x)
+    crossed: [S::f64s; REGISTERS],
+}
+
+impl<S: Simd> Sum<S> {
+    #[inline(always)]
+    fn new(simd: S) -> Self {
+        let zero = [simd.splat_f64s(0.0); REGISTERS];
+        Self { simd, straight: zero, crossed: zero }
+    }
+
+    #[inline(always)]
+    fn add<T: Scalar>(&mut self, a: &[T], x: &[T]) {
+        let simd = self.simd;
+        let (a, x) = (S::as_simd_f64s(cast_slice(a)).0, S::as_simd_f64s(cast_slice(x)).0);
+        for (k, (&a, &x)) in a.iter().zip(x).enumerate() {
+            self.straight[k] = simd.mul_add_e_f64s(a, x, self.straight[k]);
+            if T::IS_COMPLEX {
+                self.crossed[k] = simd.mul_add_e_f64s(a, swap_parts(simd, x), self.crossed[k]);
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn absorb(&mut self, other: &Self) {
+        for k in 0..REGISTERS {
+            self.straight[k] = self.simd.add_f64s(self.straight[k], other.straight[k]);
+            self.crossed[k] = self.simd.add_f64s(self.crossed[k], other.crossed[k]);
+        }
+    }
+
+    #[inline(always)]
+    fn total<T: Scalar>(&self) -> [T; HEIGHT] {
+        let simd = self.simd;
+        let mut total = [T::ZERO; HEIGHT];
+        for (k, y) in S::as_mut_simd_f64s(cast_slice_mut(&mut total)).0.iter_mut().enumerate() {
+            let (straight, crossed) = (self.straight[k], self.crossed[k]);
+            *y = straight;
+            if T::IS_COMPLEX {
+                let re = simd.sub_f64s(straight, swap_parts(simd, straight));
+                let im = simd.add_f64s(crossed, swap_parts(simd, crossed));
+                let is_re = cast(simd.splat_c64s(c64::new(1.0, 0.0)));
+                *y = simd.select_f64s(simd.equal_f64s(is_re, simd.splat_f64s(1.0)), re, im);
+            }
+        }
+        total
+    }
+}
