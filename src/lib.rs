@@ -17,7 +17,10 @@
 //! # }
 //! ```
 
+pub mod bounds;
 mod error;
+#[allow(unsafe_code)]
+mod ffi;
 #[allow(unsafe_code)]
 mod kernels;
 mod operator;

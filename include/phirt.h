@@ -1,0 +1,379 @@
+/*
+ * phirt solves w' = A w + u, w(0) = v, that is w = exp(tA) v + t phi(tA) u with
+ * phi(z) = (exp(z) - 1) / z. Names with d are real, and names with z complex.
+ *
+ * These rules hold for every function.
+ *
+ * Status.    0 is success. A positive status means that w is usable but not what was asked for;
+ *            the report says what was reached. A negative one is an error: w is unspecified, the
+ *            inputs that are not also w are intact, and the handle stays usable.
+ *            phirt_last_message() names the cause.
+ * NULL.      u or v may be NULL, meaning zero, and so may any array that has no entries. A ctx is
+ *            never looked at. Any other NULL is an error, unless the function says otherwise.
+ * Overlap.   v, and each column of u, may be exactly a column of w. Any other overlap with w is an
+ *            error.
+ * Ownership. The library keeps none of the caller's arrays after a call returns. It keeps
+ *            callbacks and their ctx until they are replaced or the handle is freed.
+ * Callbacks. They run on the caller's thread and must return: no longjmp and no exception
+ *            (phirt.hpp catches them for you). They must not touch w or change the other arrays of
+ *            the running call. They may call the library, but a call on the running handle is an
+ *            error.
+ * Threads.   Handles are independent. Each may be used by any thread, one call at a time.
+ *
+ * SPDX-License-Identifier: MIT OR Apache-2.0
+ */
+
+#ifndef PHIRT_H
+#define PHIRT_H
+
+/* Made by cbindgen from src/ffi and cbindgen.toml. Edit those, not this file. */
+
+#include <stddef.h>
+#include <stdint.h>
+
+/// A complex number: the real part, then the imaginary part.
+#ifdef __cplusplus
+extern "C++" {
+#include <complex>
+}
+typedef std::complex<double> phirt_complex;
+#else
+typedef double _Complex phirt_complex;
+#endif
+
+/// The error in w is at most max(atol, rtol * ||w||), in the 2-norm.
+#define PHIRT_SUCCESS 0
+
+/// The tolerance is below what rounding errors allow. w is as accurate as the report says.
+#define PHIRT_ROUNDING_FLOOR 1
+
+/// The limit on products was reached, or clearly would be. w holds at the report's time.
+#define PHIRT_WORK_LIMIT 2
+
+/// The monitor asked to stop. w holds at the report's time.
+#define PHIRT_CANCELLED 3
+
+/// The problem amplifies errors so much that the tolerance could not be confirmed.
+#define PHIRT_INACCURATE 4
+
+/// An argument is out of range.
+#define PHIRT_ERROR_ARGUMENT -1
+
+/// An input or a product holds NaN or infinity.
+#define PHIRT_ERROR_NOT_FINITE -2
+
+/// A callback returned a failure.
+#define PHIRT_ERROR_CALLBACK -3
+
+/// Memory could not be allocated.
+#define PHIRT_ERROR_MEMORY -4
+
+/// The result, or t times A, is beyond the range of its type.
+#define PHIRT_ERROR_OVERFLOW -5
+
+/// A fault in this library.
+#define PHIRT_ERROR_INTERNAL -6
+
+/// The default method: the cheapest kind of cycle that A turns out to allow.
+#define PHIRT_METHOD_AUTO 0
+
+/// Residual-time restarting alone.
+#define PHIRT_METHOD_RT 1
+
+/// Compressed rows: `first` has the n + 1 row starts, and `second` the column of each entry.
+#define PHIRT_FORMAT_CSR 0
+
+/// Compressed columns: `first` has the n + 1 column starts, and `second` the row of each entry.
+#define PHIRT_FORMAT_CSC 1
+
+/// Triplets: `first` has the row of each entry, and `second` its column.
+#define PHIRT_FORMAT_TRIPLETS 2
+
+/// A solver for one real or complex operator. It keeps its workspace and options from call to call.
+typedef struct phirt_solver phirt_solver;
+
+/// Sets all n entries of y to A x. x and y never overlap. A non-zero result ends the solve with
+/// PHIRT_ERROR_CALLBACK.
+typedef int (*phirt_dmatvec)(void *ctx, int64_t n, const double *x, double *y);
+
+/// The complex twin of phirt_dmatvec.
+typedef int (*phirt_zmatvec)(void *ctx, int64_t n, const phirt_complex *x, phirt_complex *y);
+
+/// What the monitor sees.
+typedef struct phirt_progress {
+    /// The size of this struct in the library that runs.
+    size_t size;
+    /// Products so far.
+    int64_t products;
+    /// Completed cycles so far.
+    int64_t cycles;
+    /// The time at which w holds if the solve is cancelled now.
+    double time_reached;
+    /// The mean norm of the residual over the time span of the current cycle.
+    double residual;
+} phirt_progress;
+
+/// Watches a solve. A non-zero result ends it with PHIRT_CANCELLED.
+typedef int (*phirt_monitor)(void *ctx, const struct phirt_progress *progress);
+
+/// Replaces each of the values by its sum over all ranks, with the same bits on every rank. A
+/// non-zero result ends the solve with PHIRT_ERROR_CALLBACK.
+typedef int (*phirt_sum)(void *ctx, int64_t count, double *values);
+
+/// Disposes of a ctx.
+typedef void (*phirt_release)(void *ctx);
+
+/// The account of the latest solve.
+typedef struct phirt_report {
+    /// Set this to sizeof(phirt_report). It comes back as the number of bytes filled in.
+    size_t size;
+    /// Products with A.
+    int64_t products;
+    /// Cycles: one for each basis that advanced the solution in time.
+    int64_t cycles;
+    /// Sums over ranks. They are counted on a single rank too.
+    int64_t reductions;
+    /// How many columns of w hold at the times asked for. The others hold at `time_reached`.
+    int64_t outputs;
+    /// The 2-norm of the error at `time_reached` is at most this, rounding errors included.
+    double error_bound;
+    /// The time at which the last column of w holds.
+    double time_reached;
+    /// The 2-norm of the last column of w.
+    double norm;
+    /// 1 if growth was seen, which makes `error_bound` an estimate, or else 0.
+    int is_estimate;
+} phirt_report;
+
+/// What the a priori bounds guarantee for residual-time restarting.
+typedef struct phirt_plan {
+    /// Set this to sizeof(phirt_plan). It comes back as the number of bytes filled in.
+    size_t size;
+    /// A cycle of m steps can advance at least this far in time. It is at most t.
+    double interval;
+    /// At most this many restarts are needed, so one cycle more than this.
+    int64_t restarts;
+    /// With this Krylov dimension, or a larger one, no restart is needed.
+    int64_t unrestarted_dim;
+} phirt_plan;
+
+#ifdef __cplusplus
+extern "C" {
+#endif // __cplusplus
+
+/// Sets w = exp(tA) v + t phi(tA) u, with an error of at most rtol * ||w||, for the n x n operator
+/// that `matvec` applies. t may be negative or zero. The other options are a new handle's.
+int phirt_dphiv(int64_t n,
+                double t,
+                const double *u,
+                const double *v,
+                double *w,
+                double rtol,
+                phirt_dmatvec matvec,
+                void *ctx);
+
+/// The complex twin of phirt_dphiv.
+int phirt_zphiv(int64_t n,
+                double t,
+                const phirt_complex *u,
+                const phirt_complex *v,
+                phirt_complex *w,
+                double rtol,
+                phirt_zmatvec matvec,
+                void *ctx);
+
+/// Sets w = exp(tA) v + t phi(tA) u for the handle's operator. t may be negative or zero.
+int phirt_dsolve(struct phirt_solver *solver,
+                 double t,
+                 const double *u,
+                 const double *v,
+                 double *w);
+
+/// The complex twin of phirt_dsolve. t is real.
+int phirt_zsolve(struct phirt_solver *solver,
+                 double t,
+                 const phirt_complex *u,
+                 const phirt_complex *v,
+                 phirt_complex *w);
+
+/// phirt_zsolve at the complex time t = t_re + i t_im; t_re = 0 and t_im = -s give exp(-isA) v.
+/// Times in the report and the monitor are then fractions of t, from 0 to 1.
+int phirt_zsolve_ct(struct phirt_solver *solver,
+                    double t_re,
+                    double t_im,
+                    const phirt_complex *u,
+                    const phirt_complex *v,
+                    phirt_complex *w);
+
+/// Solves w' = A w + sum_j u_j s^j / j!, w(0) = v, so that
+/// w(t) = exp(tA) v + t phi_1(tA) u_0 + t^2 phi_2(tA) u_1 + ...
+///
+/// u is n x terms and w is n x n_times, both by columns. Column i of w is the solution at times[i].
+/// The times have one sign, and are in order away from 0.
+int phirt_dsolve_poly(struct phirt_solver *solver,
+                      int64_t n_times,
+                      const double *times,
+                      int64_t terms,
+                      const double *u,
+                      const double *v,
+                      double *w);
+
+/// The complex twin of phirt_dsolve_poly. The times are real.
+int phirt_zsolve_poly(struct phirt_solver *solver,
+                      int64_t n_times,
+                      const double *times,
+                      int64_t terms,
+                      const phirt_complex *u,
+                      const phirt_complex *v,
+                      phirt_complex *w);
+
+/// phirt_zsolve_poly at the complex times (direction_re + i direction_im) * times[i]. Times in the
+/// report and the monitor are on the scale of `times`.
+int phirt_zsolve_poly_ct(struct phirt_solver *solver,
+                         double direction_re,
+                         double direction_im,
+                         int64_t n_times,
+                         const double *times,
+                         int64_t terms,
+                         const phirt_complex *u,
+                         const phirt_complex *v,
+                         phirt_complex *w);
+
+/// Makes a handle for the n x n operator that `matvec` applies. With a reduction, n is the length
+/// of this rank's slice, and may be 0. Like every create function, it sets *solver to NULL if it
+/// fails.
+int phirt_dcreate(int64_t n, phirt_dmatvec matvec, void *ctx, struct phirt_solver **solver);
+
+/// The complex twin of phirt_dcreate.
+int phirt_zcreate(int64_t n, phirt_zmatvec matvec, void *ctx, struct phirt_solver **solver);
+
+/// Frees a handle; NULL is ignored. From one of the handle's own callbacks, it takes effect when
+/// the running call returns.
+void phirt_free(struct phirt_solver *solver);
+
+/// Makes a handle from an n x n matrix in compressed rows, which it copies. Row i has the entries
+/// from row_start[i] up to, but without, row_start[i + 1]. Starts and columns count from
+/// index_base, 0 or 1. Rows may be unsorted or empty, and duplicates add.
+int phirt_dcreate_csr(int64_t n,
+                      const int32_t *row_start,
+                      const int32_t *column,
+                      const double *value,
+                      int index_base,
+                      struct phirt_solver **solver);
+
+/// The complex twin of phirt_dcreate_csr.
+int phirt_zcreate_csr(int64_t n,
+                      const int32_t *row_start,
+                      const int32_t *column,
+                      const phirt_complex *value,
+                      int index_base,
+                      struct phirt_solver **solver);
+
+/// phirt_dcreate_csr for any format and index width. `format` is a PHIRT_FORMAT_ constant, which
+/// says what `first` and `second` hold. They are arrays of int32_t if index_bytes is 4, and of
+/// int64_t if it is 8. `entries` is the length of `second` and of `value`.
+int phirt_dcreate_sparse(int64_t n,
+                         int format,
+                         int64_t entries,
+                         const void *first,
+                         const void *second,
+                         int index_bytes,
+                         const double *value,
+                         int index_base,
+                         struct phirt_solver **solver);
+
+/// The complex twin of phirt_dcreate_sparse.
+int phirt_zcreate_sparse(int64_t n,
+                         int format,
+                         int64_t entries,
+                         const void *first,
+                         const void *second,
+                         int index_bytes,
+                         const phirt_complex *value,
+                         int index_base,
+                         struct phirt_solver **solver);
+
+/// Replaces the values of a stored matrix and keeps its pattern. `value` has the length and order
+/// that it had at creation. After an error the matrix is unchanged.
+int phirt_dset_values(struct phirt_solver *solver, const double *value);
+
+/// The complex twin of phirt_dset_values.
+int phirt_zset_values(struct phirt_solver *solver, const phirt_complex *value);
+
+/// Asks for an error of at most max(atol, rtol * ||w||), in the 2-norm. The defaults are
+/// rtol = 1e-8 and atol = 0.
+int phirt_set_tolerances(struct phirt_solver *solver, double rtol, double atol);
+
+/// Chooses PHIRT_METHOD_AUTO (the default) or PHIRT_METHOD_RT.
+int phirt_set_method(struct phirt_solver *solver, int method);
+
+/// Sets the Krylov dimension m >= 1. The handle keeps at most m + 3 vectors of length n. The
+/// default is 30.
+int phirt_set_krylov_dim(struct phirt_solver *solver, int64_t m);
+
+/// Sets the number of threads for the vector kernels and a stored matrix's product. The default is
+/// the environment variable PHIRT_NUM_THREADS, or else 1.
+int phirt_set_threads(struct phirt_solver *solver, int threads);
+
+/// Limits the products with A in each solve; see PHIRT_WORK_LIMIT. The limit is at least 1, and
+/// 10,000,000 by default.
+int phirt_set_max_products(struct phirt_solver *solver, int64_t limit);
+
+/// Has `monitor` called after each cycle, and every few dozen products inside a long one. NULL
+/// removes the monitor.
+int phirt_set_monitor(struct phirt_solver *solver, phirt_monitor monitor, void *ctx);
+
+/// Makes the handle one of several that each hold a slice of the vectors, and that `sum` joins.
+/// All of them must then make the same solves with the same options. NULL removes the reduction.
+/// A handle with a stored matrix takes none. phirt_mpi.h does this for an MPI communicator.
+///
+/// `release` may be NULL. Otherwise it is called once with ctx: when the reduction is replaced or
+/// the handle is freed, or before this call returns if it fails or `sum` is NULL.
+int phirt_set_reduction(struct phirt_solver *solver,
+                        phirt_sum sum,
+                        void *ctx,
+                        phirt_release release);
+
+/// Gives the account of the handle's latest solve. Set report->size first.
+int phirt_get_report(const struct phirt_solver *solver, struct phirt_report *report);
+
+/// Bounds the norm of the residual on [0, t] after k >= 2 Krylov steps, for
+/// beta = ||A v + u|| = 1, by the series of Bessel functions
+///
+///     4 exp(-ct) sum_{j >= k} (j - k + 2) (j - k + 1) rho^j I_j(ct).
+///
+/// The numerical range of -A must lie in the ellipse with foci 0 and 2c whose semi-axes add up to
+/// rho * c, rho >= 1. rho = 1 is a Hermitian -A with its spectrum in [0, 2c].
+///
+/// After an error *bound is infinity. PHIRT_ERROR_OVERFLOW means that the sum itself is beyond the
+/// range of double.
+int phirt_residual_bound(int64_t k, double c, double rho, double t, double *bound);
+
+/// The closed form 16 (ct)^k / (2k - 1)!!, which lies above phirt_residual_bound for rho = 1. It
+/// needs k >= 2 and k >= 5ct.
+int phirt_residual_bound_closed(int64_t k, double c, double t, double *bound);
+
+/// Bounds the work of residual-time restarting with Krylov dimension m >= 1 on [0, t]. c and rho
+/// are those of phirt_residual_bound. `tolerance` limits the residual's norm over beta, so an error
+/// of atol corresponds to atol / (t * beta). Set plan->size first.
+///
+/// PHIRT_ERROR_OVERFLOW means that a count is beyond the range of int64_t.
+int phirt_plan_restarts(int64_t m,
+                        double c,
+                        double rho,
+                        double t,
+                        double tolerance,
+                        struct phirt_plan *plan);
+
+/// What a status means, for any int. The string is static.
+const char *phirt_strerror(int status);
+
+/// The cause of the latest status other than 0 on this thread, in UTF-8, or "" if there was none.
+/// The string belongs to the thread, and the next such status overwrites it.
+const char *phirt_last_message(void);
+
+#ifdef __cplusplus
+}  // extern "C"
+#endif  // __cplusplus
+
+#endif  /* PHIRT_H */

@@ -1,0 +1,90 @@
+//! The caller's function pointers as closures.
+
+use super::pointers::null;
+use super::types::phirt_progress;
+use crate::error::Result;
+use crate::{Complex64, Progress};
+use std::ffi::{c_int, c_void};
+use std::ops::ControlFlow;
+
+/// Sets all n entries of y to A x. x and y never overlap. A non-zero result ends the solve with
+/// PHIRT_ERROR_CALLBACK.
+pub type phirt_dmatvec =
+    Option<unsafe extern "C" fn(ctx: *mut c_void, n: i64, x: *const f64, y: *mut f64) -> c_int>;
+
+/// The complex twin of phirt_dmatvec.
+pub type phirt_zmatvec = Option<
+    unsafe extern "C" fn(ctx: *mut c_void, n: i64, x: *const Complex64, y: *mut Complex64) -> c_int,
+>;
+
+/// Watches a solve. A non-zero result ends it with PHIRT_CANCELLED.
+pub type phirt_monitor =
+    Option<unsafe extern "C" fn(ctx: *mut c_void, progress: *const phirt_progress) -> c_int>;
+
+/// Replaces each of the values by its sum over all ranks, with the same bits on every rank. A
+/// non-zero result ends the solve with PHIRT_ERROR_CALLBACK.
+pub type phirt_sum =
+    Option<unsafe extern "C" fn(ctx: *mut c_void, count: i64, values: *mut f64) -> c_int>;
+
+/// Disposes of a ctx.
+pub type phirt_release = Option<unsafe extern "C" fn(ctx: *mut c_void)>;
+
+/// Either matvec type.
+pub(super) type Matvec<T> =
+    Option<unsafe extern "C" fn(*mut c_void, i64, *const T, *mut T) -> c_int>;
+
+type Outcome = std::result::Result<(), i32>;
+
+fn outcome(code: c_int) -> Outcome {
+    if code == 0 { Ok(()) } else { Err(code) }
+}
+
+pub(super) unsafe fn matvec<T>(
+    function: Matvec<T>,
+    ctx: *mut c_void,
+) -> Result<impl FnMut(&[T], &mut [T]) -> Outcome> {
+    let function = function.ok_or_else(|| null("matvec"))?;
+    Ok(move |x: &[T], y: &mut [T]| {
+        outcome(unsafe { function(ctx, x.len() as i64, x.as_ptr(), y.as_mut_ptr()) })
+    })
+}
+
+pub(super) unsafe fn monitor(
+    function: phirt_monitor,
+    ctx: *mut c_void,
+) -> Option<impl FnMut(&Progress) -> ControlFlow<()>> {
+    let function = function?;
+    Some(move |progress: &Progress| match unsafe { function(ctx, &progress.into()) } {
+        0 => ControlFlow::Continue(()),
+        _ => ControlFlow::Break(()),
+    })
+}
+
+/// A ctx that is released when this is dropped.
+struct Owned {
+    ctx: *mut c_void,
+    release: phirt_release,
+}
+
+impl Drop for Owned {
+    fn drop(&mut self) {
+        if let Some(release) = self.release {
+            unsafe { release(self.ctx) }
+        }
+    }
+}
+
+/// `ctx` is released with the closure, or at once if there is none.
+pub(super) unsafe fn sum(
+    function: phirt_sum,
+    ctx: *mut c_void,
+    release: phirt_release,
+) -> Option<impl FnMut(&mut [f64]) -> Outcome> {
+    let owned = Owned { ctx, release };
+    let function = function?;
+    Some(move |values: &mut [f64]| {
+        // Naming the whole makes the closure own it, and not just a copy of the pointer.
+        let owned = &owned;
+        outcome(unsafe { function(owned.ctx, values.len() as i64, values.as_mut_ptr()) })
+    })
+}

@@ -1,0 +1,32 @@
+//! Statuses in words.
+
+use super::boundary::message;
+use super::types::*;
+use std::ffi::{c_char, c_int};
+
+/// What a status means, for any int. The string is static.
+#[unsafe(no_mangle)]
+pub extern "C" fn phirt_strerror(status: c_int) -> *const c_char {
+    match status {
+        PHIRT_SUCCESS => c"success",
+        PHIRT_ROUNDING_FLOOR => c"the tolerance is below the rounding floor",
+        PHIRT_WORK_LIMIT => c"the limit on products cannot be kept",
+        PHIRT_CANCELLED => c"cancelled by the monitor",
+        PHIRT_INACCURATE => c"the tolerance could not be confirmed",
+        PHIRT_ERROR_ARGUMENT => c"invalid argument",
+        PHIRT_ERROR_NOT_FINITE => c"NaN or infinity in an input or a product",
+        PHIRT_ERROR_CALLBACK => c"a callback failed",
+        PHIRT_ERROR_MEMORY => c"out of memory",
+        PHIRT_ERROR_OVERFLOW => c"overflow",
+        PHIRT_ERROR_INTERNAL => c"internal error",
+        _ => c"unknown status",
+    }
+    .as_ptr()
+}
+
+/// The cause of the latest status other than 0 on this thread, in UTF-8, or "" if there was none.
+/// The string belongs to the thread, and the next such status overwrites it.
+#[unsafe(no_mangle)]
+pub extern "C" fn phirt_last_message() -> *const c_char {
+    message()
+}

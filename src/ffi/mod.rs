@@ -1,0 +1,21 @@
+//! The C ABI: pointers to slices, errors to status codes, and the panic boundary.
+//!
+//! The rules for NULL, overlap, ownership and callbacks stand at the top of include/phirt.h. They
+//! are the safety contract of every `unsafe fn` here, together with the obvious one: a pointer that
+//! is not NULL points to as many entries as the sizes say.
+#![allow(non_camel_case_types)]
+
+mod boundary;
+mod callbacks;
+mod pointers;
+mod types;
+
+// The header declares the functions in the order of these modules.
+mod solve;
+
+mod handle;
+mod matrix;
+mod options;
+
+mod bounds;
+mod messages;

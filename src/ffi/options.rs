@@ -1,0 +1,107 @@
+//! A handle's options and its report.
+
+use super::callbacks::{self, phirt_monitor, phirt_release, phirt_sum};
+use super::handle::{Handle, either, enter};
+use super::pointers::{count, store_sized};
+use super::types::{PHIRT_METHOD_AUTO, PHIRT_METHOD_RT, phirt_report};
+use crate::{Error, Method};
+use std::ffi::{c_int, c_void};
+
+/// Asks for an error of at most max(atol, rtol * ||w||), in the 2-norm. The defaults are
+/// rtol = 1e-8 and atol = 0.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn phirt_set_tolerances(solver: *mut Handle, rtol: f64, atol: f64) -> c_int {
+    unsafe { enter(solver, |any| either!(any, solver => solver.set_tolerances(rtol, atol))) }
+}
+
+/// Chooses PHIRT_METHOD_AUTO (the default) or PHIRT_METHOD_RT.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn phirt_set_method(solver: *mut Handle, method: c_int) -> c_int {
+    let method = match method {
+        PHIRT_METHOD_AUTO => Ok(Method::Auto),
+        PHIRT_METHOD_RT => Ok(Method::Rt),
+        _ => Err(Error::argument(format!("method = {method} is not a PHIRT_METHOD_ constant"))),
+    };
+    unsafe { enter(solver, |any| method.map(|it| either!(any, solver => solver.set_method(it)))) }
+}
+
+/// Sets the Krylov dimension m >= 1. The handle keeps at most m + 3 vectors of length n. The
+/// default is 30.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn phirt_set_krylov_dim(solver: *mut Handle, m: i64) -> c_int {
+    unsafe { enter(solver, |any| either!(any, solver => solver.set_krylov_dim(count(m, "m")?))) }
+}
+
+/// Sets the number of threads for the vector kernels and a stored matrix's product. The default is
+/// the environment variable PHIRT_NUM_THREADS, or else 1.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn phirt_set_threads(solver: *mut Handle, threads: c_int) -> c_int {
+    let threads = count(threads, "threads");
+    unsafe { enter(solver, |any| either!(any, solver => solver.set_threads(threads?))) }
+}
+
+/// Limits the products with A in each solve; see PHIRT_WORK_LIMIT. The limit is at least 1, and
+/// 10,000,000 by default.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn phirt_set_max_products(solver: *mut Handle, limit: i64) -> c_int {
+    let limit = u64::try_from(limit)
+        .map_err(|_| Error::argument(format!("limit = {limit} must not be negative")));
+    unsafe { enter(solver, |any| either!(any, solver => solver.set_max_products(limit?))) }
+}
+
+/// Has `monitor` called after each cycle, and every few dozen products inside a long one. NULL
+/// removes the monitor.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn phirt_set_monitor(
+    solver: *mut Handle,
+    monitor: phirt_monitor,
+    ctx: *mut c_void,
+) -> c_int {
+    unsafe {
+        enter(solver, |any| {
+            match callbacks::monitor(monitor, ctx) {
+                Some(monitor) => either!(any, solver => solver.set_monitor(monitor)),
+                None => either!(any, solver => solver.clear_monitor()),
+            }
+            Ok(())
+        })
+    }
+}
+
+/// Makes the handle one of several that each hold a slice of the vectors, and that `sum` joins.
+/// All of them must then make the same solves with the same options. NULL removes the reduction.
+/// A handle with a stored matrix takes none. phirt_mpi.h does this for an MPI communicator.
+///
+/// `release` may be NULL. Otherwise it is called once with ctx: when the reduction is replaced or
+/// the handle is freed, or before this call returns if it fails or `sum` is NULL.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn phirt_set_reduction(
+    solver: *mut Handle,
+    sum: phirt_sum,
+    ctx: *mut c_void,
+    release: phirt_release,
+) -> c_int {
+    unsafe {
+        let sum = callbacks::sum(sum, ctx, release);
+        enter(solver, |any| match sum {
+            Some(sum) => either!(any, solver => solver.set_reduction(sum)),
+            None => {
+                either!(any, solver => solver.clear_reduction());
+                Ok(())
+            }
+        })
+    }
+}
+
+/// Gives the account of the handle's latest solve. Set report->size first.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn phirt_get_report(
+    solver: *const Handle,
+    report: *mut phirt_report,
+) -> c_int {
+    unsafe {
+        enter(solver, |any| {
+            store_sized(report, either!(any, solver => solver.report()).into(), "report")
+        })
+    }
+}

@@ -1,0 +1,134 @@
+//! The constants and structs of the C ABI.
+
+use crate::bounds::Plan;
+use crate::{Progress, Report};
+use std::ffi::c_int;
+
+/// The error in w is at most max(atol, rtol * ||w||), in the 2-norm.
+pub const PHIRT_SUCCESS: c_int = 0;
+/// The tolerance is below what rounding errors allow. w is as accurate as the report says.
+pub const PHIRT_ROUNDING_FLOOR: c_int = 1;
+/// The limit on products was reached, or clearly would be. w holds at the report's time.
+pub const PHIRT_WORK_LIMIT: c_int = 2;
+/// The monitor asked to stop. w holds at the report's time.
+pub const PHIRT_CANCELLED: c_int = 3;
+/// The problem amplifies errors so much that the tolerance could not be confirmed.
+pub const PHIRT_INACCURATE: c_int = 4;
+/// An argument is out of range.
+pub const PHIRT_ERROR_ARGUMENT: c_int = -1;
+/// An input or a product holds NaN or infinity.
+pub const PHIRT_ERROR_NOT_FINITE: c_int = -2;
+/// A callback returned a failure.
+pub const PHIRT_ERROR_CALLBACK: c_int = -3;
+/// Memory could not be allocated.
+pub const PHIRT_ERROR_MEMORY: c_int = -4;
+/// The result, or t times A, is beyond the range of its type.
+pub const PHIRT_ERROR_OVERFLOW: c_int = -5;
+/// A fault in this library.
+pub const PHIRT_ERROR_INTERNAL: c_int = -6;
+
+/// The default method: the cheapest kind of cycle that A turns out to allow.
+pub const PHIRT_METHOD_AUTO: c_int = 0;
+/// Residual-time restarting alone.
+pub const PHIRT_METHOD_RT: c_int = 1;
+
+/// Compressed rows: `first` has the n + 1 row starts, and `second` the column of each entry.
+pub const PHIRT_FORMAT_CSR: c_int = 0;
+/// Compressed columns: `first` has the n + 1 column starts, and `second` the row of each entry.
+pub const PHIRT_FORMAT_CSC: c_int = 1;
+/// Triplets: `first` has the row of each entry, and `second` its column.
+pub const PHIRT_FORMAT_TRIPLETS: c_int = 2;
+
+/// The account of the latest solve.
+#[repr(C)]
+pub struct phirt_report {
+    /// Set this to sizeof(phirt_report). It comes back as the number of bytes filled in.
+    pub size: usize,
+    /// Products with A.
+    pub products: i64,
+    /// Cycles: one for each basis that advanced the solution in time.
+    pub cycles: i64,
+    /// Sums over ranks. They are counted on a single rank too.
+    pub reductions: i64,
+    /// How many columns of w hold at the times asked for. The others hold at `time_reached`.
+    pub outputs: i64,
+    /// The 2-norm of the error at `time_reached` is at most this, rounding errors included.
+    pub error_bound: f64,
+    /// The time at which the last column of w holds.
+    pub time_reached: f64,
+    /// The 2-norm of the last column of w.
+    pub norm: f64,
+    /// 1 if growth was seen, which makes `error_bound` an estimate, or else 0.
+    pub is_estimate: c_int,
+}
+
+/// What the monitor sees.
+#[repr(C)]
+pub struct phirt_progress {
+    /// The size of this struct in the library that runs.
+    pub size: usize,
+    /// Products so far.
+    pub products: i64,
+    /// Completed cycles so far.
+    pub cycles: i64,
+    /// The time at which w holds if the solve is cancelled now.
+    pub time_reached: f64,
+    /// The mean norm of the residual over the time span of the current cycle.
+    pub residual: f64,
+}
+
+/// What the a priori bounds guarantee for residual-time restarting.
+#[repr(C)]
+pub struct phirt_plan {
+    /// Set this to sizeof(phirt_plan). It comes back as the number of bytes filled in.
+    pub size: usize,
+    /// A cycle of m steps can advance at least this far in time. It is at most t.
+    pub interval: f64,
+    /// At most this many restarts are needed, so one cycle more than this.
+    pub restarts: i64,
+    /// With this Krylov dimension, or a larger one, no restart is needed.
+    pub unrestarted_dim: i64,
+}
+
+fn signed(count: u64) -> i64 {
+    count.try_into().unwrap_or(i64::MAX)
+}
+
+impl From<Report> for phirt_report {
+    fn from(report: Report) -> Self {
+        Self {
+            size: size_of::<Self>(),
+            products: signed(report.products),
+            cycles: signed(report.cycles),
+            reductions: signed(report.reductions),
+            outputs: signed(report.outputs as u64),
+            error_bound: report.error_bound,
+            time_reached: report.time_reached,
+            norm: report.norm,
+            is_estimate: report.is_estimate.into(),
+        }
+    }
+}
+
+impl From<&Progress> for phirt_progress {
+    fn from(progress: &Progress) -> Self {
+        Self {
+            size: size_of::<Self>(),
+            products: signed(progress.products),
+            cycles: signed(progress.cycles),
+            time_reached: progress.time_reached,
+            residual: progress.residual,
+        }
+    }
+}
+
+impl From<Plan> for phirt_plan {
+    fn from(plan: Plan) -> Self {
+        Self {
+            size: size_of::<Self>(),
+            interval: plan.interval,
+            restarts: signed(plan.restarts),
+            unrestarted_dim: signed(plan.unrestarted_dim),
+        }
+    }
+}
