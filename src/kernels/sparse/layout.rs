@@ -71,7 +71,8 @@ impl<T: Scalar> Sliced<T> {
         for k in 0..width {
             self.add_gathered(column, |lane| rest[lane].get(k))?;
         }
-        let slice = Slice { diagonals: first_term, gathered, tails: self.term_count() };
+        let slice =
+            Slice { diagonals: first_term, gathered, tails: self.term_count(), twin: u32::MAX };
         for (lane, row) in rest.iter().enumerate().filter(|(_, row)| row.len() > width) {
             let start = self.term_count();
             for piece in row[width..].chunks(HEIGHT) {

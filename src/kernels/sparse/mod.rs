@@ -11,6 +11,7 @@
 //!
 //! Gaps in a block hold zero and meet a real entry of x, so they add nothing while x is finite.
 //! Equal blocks are stored once, which shrinks a stencil with constant coefficients into the cache.
+//! Slices whose diagonal terms are then the same are twins, and share their loads of the blocks.
 
 mod layout;
 mod product;
@@ -45,6 +46,14 @@ struct Slice {
     diagonals: u32,
     gathered: u32,
     tails: u32,
+    /// How many slices further on the next twin is, or `u32::MAX`.
+    twin: u32,
+}
+
+impl Slice {
+    fn diagonal_terms(&self) -> Range<usize> {
+        self.diagonals as usize..self.gathered as usize
+    }
 }
 
 struct Tail {
@@ -70,18 +79,33 @@ pub(crate) struct Sliced<T> {
 impl<T: Scalar> Sliced<T> {
     /// Takes values in the order of the compressed rows that gave the layout. Allocates nothing.
     pub(crate) fn fill(&mut self, value: &[T]) {
-        /// Sharing pays only while the block stays in cache, so older ones may be forgotten.
-        const REMEMBERED: usize = 1 << 10;
-        let mut recent = [0; REMEMBERED];
+        let mut recent = Recent::new();
         self.blocks.truncate(1);
         for (term, source) in self.terms.iter_mut().zip(&self.sources) {
             let block = source.map(|k| value.get(k as usize).copied().unwrap_or(T::ZERO));
-            let known = &mut recent[(hash(&block) >> (u64::BITS - REMEMBERED.ilog2())) as usize];
+            let known = recent.entry(bytemuck::cast_slice(&block).iter().map(|&x| f64::to_bits(x)));
             if self.blocks[*known as usize].0 != block {
                 *known = self.blocks.len() as u32;
                 self.blocks.push(Block(block));
             }
             term.block = *known;
+        }
+        self.link_twins();
+    }
+
+    fn link_twins(&mut self) {
+        let mut recent = Recent::new();
+        for index in (0..self.slices.len()).rev() {
+            let stencil = |index: usize| {
+                self.terms[self.slices[index].diagonal_terms()]
+                    .iter()
+                    .map(move |term| (i64::from(term.at) - (index * HEIGHT) as i64, term.block))
+            };
+            let key =
+                stencil(index).map(|(offset, block)| (offset << 32) as u64 | u64::from(block));
+            let next = std::mem::replace(recent.entry(key), index as u32) as usize;
+            let is_twin = next > index && stencil(next).eq(stencil(index));
+            self.slices[index].twin = if is_twin { (next - index) as u32 } else { u32::MAX };
         }
     }
 
@@ -95,10 +119,26 @@ impl<T: Scalar> Sliced<T> {
     }
 }
 
-/// Multiplicative hashing: the high bits are the good ones.
-fn hash<T: Scalar>(block: &[T; HEIGHT]) -> u64 {
-    /// 2⁶⁴ over the golden ratio.
-    const SPREAD: u64 = 0x9e37_79b9_7f4a_7c15;
-    let parts = bytemuck::cast_slice::<T, f64>(block).iter();
-    parts.fold(0, |hash: u64, part| (hash.rotate_left(23) ^ part.to_bits()).wrapping_mul(SPREAD))
+/// A guess at where a key was last seen: a cache of (hash, index), in sets ordered by last use.
+/// It is small, because sharing pays only while what is shared stays in the processor's cache.
+/// With one entry to a set, two of a stencil's few dozen blocks would often evict each other.
+struct Recent([[(u32, u32); 4]; 256]);
+
+impl Recent {
+    fn new() -> Self {
+        Self([[(0, 0); _]; _])
+    }
+
+    /// The index stored for this key, or one that was stored for another, or 0.
+    fn entry(&mut self, key: impl Iterator<Item = u64>) -> &mut u32 {
+        /// 2⁶⁴ over the golden ratio. The high bits of a product with it are well mixed.
+        const SPREAD: u64 = 0x9e37_79b9_7f4a_7c15;
+        let mix = |hash: u64, word: u64| (hash.rotate_left(23) ^ word).wrapping_mul(SPREAD);
+        let hash = (mix(key.fold(0, mix), 0) >> 32) as u32;
+        let set = &mut self.0[(hash >> 24) as usize];
+        let found = set.iter().position(|entry| entry.0 == hash).unwrap_or(set.len() - 1);
+        (0..found).rev().for_each(|k| set.swap(k, k + 1));
+        set[0].0 = hash;
+        &mut set[0].1
+    }
 }

@@ -9,6 +9,10 @@ use std::ops::Range;
 
 /// A complex block fills this many of the narrowest registers. Unused ones are compiled away.
 const REGISTERS: usize = HEIGHT;
+/// How many twins go together: enough independent sums to hide the latency of a multiplication.
+const BUNDLE: usize = 4;
+/// Twins go together only within so many slices, which keeps their part of y in the first cache.
+const WINDOW: usize = 128;
 
 impl<T: Scalar> Sliced<T> {
     /// Sets y to the rows of A x from `first_row`, a multiple of 8, on. x must be finite.
@@ -33,13 +37,16 @@ impl<T: Scalar> WithSimd for Product<'_, T> {
     fn with_simd<S: Simd>(self, simd: S) {
         let Self { a, first_row, x, y } = self;
         let operands = Operands { simd, a, x };
-        let slices = &a.slices[first_row / HEIGHT..];
+        let mut first_slice = first_row / HEIGHT;
         let (whole, part) = y.as_chunks_mut();
-        for (y, slice) in whole.iter_mut().zip(slices) {
-            *y = operands.slice(slice);
+        for window in whole.chunks_mut(WINDOW) {
+            operands.window(first_slice, window);
+            first_slice += window.len();
         }
         if !part.is_empty() {
-            part.copy_from_slice(&operands.slice(&slices[whole.len()])[..part.len()]);
+            let mut last = [[T::ZERO; HEIGHT]];
+            operands.twins(&a.slices[first_slice..], [0], &mut last);
+            part.copy_from_slice(&last[0][..part.len()]);
         }
         for tail in &a.tails[a.tails.partition_point(|tail| (tail.row as usize) < first_row)..] {
             let Some(y) = y.get_mut(tail.row as usize - first_row) else { break };
@@ -51,6 +58,17 @@ impl<T: Scalar> WithSimd for Product<'_, T> {
     }
 }
 
+/// The slice `first` and its next twins, if there are enough among `slices`.
+#[inline(always)]
+fn bundle(slices: &[Slice], first: usize) -> Option<[usize; BUNDLE]> {
+    let mut bundle = [first; BUNDLE];
+    for k in 1..BUNDLE {
+        let next = bundle[k - 1].saturating_add(slices[bundle[k - 1]].twin as usize);
+        bundle[k] = (next < slices.len()).then_some(next)?;
+    }
+    Some(bundle)
+}
+
 /// x has the order of `a`.
 struct Operands<'a, S, T> {
     simd: S,
@@ -59,28 +77,45 @@ struct Operands<'a, S, T> {
 }
 
 impl<S: Simd, T: Scalar> Operands<'_, S, T> {
+    /// Sets at most `WINDOW` slices of y.
     #[inline(always)]
-    fn slice(&self, slice: &Slice) -> [T; HEIGHT] {
-        // Two sums, so that a multiplication need not wait for the one before it.
-        let (mut even, mut odd) = (Sum::new(self.simd), Sum::new(self.simd));
-        let (pairs, single) = self.terms(slice.diagonals..slice.gathered).as_chunks();
-        for [first, second] in pairs {
-            self.add_diagonal(&mut even, first);
-            self.add_diagonal(&mut odd, second);
+    fn window(&self, first_slice: usize, y: &mut [[T; HEIGHT]]) {
+        let slices = &self.a.slices[first_slice..][..y.len()];
+        let sum_registers = T::PARTS * size_of::<[T; HEIGHT]>() / size_of::<S::f64s>();
+        // Half the registers are left for the operands.
+        let fits = BUNDLE * sum_registers <= S::REGISTER_COUNT / 2;
+        let mut done = [false; WINDOW];
+        for first in 0..slices.len() {
+            if done[first] {
+                continue;
+            }
+            if fits && let Some(bundle) = bundle(slices, first) {
+                self.twins(slices, bundle, y);
+                bundle.into_iter().for_each(|index| done[index] = true);
+            } else {
+                self.twins(slices, [first], y);
+            }
         }
-        if let [last] = single {
-            self.add_diagonal(&mut even, last);
-        }
-        self.add_gathered(&mut odd, slice.gathered..slice.tails);
-        even.absorb(&odd);
-        even.total()
     }
 
+    /// Sets y for some slices that are twins. Each adds its terms in the same order for every N.
     #[inline(always)]
-    fn add_diagonal(&self, sum: &mut Sum<S>, term: &Term) {
-        let start = term.at as usize;
-        // SAFETY: the layout makes a term only of a diagonal that lies within x.
-        sum.add(self.block(term), unsafe { self.x.get_unchecked(start..start + HEIGHT) });
+    fn twins<const N: usize>(&self, slices: &[Slice], which: [usize; N], y: &mut [[T; HEIGHT]]) {
+        let mut sums = [Sum::new(self.simd); N];
+        let first = &slices[which[0]];
+        let shifted = which.map(|index| self.x[(index - which[0]) * HEIGHT..].as_ptr());
+        for term in self.terms(first.diagonals..first.gathered) {
+            for k in 0..N {
+                // SAFETY: this is where the twin's own term starts, and the layout makes a term
+                // only of a diagonal that lies within x.
+                let x = unsafe { shifted[k].add(term.at as usize).cast::<[T; HEIGHT]>().read() };
+                sums[k].add(self.block(term), &x);
+            }
+        }
+        for (mut sum, index) in sums.into_iter().zip(which) {
+            self.add_gathered(&mut sum, slices[index].gathered..slices[index].tails);
+            y[index] = sum.total();
+        }
     }
 
     #[inline(always)]
@@ -111,6 +146,7 @@ impl<S: Simd, T: Scalar> Operands<'_, S, T> {
 }
 
 /// `HEIGHT` running sums of a · x. The four real products of complex entries stay apart to the end.
+#[derive(Clone, Copy)]
 struct Sum<S: Simd> {
     simd: S,
     /// (re a · re x, im a · im x)
@@ -135,14 +171,6 @@ impl<S: Simd> Sum<S> {
             if T::IS_COMPLEX {
                 self.crossed[k] = simd.mul_add_e_f64s(a, swap_parts(simd, x), self.crossed[k]);
             }
-        }
-    }
-
-    #[inline(always)]
-    fn absorb(&mut self, other: &Self) {
-        for k in 0..REGISTERS {
-            self.straight[k] = self.simd.add_f64s(self.straight[k], other.straight[k]);
-            self.crossed[k] = self.simd.add_f64s(self.crossed[k], other.crossed[k]);
         }
     }
 

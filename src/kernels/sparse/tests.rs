@@ -86,11 +86,11 @@ fn complex_products_match_the_naive_loop() {
 
 #[test]
 fn bits_do_not_depend_on_the_chunks() {
-    let x: Vec<f64> = (1..=333).map(|k| 1.0 / f64::from(k)).collect();
-    for shape in SHAPES {
-        let a = slice_up(&shaped(shape, x.len()));
+    let x: Vec<f64> = (1..=2197).map(|k| 1.0 / f64::from(k)).collect();
+    for a in SHAPES.map(|shape| shaped(shape, 333)).into_iter().chain([heat(13, Source::Sine).a]) {
+        let (x, a) = (&x[..a.order()], slice_up(&a));
         for isa in Isa::available() {
-            assert_eq!(product(&a, isa, &x, 64), product(&a, isa, &x, 1024), "{isa:?}");
+            assert_eq!(product(&a, isa, x, 64), product(&a, isa, x, 2048), "{isa:?}");
         }
     }
 }
@@ -109,7 +109,10 @@ fn each_shape_gets_its_kind_of_term_and_few_gaps() {
 }
 
 #[test]
-fn a_constant_stencil_shrinks() {
+fn a_constant_stencil_shrinks_and_has_twins() {
     let a = heat(24, Source::Sine).a;
-    assert!(slice_up(&a).bytes() < 2 * a.value.len());
+    let sliced = slice_up(&a);
+    assert!(sliced.bytes() < 2 * a.value.len());
+    let near_twins = sliced.slices.iter().filter(|slice| slice.twin == 3).count();
+    assert!(2 * near_twins > sliced.slices.len());
 }
