@@ -38,7 +38,7 @@ fn text_of(payload: &dyn Any) -> &str {
     formatted.or(payload.downcast_ref().copied()).unwrap_or("no message")
 }
 
-fn keep_message(text: &str) {
+pub(super) fn keep_message(text: &str) {
     let mut bytes = [0; MESSAGE_BYTES];
     let len = (0..MESSAGE_BYTES).rfind(|&len| text.is_char_boundary(len)).unwrap_or(0);
     bytes[..len].copy_from_slice(&text.as_bytes()[..len]);

@@ -7,6 +7,8 @@
 
 mod boundary;
 mod callbacks;
+/// cbindgen:ignore
+mod internal;
 mod pointers;
 mod types;
 

@@ -4,7 +4,7 @@
 
 use crate::error::{Error, Result};
 use crate::solver::Input;
-use std::ffi::c_void;
+use std::ffi::{CStr, c_char, c_void};
 use std::ops::Range;
 use std::ptr::NonNull;
 
@@ -49,6 +49,11 @@ pub(super) unsafe fn untyped_slice<'a, T>(
     name: &str,
 ) -> Result<&'a [T]> {
     unsafe { slice(pointer.cast(), len, name) }
+}
+
+/// A string, unless it is NULL or not UTF-8.
+pub(super) unsafe fn text<'a>(pointer: *const c_char) -> Option<&'a str> {
+    if pointer.is_null() { None } else { unsafe { CStr::from_ptr(pointer) }.to_str().ok() }
 }
 
 /// An output array. Nothing else may refer to it while the slice lives: see [`Output`].
