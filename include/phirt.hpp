@@ -1,0 +1,335 @@
+// phirt for C++17: an owning solver, callables as operators, and exceptions for statuses.
+// phirt.h documents the arguments, and its rules hold here too.
+//
+// SPDX-License-Identifier: MIT OR Apache-2.0
+
+#ifndef PHIRT_HPP
+#define PHIRT_HPP
+
+#include "phirt.h"
+
+#include <algorithm>
+#include <complex>
+#include <cstddef>
+#include <cstdint>
+#include <exception>
+#include <initializer_list>
+#include <iterator>
+#include <memory>
+#include <stdexcept>
+#include <string>
+#include <type_traits>
+#include <utility>
+#include <vector>
+
+namespace phirt {
+
+using Report = phirt_report;
+using Progress = phirt_progress;
+using Plan = phirt_plan;
+
+enum class Method { Auto = PHIRT_METHOD_AUTO, Rt = PHIRT_METHOD_RT };
+
+/// Thrown for every status but success, so that a missed tolerance cannot go unseen.
+class Error : public std::runtime_error {
+public:
+    Error(int status, const std::string &message) : std::runtime_error(message), status_(status) {}
+
+    /// One of the PHIRT_ statuses.
+    int status() const noexcept { return status_; }
+
+    /// Whether w holds the solution at the time, and to the accuracy, that the report gives.
+    bool is_usable() const noexcept { return status_ > 0; }
+
+private:
+    int status_;
+};
+
+/// An array argument: a contiguous container, `{pointer, length}`, or a braced list of values.
+/// For u and v, `{}` means zero. It borrows the entries, so do not keep one.
+template <class T> class Span {
+public:
+    Span() = default;
+    Span(T *data, std::size_t size) : data_(data), size_(size) {}
+
+    template <class Array, class = std::enable_if_t<std::is_convertible_v<
+                               decltype(std::data(std::declval<Array &>())), T *>>>
+    Span(Array &&array) : Span(std::data(array), static_cast<std::size_t>(std::size(array))) {}
+
+    Span(const std::initializer_list<std::remove_const_t<T>> &list)
+        : Span(std::data(list), list.size()) {}
+
+    T *data() const noexcept { return size_ == 0 ? nullptr : data_; }
+    std::size_t size() const noexcept { return size_; }
+
+private:
+    T *data_ = nullptr;
+    std::size_t size_ = 0;
+};
+
+namespace detail {
+
+inline void check(int status) {
+    if (status != PHIRT_SUCCESS) throw Error(status, phirt_last_message());
+}
+
+inline void check_length(const char *name, std::size_t length, std::size_t expected) {
+    if (length == expected) return;
+    throw Error(PHIRT_ERROR_ARGUMENT, std::string(name) + " has " + std::to_string(length) +
+                                          " entries, but must have " + std::to_string(expected));
+}
+
+/// A callable behind a C callback. Its exception waits in `thrown` until the library has returned.
+template <class F> struct Callback {
+    F function;
+    std::exception_ptr *thrown;
+
+    /// `call` takes the callable, and returns whether to stop.
+    template <class Call> static int run(void *ctx, Call call) noexcept {
+        auto &self = *static_cast<Callback *>(ctx);
+        try {
+            return call(self.function) ? 1 : 0;
+        } catch (...) {
+            if (!*self.thrown) *self.thrown = std::current_exception();
+            return 1;
+        }
+    }
+
+    template <class... Arguments> static int run_void(void *ctx, Arguments... arguments) noexcept {
+        static_assert(std::is_void_v<std::invoke_result_t<F &, Arguments...>>,
+                      "this callback returns nothing, and reports a failure by throwing");
+        return run(ctx, [&](F &f) { return f(arguments...), false; });
+    }
+
+    template <class T> static int matvec(void *ctx, std::int64_t, const T *x, T *y) noexcept {
+        return run_void(ctx, x, y);
+    }
+
+    static int sum(void *ctx, std::int64_t count, double *values) noexcept {
+        return run_void(ctx, values, static_cast<std::size_t>(count));
+    }
+
+    static int monitor(void *ctx, const Progress *progress) noexcept {
+        if constexpr (std::is_void_v<std::invoke_result_t<F &, const Progress &>>) {
+            return run_void(ctx, *progress);
+        } else {
+            return run(ctx, [&](F &f) { return static_cast<bool>(f(*progress)); });
+        }
+    }
+};
+
+} // namespace detail
+
+/// Owns a handle and its callables. T is double or std::complex<double>. An exception from a
+/// callable ends the solve and reaches the solve's caller; the solver stays usable.
+template <class T> class Solver {
+    static constexpr bool is_complex = std::is_same_v<T, std::complex<double>>;
+    static_assert(is_complex || std::is_same_v<T, double>, "T is double or std::complex<double>");
+
+public:
+    using In = Span<const T>;
+    using Out = Span<T>;
+
+    /// `matvec(const T *x, T *y)` sets the n entries of y to A x.
+    template <class F> Solver(std::size_t n, F matvec) : n_(n) {
+        matvec_ = hold(std::move(matvec));
+        create(twin(phirt_dcreate, phirt_zcreate), &detail::Callback<F>::template matvec<T>,
+               matvec_.get());
+    }
+
+    /// These three copy the matrix. The indices are contiguous containers of 32- or 64-bit integers.
+    template <class Indices = std::vector<int>>
+    static Solver from_csr(std::size_t n, const Indices &row_start, const Indices &column, In value,
+                           int index_base = 0) {
+        detail::check_length("row_start", std::size(row_start), n + 1);
+        detail::check_length("column", std::size(column), value.size());
+        return Solver(n, PHIRT_FORMAT_CSR, row_start, column, value, index_base);
+    }
+
+    template <class Indices = std::vector<int>>
+    static Solver from_csc(std::size_t n, const Indices &column_start, const Indices &row, In value,
+                           int index_base = 0) {
+        detail::check_length("column_start", std::size(column_start), n + 1);
+        detail::check_length("row", std::size(row), value.size());
+        return Solver(n, PHIRT_FORMAT_CSC, column_start, row, value, index_base);
+    }
+
+    template <class Indices = std::vector<int>>
+    static Solver from_triplets(std::size_t n, const Indices &row, const Indices &column, In value,
+                                int index_base = 0) {
+        detail::check_length("row", std::size(row), value.size());
+        detail::check_length("column", std::size(column), value.size());
+        return Solver(n, PHIRT_FORMAT_TRIPLETS, row, column, value, index_base);
+    }
+
+    /// Replaces a stored matrix's values, given in the same order as at creation.
+    void set_values(In value) {
+        if (!matvec_) detail::check_length("value", value.size(), entries_);
+        detail::check(twin(phirt_dset_values, phirt_zset_values)(handle(), value.data()));
+    }
+
+    void set_tolerances(double rtol, double atol = 0) {
+        detail::check(phirt_set_tolerances(handle(), rtol, atol));
+    }
+    void set_method(Method method) {
+        detail::check(phirt_set_method(handle(), static_cast<int>(method)));
+    }
+    void set_krylov_dim(std::int64_t m) { detail::check(phirt_set_krylov_dim(handle(), m)); }
+    void set_threads(int threads) { detail::check(phirt_set_threads(handle(), threads)); }
+    void set_max_products(std::int64_t limit) {
+        detail::check(phirt_set_max_products(handle(), limit));
+    }
+
+    /// `monitor(const Progress &)` returns true to cancel, or returns nothing.
+    template <class F> void set_monitor(F monitor) {
+        auto held = hold(std::move(monitor));
+        detail::check(phirt_set_monitor(handle(), &detail::Callback<F>::monitor, held.get()));
+        monitor_ = std::move(held);
+    }
+    void clear_monitor() {
+        detail::check(phirt_set_monitor(handle(), nullptr, nullptr));
+        monitor_.reset();
+    }
+
+    /// `sum(double *values, std::size_t count)` sums the values over all ranks, in place.
+    template <class F> void set_reduction(F sum) {
+        using Sum = detail::Callback<F>;
+        detail::check(phirt_set_reduction(handle(), &Sum::sum, new Sum{std::move(sum), thrown_.get()},
+                                          [](void *ctx) { delete static_cast<Sum *>(ctx); }));
+    }
+    void clear_reduction() {
+        detail::check(phirt_set_reduction(handle(), nullptr, nullptr, nullptr));
+    }
+
+    /// Sets w = exp(tA) v + t phi(tA) u. w has n entries already, and may be u or v.
+    Report solve(double t, In u, In v, Out w) { return solve_poly({t}, 1, u, v, w); }
+
+    /// The same at a complex time. Times in the report and the monitor are fractions of t.
+    Report solve(std::complex<double> t, In u, In v, Out w) {
+        return solve_along(t, {1.0}, 1, u, v, w);
+    }
+
+    /// Polynomial forcing and several times. u is n x terms and w is n x times.size(), by columns.
+    Report solve_poly(Span<const double> times, std::size_t terms, In u, In v, Out w) {
+        return run(twin(phirt_dsolve_poly, phirt_zsolve_poly), times, terms, u, v, w);
+    }
+
+    /// solve_poly at the complex times direction * times[i].
+    Report solve_along(std::complex<double> direction, Span<const double> times, std::size_t terms,
+                       In u, In v, Out w) {
+        static_assert(is_complex, "a complex time needs a complex solver");
+        const auto solve = [&](phirt_solver *solver, auto... rest) {
+            return phirt_zsolve_poly_ct(solver, direction.real(), direction.imag(), rest...);
+        };
+        return run(solve, times, terms, u, v, w);
+    }
+
+    /// The account of the latest solve, also after one that threw.
+    Report report() const {
+        Report report{};
+        report.size = sizeof report;
+        detail::check(phirt_get_report(handle(), &report));
+        return report;
+    }
+
+    std::size_t order() const noexcept { return n_; }
+
+    /// For C functions such as phirt_set_mpi_comm. The solver still owns it.
+    phirt_solver *handle() const noexcept { return handle_.get(); }
+
+private:
+    template <class Indices>
+    Solver(std::size_t n, int format, const Indices &first, const Indices &second, In value,
+           int index_base)
+        : n_(n), entries_(value.size()) {
+        using Index = std::remove_pointer_t<decltype(std::data(first))>;
+        static_assert(std::is_integral_v<Index> && (sizeof(Index) == 4 || sizeof(Index) == 8),
+                      "indices are 32- or 64-bit integers");
+        create(twin(phirt_dcreate_sparse, phirt_zcreate_sparse), format,
+               static_cast<std::int64_t>(entries_), std::data(first), std::data(second),
+               static_cast<int>(sizeof(Index)), value.data(), index_base);
+    }
+
+    template <class D, class Z>
+    static auto twin([[maybe_unused]] D *real, [[maybe_unused]] Z *complex) {
+        if constexpr (is_complex) return complex;
+        else return real;
+    }
+
+    template <class F> std::shared_ptr<void> hold(F function) {
+        using Held = detail::Callback<F>;
+        return std::make_shared<Held>(Held{std::move(function), thrown_.get()});
+    }
+
+    template <class Make, class... Arguments> void create(Make make, Arguments... arguments) {
+        phirt_solver *made = nullptr;
+        detail::check(make(static_cast<std::int64_t>(n_), arguments..., &made));
+        handle_.reset(made);
+    }
+
+    template <class Solve>
+    Report run(Solve solve, Span<const double> times, std::size_t terms, In u, In v, Out w) {
+        const auto call = [&](std::int64_t n_times) {
+            const int status = solve(handle(), n_times, times.data(),
+                                     static_cast<std::int64_t>(terms), u.data(), v.data(), w.data());
+            if (thrown_ && *thrown_) std::rethrow_exception(std::exchange(*thrown_, nullptr));
+            return status;
+        };
+        try {
+            if (u.size() != 0) detail::check_length("u", u.size(), n_ * terms);
+            if (v.size() != 0) detail::check_length("v", v.size(), n_);
+            detail::check_length("w", w.size(), n_ * times.size());
+        } catch (const Error &) {
+            // A solve that the library refuses clears the report, and fails on the other ranks too.
+            call(-1);
+            throw;
+        }
+        detail::check(call(static_cast<std::int64_t>(times.size())));
+        return report();
+    }
+
+    struct Free {
+        void operator()(phirt_solver *solver) const noexcept { phirt_free(solver); }
+    };
+
+    std::size_t n_;
+    std::size_t entries_ = 0;
+    // On the heap, so that the library's pointers to them survive a move.
+    std::unique_ptr<std::exception_ptr> thrown_ = std::make_unique<std::exception_ptr>();
+    std::shared_ptr<void> matvec_, monitor_;
+    std::unique_ptr<phirt_solver, Free> handle_;
+};
+
+/// exp(tA) v + t phi(tA) u in one call. One of u and v may be `{}`, meaning zero.
+template <class T, class F>
+std::vector<T> phiv(double t, const std::vector<T> &u, const std::vector<T> &v, double rtol,
+                    F matvec) {
+    std::vector<T> w((std::max)(u.size(), v.size()));
+    Solver<T> solver(w.size(), std::move(matvec));
+    solver.set_tolerances(rtol);
+    solver.solve(t, u, v, w);
+    return w;
+}
+
+inline double residual_bound(std::int64_t k, double c, double rho, double t) {
+    double bound;
+    detail::check(phirt_residual_bound(k, c, rho, t, &bound));
+    return bound;
+}
+
+inline double residual_bound_closed(std::int64_t k, double c, double t) {
+    double bound;
+    detail::check(phirt_residual_bound_closed(k, c, t, &bound));
+    return bound;
+}
+
+inline Plan plan_restarts(std::int64_t m, double c, double rho, double t, double tolerance) {
+    Plan plan{};
+    plan.size = sizeof plan;
+    detail::check(phirt_plan_restarts(m, c, rho, t, tolerance, &plan));
+    return plan;
+}
+
+} // namespace phirt
+
+#endif // PHIRT_HPP
