@@ -1,0 +1,1 @@
+phirt_add_test(legacy SOURCES legacy.f LIBRARIES phirt::expokit)
