@@ -137,7 +137,7 @@ public:
                matvec_.get());
     }
 
-    /// These three copy the matrix. The indices are contiguous containers of 32- or 64-bit integers.
+    /// These three copy the matrix. Indices are contiguous containers of 32- or 64-bit integers.
     template <class Indices = std::vector<int>>
     static Solver from_csr(std::size_t n, const Indices &row_start, const Indices &column, In value,
                            int index_base = 0) {
@@ -194,8 +194,9 @@ public:
     /// `sum(double *values, std::size_t count)` sums the values over all ranks, in place.
     template <class F> void set_reduction(F sum) {
         using Sum = detail::Callback<F>;
-        detail::check(phirt_set_reduction(handle(), &Sum::sum, new Sum{std::move(sum), thrown_.get()},
-                                          [](void *ctx) { delete static_cast<Sum *>(ctx); }));
+        const auto release = [](void *ctx) { delete static_cast<Sum *>(ctx); };
+        Sum *owned = new Sum{std::move(sum), thrown_.get()};
+        detail::check(phirt_set_reduction(handle(), &Sum::sum, owned, release));
     }
     void clear_reduction() {
         detail::check(phirt_set_reduction(handle(), nullptr, nullptr, nullptr));
@@ -218,10 +219,10 @@ public:
     Report solve_along(std::complex<double> direction, Span<const double> times, std::size_t terms,
                        In u, In v, Out w) {
         static_assert(is_complex, "a complex time needs a complex solver");
-        const auto solve = [&](phirt_solver *solver, auto... rest) {
+        const auto along = [&](phirt_solver *solver, auto... rest) {
             return phirt_zsolve_poly_ct(solver, direction.real(), direction.imag(), rest...);
         };
-        return run(solve, times, terms, u, v, w);
+        return run(along, times, terms, u, v, w);
     }
 
     /// The account of the latest solve, also after one that threw.
@@ -267,11 +268,12 @@ private:
         handle_.reset(made);
     }
 
-    template <class Solve>
-    Report run(Solve solve, Span<const double> times, std::size_t terms, In u, In v, Out w) {
+    template <class Function>
+    Report run(Function function, Span<const double> times, std::size_t terms, In u, In v, Out w) {
         const auto call = [&](std::int64_t n_times) {
-            const int status = solve(handle(), n_times, times.data(),
-                                     static_cast<std::int64_t>(terms), u.data(), v.data(), w.data());
+            const int status =
+                function(handle(), n_times, times.data(), static_cast<std::int64_t>(terms),
+                         u.data(), v.data(), w.data());
             if (thrown_ && *thrown_) std::rethrow_exception(std::exchange(*thrown_, nullptr));
             return status;
         };
