@@ -1,0 +1,1 @@
+phirt_add_test(example_cpp_rosenbrock SOURCES rosenbrock.cpp LIBRARIES phirt::phirt)
