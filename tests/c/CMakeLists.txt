@@ -1,0 +1,19 @@
+find_package(Threads REQUIRED)
+
+phirt_add_test(c_bounds SOURCES bounds.c check.c LIBRARIES phirt::phirt)
+
+# Each of these is built twice: for the d functions, and for their z twins.
+foreach(name solves bad_input faults control stored threads memory)
+  set(options)
+  if(name STREQUAL "memory")
+    if(NOT CMAKE_SYSTEM_NAME STREQUAL "Linux")
+      continue()
+    endif()
+    set(options NO_VALGRIND)
+  endif()
+  foreach(kind real complex)
+    phirt_add_test(c_${name}_${kind} SOURCES ${name}.c check.c ring.c
+      LIBRARIES phirt::phirt Threads::Threads ${options})
+  endforeach()
+  target_compile_definitions(c_${name}_complex PRIVATE TEST_COMPLEX)
+endforeach()
