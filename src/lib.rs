@@ -23,6 +23,7 @@ mod error;
 mod ffi;
 #[allow(unsafe_code)]
 mod kernels;
+mod legacy;
 mod operator;
 mod projected;
 mod scalar;

@@ -9,6 +9,8 @@ mod boundary;
 mod callbacks;
 /// cbindgen:ignore
 mod internal;
+/// cbindgen:ignore
+mod legacy;
 mod pointers;
 mod types;
 

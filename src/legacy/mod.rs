@@ -1,0 +1,11 @@
+//! EXPOKIT's rules (workspace, tolerance, flags, statistics) over the solver and the dense
+//! exponential. docs/migration.md states them for users.
+
+mod dense;
+mod flag;
+mod krylov;
+mod markov;
+
+pub(crate) use dense::{Layout, apply_exponential, check_pade_workspace, store_exponential};
+pub(crate) use flag::{Failure, Flag, Outcome, poison};
+pub(crate) use krylov::{Call, Family, Sizes, replaced_tolerance};
