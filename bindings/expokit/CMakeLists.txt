@@ -1,12 +1,6 @@
-file(GLOB sources CONFIGURE_DEPENDS *.[fF]90)
-if(NOT sources)
-  return()
-endif()
-# The modules that these routines use are compiled again, with the same integer size, and hidden.
-file(GLOB modules CONFIGURE_DEPENDS ../fortran/*.[fF]90)
-
+# The module that these routines use is compiled again, with the same integer size, and hidden.
 function(phirt_add_expokit name description)
-  phirt_add_objects(phirt_${name}_objects ${sources} ${modules})
+  phirt_add_objects(phirt_${name}_objects expokit.F90 ../fortran/phirt_legacy.F90)
   target_compile_options(phirt_${name}_objects PRIVATE ${ARGN})
   phirt_add_library(${name} DESCRIPTION "${description}" FORTRAN SELF_CONTAINED NEEDS phirt
     OBJECTS $<TARGET_OBJECTS:phirt_${name}_objects>

@@ -1,0 +1,118 @@
+!> The part of phirt.h that the Fortran interface is built on. Not for users.
+module phirt_c_api
+  use, intrinsic :: iso_c_binding
+  implicit none
+
+  integer(c_int), parameter :: PHIRT_SUCCESS = 0, PHIRT_ROUNDING_FLOOR = 1, PHIRT_WORK_LIMIT = 2, &
+    PHIRT_CANCELLED = 3, PHIRT_INACCURATE = 4, PHIRT_ERROR_ARGUMENT = -1, &
+    PHIRT_ERROR_NOT_FINITE = -2, PHIRT_ERROR_CALLBACK = -3, PHIRT_ERROR_MEMORY = -4, &
+    PHIRT_ERROR_OVERFLOW = -5, PHIRT_ERROR_INTERNAL = -6
+  integer(c_int), parameter :: PHIRT_METHOD_AUTO = 0, PHIRT_METHOD_RT = 1
+  integer(c_int), parameter :: PHIRT_FORMAT_CSR = 0, PHIRT_FORMAT_CSC = 1, PHIRT_FORMAT_TRIPLETS = 2
+
+  !> What a monitor sees.
+  type, bind(c) :: phirt_progress
+    integer(c_size_t) :: size
+    integer(c_int64_t) :: products, cycles
+    real(c_double) :: time_reached, residual
+  end type
+
+  !> The account of a solve.
+  type, bind(c) :: phirt_report
+    integer(c_size_t) :: size = 0
+    integer(c_int64_t) :: products = 0, cycles = 0, reductions = 0, outputs = 0
+    real(c_double) :: error_bound = 0, time_reached = 0, norm = 0
+    integer(c_int) :: is_estimate = 0
+  end type
+
+  !> What the a priori bounds guarantee for residual-time restarting.
+  type, bind(c) :: phirt_plan
+    integer(c_size_t) :: size = 0
+    real(c_double) :: interval = 0
+    integer(c_int64_t) :: restarts = 0, unrestarted_dim = 0
+  end type
+
+  ! The signatures that several functions share.
+  abstract interface
+    integer(c_int) function creates(n, matvec, ctx, solver) bind(c)
+      import
+      integer(c_int64_t), value :: n
+      type(c_funptr), value :: matvec
+      type(c_ptr), value :: ctx
+      type(c_ptr), intent(out) :: solver
+    end function
+
+    integer(c_int) function creates_sparse(n, format, entries, first, second, index_bytes, values, &
+                                           index_base, solver) bind(c)
+      import
+      integer(c_int64_t), value :: n, entries
+      integer(c_int), value :: format, index_bytes, index_base
+      type(c_ptr), value :: first, second, values
+      type(c_ptr), intent(out) :: solver
+    end function
+
+    integer(c_int) function takes_address(solver, address) bind(c)
+      import
+      type(c_ptr), value :: solver, address
+    end function
+
+    integer(c_int) function takes_int(solver, number) bind(c)
+      import
+      type(c_ptr), value :: solver
+      integer(c_int), value :: number
+    end function
+
+    integer(c_int) function takes_int64(solver, number) bind(c)
+      import
+      type(c_ptr), value :: solver
+      integer(c_int64_t), value :: number
+    end function
+  end interface
+
+  procedure(creates), bind(c, name="phirt_dcreate") :: c_dcreate
+  procedure(creates), bind(c, name="phirt_zcreate") :: c_zcreate
+  procedure(creates_sparse), bind(c, name="phirt_dcreate_sparse") :: c_dcreate_sparse
+  procedure(creates_sparse), bind(c, name="phirt_zcreate_sparse") :: c_zcreate_sparse
+  procedure(takes_address), bind(c, name="phirt_dset_values") :: c_dset_values
+  procedure(takes_address), bind(c, name="phirt_zset_values") :: c_zset_values
+  procedure(takes_address), bind(c, name="phirt_get_report") :: c_get_report
+  procedure(takes_int), bind(c, name="phirt_set_method") :: c_set_method
+  procedure(takes_int), bind(c, name="phirt_set_threads") :: c_set_threads
+  procedure(takes_int64), bind(c, name="phirt_set_krylov_dim") :: c_set_krylov_dim
+  procedure(takes_int64), bind(c, name="phirt_set_max_products") :: c_set_max_products
+
+  interface
+    integer(c_int) function c_set_tolerances(solver, rtol, atol) bind(c, name="phirt_set_tolerances")
+      import
+      type(c_ptr), value :: solver
+      real(c_double), value :: rtol, atol
+    end function
+
+    integer(c_int) function c_set_monitor(solver, monitor, ctx) bind(c, name="phirt_set_monitor")
+      import
+      type(c_ptr), value :: solver, ctx
+      type(c_funptr), value :: monitor
+    end function
+
+    integer(c_int) function c_dsolve(solver, n_times, times, terms, u, v, w) &
+      bind(c, name="phirt_dsolve_poly")
+      import
+      type(c_ptr), value :: solver, times, u, v, w
+      integer(c_int64_t), value :: n_times, terms
+    end function
+
+    integer(c_int) function c_zsolve(solver, re, im, n_times, times, terms, u, v, w) &
+      bind(c, name="phirt_zsolve_poly_ct")
+      import
+      real(c_double), value :: re, im
+      type(c_ptr), value :: solver, times, u, v, w
+      integer(c_int64_t), value :: n_times, terms
+    end function
+
+    subroutine c_free(solver) bind(c, name="phirt_free")
+      import
+      type(c_ptr), value :: solver
+    end subroutine
+  end interface
+
+end module

@@ -1,0 +1,59 @@
+!> The Fortran interface of phirt: w = exp(tA) v + t phi(tA) u. docs/fortran.md describes it.
+!> This is the only module that programs use.
+module phirt_mod
+  use phirt_bounds
+  use phirt_c_api
+  use phirt_callbacks
+  use phirt_messages
+  use phirt_solvers
+  implicit none
+  private
+
+  public :: phirt, phirt_solve, phirt_solver, phirt_report
+  public :: phirt_real_operator, phirt_complex_operator, phirt_monitor, phirt_progress
+  public :: phirt_strerror, phirt_last_message
+  public :: phirt_residual_bound, phirt_residual_bound_closed, phirt_plan_restarts, phirt_plan
+  public :: PHIRT_SUCCESS, PHIRT_ROUNDING_FLOOR, PHIRT_WORK_LIMIT, PHIRT_CANCELLED, PHIRT_INACCURATE
+  public :: PHIRT_ERROR_ARGUMENT, PHIRT_ERROR_NOT_FINITE, PHIRT_ERROR_CALLBACK, PHIRT_ERROR_MEMORY
+  public :: PHIRT_ERROR_OVERFLOW, PHIRT_ERROR_INTERNAL
+  public :: PHIRT_METHOD_AUTO, PHIRT_METHOD_RT
+  public :: PHIRT_FORMAT_CSR, PHIRT_FORMAT_CSC, PHIRT_FORMAT_TRIPLETS
+
+  !> DGPHIV or ZGPHIV, by the type of the vectors, with integers of 4 or 8 bytes.
+  interface phirt
+    module procedure real_phiv_32, real_phiv_64, complex_phiv_32, complex_phiv_64
+  end interface
+
+  !> One solve, on a solver of its own.
+  interface phirt_solve
+    module procedure real_solve, complex_solve
+  end interface
+
+contains
+
+#define ANY_RANK
+
+#define SCALAR real(c_double)
+#define ROUTINE real_phiv_32
+#define WHOLE integer(c_int32_t)
+#include "krylov.inc"
+#define ROUTINE real_phiv_64
+#define WHOLE integer(c_int64_t)
+#include "krylov.inc"
+#define ROUTINE real_solve
+#define OPERATOR_TYPE phirt_real_operator
+#include "solve_once.inc"
+#undef SCALAR
+
+#define SCALAR complex(c_double)
+#define ROUTINE complex_phiv_32
+#define WHOLE integer(c_int32_t)
+#include "krylov.inc"
+#define ROUTINE complex_phiv_64
+#define WHOLE integer(c_int64_t)
+#include "krylov.inc"
+#define ROUTINE complex_solve
+#define OPERATOR_TYPE phirt_complex_operator
+#include "solve_once.inc"
+
+end module
