@@ -1,0 +1,5 @@
+foreach(name solver control stored generic)
+  phirt_add_test(fortran_${name} SOURCES ${name}.f90 support.f90 LIBRARIES phirt::fortran)
+endforeach()
+phirt_add_test(fortran_reentrant SOURCES reentrant.f90 support.f90 LIBRARIES phirt::fortran OPENMP)
+phirt_add_test(fortran_external SOURCES external.f LIBRARIES phirt::fortran)
