@@ -1,0 +1,11 @@
+foreach(name agreement failures)
+  phirt_add_test(mpi_${name} SOURCES ${name}.c ring.c LIBRARIES phirt::mpi RANKS 1 2 3 4)
+endforeach()
+phirt_add_test(mpi_communicators SOURCES communicators.c ring.c LIBRARIES phirt::mpi_static RANKS 1 3)
+
+if(PHIRT_FORTRAN)
+  foreach(module mpi mpi_f08)
+    phirt_add_test(mpi_use_${module} SOURCES fortran.F90 LIBRARIES phirt::mpi RANKS 1 3)
+    target_compile_definitions(mpi_use_${module} PRIVATE MPI_MODULE=${module})
+  endforeach()
+endif()
