@@ -23,6 +23,7 @@ mod error;
 mod ffi;
 #[allow(unsafe_code)]
 mod kernels;
+mod krylov;
 mod legacy;
 mod operator;
 mod projected;

@@ -134,3 +134,31 @@ pub(crate) fn power_of_two_below(x: f64) -> f64 {
     const EXPONENT: u64 = 0x7ff << 52;
     f64::from_bits(x.to_bits() & EXPONENT).max(f64::MIN_POSITIVE)
 }
+
+/// The 2-norm of a short vector, without overflow or underflow on the way.
+pub(crate) fn norm<T: Scalar>(vector: &[T]) -> f64 {
+    let scaled = |scale: f64| vector.iter().map(|a| a.times(scale).squared_modulus()).sum::<f64>();
+    let square = scaled(1.0);
+    match safe_scale(square) {
+        1.0 => square.sqrt(),
+        scale => scaled(scale).sqrt() / scale,
+    }
+}
+
+/// The power of two by which to scale a vector whose sum of squares came out as `square`, so that
+/// the sum neither overflows nor loses digits to underflow.
+pub(crate) fn safe_scale(square: f64) -> f64 {
+    const LARGE: f64 = f64::from_bits((1023 + 600) << 52);
+    if square < 1e-200 {
+        LARGE
+    } else if square > 1e280 {
+        1.0 / LARGE
+    } else {
+        1.0
+    }
+}
+
+/// sʲ/j!
+pub(crate) fn taylor_term(s: f64, j: usize) -> f64 {
+    (1..=j).fold(1.0, |term, i| term * s / i as f64)
+}

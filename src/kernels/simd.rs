@@ -4,6 +4,7 @@
 
 use crate::scalar::Scalar;
 use pulp::{Simd, WithSimd};
+use std::any::TypeId;
 
 /// An instruction set that this CPU has.
 #[derive(Clone, Copy, Debug)]
@@ -52,6 +53,16 @@ impl Isa {
     }
 }
 
+/// a · b + c. The portable path must not fuse them: without the instruction that is a slow call.
+#[inline(always)]
+pub(super) fn mul_add<S: Simd>(simd: S, a: S::f64s, b: S::f64s, c: S::f64s) -> S::f64s {
+    if TypeId::of::<S>() == TypeId::of::<pulp::Scalar128b>() {
+        simd.add_f64s(simd.mul_f64s(a, b), c)
+    } else {
+        simd.mul_add_e_f64s(a, b, c)
+    }
+}
+
 /// Exchanges the real and imaginary part of each entry.
 #[inline(always)]
 pub(super) fn swap_parts<S: Simd>(simd: S, x: S::f64s) -> S::f64s {
@@ -76,8 +87,8 @@ impl<S: Simd> Factor<S> {
     /// self · x + y, for entries of type `T`.
     #[inline(always)]
     pub(super) fn mul_add<T: Scalar>(self, simd: S, x: S::f64s, y: S::f64s) -> S::f64s {
-        let y = simd.mul_add_e_f64s(self.re, x, y);
-        if T::IS_COMPLEX { simd.mul_add_e_f64s(self.im, swap_parts(simd, x), y) } else { y }
+        let y = mul_add(simd, self.re, x, y);
+        if T::IS_COMPLEX { mul_add(simd, self.im, swap_parts(simd, x), y) } else { y }
     }
 }
 
@@ -96,9 +107,9 @@ impl<S: Simd> Dot<S> {
 
     #[inline(always)]
     pub(super) fn add<T: Scalar>(&mut self, simd: S, q: S::f64s, x: S::f64s) {
-        self.straight = simd.mul_add_e_f64s(q, x, self.straight);
+        self.straight = mul_add(simd, q, x, self.straight);
         if T::IS_COMPLEX {
-            self.crossed = simd.mul_add_e_f64s(q, swap_parts(simd, x), self.crossed);
+            self.crossed = mul_add(simd, q, swap_parts(simd, x), self.crossed);
         }
     }
 
@@ -106,5 +117,46 @@ impl<S: Simd> Dot<S> {
     pub(super) fn total<T: Scalar>(self, simd: S) -> T {
         let crossed = simd.reduce_sum_c64s(bytemuck::cast(self.crossed));
         T::from_parts(simd.reduce_sum_f64s(self.straight), crossed.re - crossed.im)
+    }
+}
+
+/// A full register from `start`, or if `PARTIAL` its first `len` lanes and then zeros.
+///
+/// # Safety
+/// That many `f64` must be readable at `start`.
+#[inline(always)]
+pub(super) unsafe fn load<S: Simd, const PARTIAL: bool>(
+    simd: S,
+    start: *const f64,
+    len: usize,
+) -> S::f64s {
+    // SAFETY: the caller's promise.
+    unsafe {
+        if PARTIAL {
+            simd.partial_load_f64s(std::slice::from_raw_parts(start, len))
+        } else {
+            start.cast::<S::f64s>().read_unaligned()
+        }
+    }
+}
+
+/// The reverse of [`load`].
+///
+/// # Safety
+/// That many `f64` must be writable at `start`.
+#[inline(always)]
+pub(super) unsafe fn store<S: Simd, const PARTIAL: bool>(
+    simd: S,
+    start: *mut f64,
+    len: usize,
+    value: S::f64s,
+) {
+    // SAFETY: the caller's promise.
+    unsafe {
+        if PARTIAL {
+            simd.partial_store_f64s(std::slice::from_raw_parts_mut(start, len), value);
+        } else {
+            start.cast::<S::f64s>().write_unaligned(value);
+        }
     }
 }

@@ -18,13 +18,14 @@ pub(crate) struct Dense<T> {
     order: usize,
     stride: usize,
     entries: Vec<T>,
+    isa: Isa,
 }
 
 impl<T: Scalar> Dense<T> {
     pub(crate) fn zeros(order: usize) -> Result<Self> {
         let stride = order.next_multiple_of(LANES);
         let entries = try_filled(T::ZERO, stride.saturating_mul(order), "a dense matrix")?;
-        Ok(Self { order, stride, entries })
+        Ok(Self { order, stride, entries, isa: Isa::widest() })
     }
 
     pub(crate) fn from_fn(order: usize, entry: impl Fn(usize, usize) -> T) -> Result<Self> {
@@ -51,8 +52,22 @@ impl<T: Scalar> Dense<T> {
         (0..self.order).map(sum).fold(0.0, |a, b| if b > a || b.is_nan() { b } else { a })
     }
 
-    pub(crate) fn scale(&mut self, factor: f64) {
-        self.entries.iter_mut().for_each(|a| *a = a.times(factor));
+    pub(super) fn copy_from(&mut self, other: &Self) {
+        self.entries.copy_from_slice(&other.entries);
+    }
+
+    /// Gaussian elimination on the lower triangle of a Hermitian matrix, as far as the pivots are
+    /// positive. Returns whether they all are.
+    pub(super) fn eliminate_positive_definite(&mut self) -> bool {
+        (0..self.order).all(|j| {
+            let (done, rest) = self.entries.split_at_mut((j + 1) * self.stride);
+            let column = &done[j * self.stride..][..self.order];
+            for (l, later) in (j + 1..).zip(rest.chunks_exact_mut(self.stride)) {
+                let factor = column[l].conjugate().over(column[j].re());
+                later[l..].iter_mut().zip(&column[l..]).for_each(|(a, &b)| *a -= b * factor);
+            }
+            column[j].re() > 0.0
+        })
     }
 
     /// self += factor · other
@@ -70,10 +85,18 @@ impl<T: Scalar> Dense<T> {
         parts.iter_mut().for_each(|a| *a = if a.abs() < size { 0.0 } else { *a });
     }
 
-    /// self · other
+    /// self · other. A large product skips the zeros of block lower triangular factors.
     pub(crate) fn product(&self, other: &Self) -> Result<Self> {
         let mut result = Self::zeros(self.order)?;
-        Isa::widest().dispatch(Product { a: self, b: &other.entries, c: &mut result.entries });
+        let mut ends = Vec::new();
+        if self.order > 4 * LANES {
+            ends = try_filled(0, self.stride / LANES, "a dense matrix")?;
+            for j in 0..self.order {
+                ends[leading_zeros(self.column(j)) / LANES..].fill(j + 1);
+            }
+        }
+        let (b, c) = (&other.entries, &mut result.entries);
+        self.isa.dispatch(Product { a: self, ends: &ends, b, c });
         Ok(result)
     }
 
@@ -85,7 +108,7 @@ impl<T: Scalar> Dense<T> {
     /// y = self · x, for any number of padded vectors that lie one after the other.
     pub(crate) fn apply(&self, x: &[T], y: &mut [T]) {
         debug_assert!(x.len() == y.len() && x.len().is_multiple_of(self.stride.max(1)));
-        Isa::widest().dispatch(Product { a: self, b: x, c: y });
+        self.isa.dispatch(Product { a: self, ends: &[], b: x, c: y });
     }
 }
 
@@ -103,8 +126,14 @@ impl<T> IndexMut<(usize, usize)> for Dense<T> {
     }
 }
 
+fn leading_zeros<T: Scalar>(column: &[T]) -> usize {
+    column.iter().take_while(|&&a| a == T::ZERO).count()
+}
+
 struct Product<'a, T> {
     a: &'a Dense<T>,
+    /// For each [`LANES`] rows of a, a column from which they are zero. Empty if not known.
+    ends: &'a [usize],
     b: &'a [T],
     c: &'a mut [T],
 }
@@ -114,32 +143,43 @@ impl<T: Scalar> WithSimd for Product<'_, T> {
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
-        let Self { a, b, c } = self;
+        let Self { a, ends, b, c } = self;
         if a.order == 0 {
             return;
         }
         let (wide_b, rest_b) = b.split_at(b.len() - b.len() % (4 * a.stride));
         let (wide_c, rest_c) = c.split_at_mut(wide_b.len());
         for (b, c) in wide_b.chunks(4 * a.stride).zip(wide_c.chunks_mut(4 * a.stride)) {
-            columns::<S, T, 4>(simd, a, b, c);
+            columns::<S, T, 4>(simd, a, ends, b, c);
         }
         for (b, c) in rest_b.chunks(a.stride).zip(rest_c.chunks_mut(a.stride)) {
-            columns::<S, T, 1>(simd, a, b, c);
+            columns::<S, T, 1>(simd, a, ends, b, c);
         }
     }
 }
 
 /// c = a · b for `N` columns.
 #[inline(always)]
-fn columns<S: Simd, T: Scalar, const N: usize>(simd: S, a: &Dense<T>, b: &[T], c: &mut [T]) {
+fn columns<S: Simd, T: Scalar, const N: usize>(
+    simd: S,
+    a: &Dense<T>,
+    ends: &[usize],
+    b: &[T],
+    c: &mut [T],
+) {
     let height = a.stride * T::PARTS / S::F64_LANES;
     let (entries, _) = S::as_simd_f64s(bytemuck::cast_slice(&a.entries));
     let (c, _) = S::as_mut_simd_f64s(bytemuck::cast_slice_mut(c));
     let b: [&[T]; N] = std::array::from_fn(|j| &b[j * a.stride..][..a.order]);
+    let start =
+        if ends.is_empty() { 0 } else { b.map(leading_zeros).into_iter().min().unwrap_or(0) };
     for row in 0..height {
+        let end = ends
+            .get(row * S::F64_LANES / T::PARTS / LANES)
+            .map_or(a.order, |&end| end.min(a.order));
         let mut by_re = [simd.splat_f64s(0.0); N];
         let mut by_im = by_re;
-        for (l, column) in (0..a.order).zip(entries.chunks_exact(height)) {
+        for (l, column) in (start..end).zip(entries[start * height..].chunks_exact(height)) {
             for j in 0..N {
                 let term = simd.mul_f64s(column[row], simd.splat_f64s(b[j][l].re()));
                 by_re[j] = simd.add_f64s(by_re[j], term);

@@ -58,7 +58,25 @@ impl<T: Scalar> Propagator<T> {
         Ok(Self { part, split })
     }
 
-    pub(super) fn into_matrix(mut self) -> Dense<T> {
+    /// See [`Dense::flush_below`].
+    pub(super) fn flushed_below(mut self, size: f64) -> Self {
+        self.part.flush_below(size);
+        self
+    }
+
+    pub(super) fn entry(&self, i: usize, j: usize) -> T {
+        if self.split && i == j { self.part[(i, j)] + T::ONE } else { self.part[(i, j)] }
+    }
+
+    /// y = exp(τH) x, for padded vectors.
+    pub(super) fn apply(&self, x: &[T], y: &mut [T]) {
+        self.part.apply(x, y);
+        if self.split {
+            y.iter_mut().zip(x).for_each(|(y, &x)| *y += x);
+        }
+    }
+
+    fn into_matrix(mut self) -> Dense<T> {
         if self.split {
             self.part.add_to_diagonal(T::ONE);
         }

@@ -1,76 +1,181 @@
 //! The solver as its callers see it.
-#![allow(missing_docs, unused)]
 
-use super::{Input, Progress, Report, Request};
-use crate::error::{Error, Result, Status};
-use crate::operator::Matvec;
+use super::run::{Monitor, Parts};
+use super::settings::Settings;
+use super::solve::solve;
+use super::{Input, Method, Progress, Report, Request};
+use crate::error::{Error, Result, try_with_capacity};
+use crate::kernels::{Memory, Ranks, Reduction, Team};
+use crate::operator::{Matrix, Source};
 use crate::scalar::Scalar;
+use std::fmt;
 use std::ops::ControlFlow;
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Method {
-    #[default]
-    Auto,
-    Rt,
-}
+/// More threads than any machine has cores for are a mistake, and would only exhaust it.
+const MAX_THREADS: usize = 4096;
 
+/// A matrix A, with the workspace and the options for solving w' = A w + u again and again.
+///
+/// A solve returns `Ok` only if its error is at most max(atol, rtol · ‖w‖₂). After an [`Error`]
+/// whose status [is usable](crate::Status::is_usable), [`Self::report`] says what w holds.
+/// Callbacks run on the caller's thread.
 pub struct Solver<'a, T: Scalar> {
     n: usize,
-    matvec: Matvec<'a, T>,
+    source: Source<'a, T>,
+    memory: Memory<'a, T>,
+    pub(super) team: Team,
+    settings: Settings,
+    monitor: Option<Box<Monitor<'a>>>,
+    reduction: Option<Box<Reduction<'a>>>,
     report: Report,
 }
 
 impl<'a, T: Scalar> Solver<'a, T> {
-    /// Allocates the workspace. Defaults: rtol 1e-8, atol 0, m 30, PHIRT_NUM_THREADS or 1 thread.
+    /// A solver for the matrix of order `n` whose product `matvec(x, y)` sets y = A x. An `Err`
+    /// from `matvec` ends the solve, and its code appears in the message.
+    ///
+    /// The options start as rtol = 1e-8, atol = 0, [`Method::Auto`], m = 30, and as many threads
+    /// as the environment variable `PHIRT_NUM_THREADS` says, or else one.
     pub fn new(
         n: usize,
         matvec: impl FnMut(&[T], &mut [T]) -> std::result::Result<(), i32> + 'a,
     ) -> Result<Self> {
-        Ok(Self { n, matvec: Box::new(matvec), report: Report::default() })
+        Self::build(n, Source::Callback(Box::new(matvec)), &mut [], Settings::default())
     }
-    /// The basis lives in `memory`, of at least n (min(m, n) + 2) entries; more is used for padding.
-    /// With less it is allocated. One more vector is allocated if an input is also the output.
-    /// A tolerance below the rounding floor gives `RoundingFloor`, with w as good as it can be.
+
+    /// A solver for a stored matrix, with the options of [`Self::new`].
+    pub fn from_matrix(matrix: Matrix<T>) -> Result<Self> {
+        Self::build(matrix.order(), Source::Stored(Box::new(matrix)), &mut [], Settings::default())
+    }
+
+    /// A solver for the EXPOKIT interface. It allocates only the vectors that do not fit `memory`,
+    /// of min(m, n) + 2 and one for an input that is also the output.
     pub(crate) fn in_memory(
         n: usize,
         m: usize,
         memory: &'a mut [T],
         matvec: impl FnMut(&[T], &mut [T]) -> std::result::Result<(), i32> + 'a,
     ) -> Result<Self> {
-        Self::new(n, matvec)
+        let settings = Settings { krylov_dim: m, floor_is_enough: true, ..Settings::default() };
+        Self::build(n, Source::Callback(Box::new(matvec)), memory, settings)
     }
+
+    fn build(
+        n: usize,
+        source: Source<'a, T>,
+        lent: &'a mut [T],
+        settings: Settings,
+    ) -> Result<Self> {
+        let spare = usize::from(lent.is_empty());
+        let mut memory = Memory::new(n, lent);
+        // The caller may be about to choose an m that fits.
+        memory.reserve(settings.slots(n as u64) + spare).or_else(|_| memory.reserve(3 + spare))?;
+        let wanted =
+            std::env::var("PHIRT_NUM_THREADS").ok().and_then(|text| text.trim().parse().ok());
+        let threads = wanted.filter(|&threads| threads <= MAX_THREADS).unwrap_or(1);
+        let team = Team::new(threads, n * size_of::<T>()).or_else(|_| Team::new(1, 0))?;
+        let (monitor, reduction, report) = (None, None, Report::default());
+        Ok(Self { n, source, memory, team, settings, monitor, reduction, report })
+    }
+
+    /// The length of the vectors, or of this rank's slices of them.
     pub fn order(&self) -> usize {
         self.n
     }
+
+    /// The stored matrix, if there is one, so that its values can be replaced.
+    pub fn matrix_mut(&mut self) -> Option<&mut Matrix<T>> {
+        match &mut self.source {
+            Source::Stored(matrix) => Some(matrix),
+            Source::Callback(_) => None,
+        }
+    }
+
+    /// Asks for an error of at most max(atol, rtol · ‖w‖₂) in each column of w.
     pub fn set_tolerances(&mut self, rtol: f64, atol: f64) -> Result<()> {
+        for (name, value) in [("rtol", rtol), ("atol", atol)] {
+            if !(0.0..f64::INFINITY).contains(&value) {
+                let message = format!("{name} must be finite and not negative, but is {value:e}");
+                return Err(Error::argument(message));
+            }
+        }
+        (self.settings.rtol, self.settings.atol) = (rtol.abs(), atol.abs());
         Ok(())
     }
-    pub fn set_method(&mut self, method: Method) {}
+
+    /// Chooses how cycles restart.
+    pub fn set_method(&mut self, method: Method) {
+        self.settings.method = method;
+    }
+
+    /// Sets the Krylov dimension m ≥ 1, and makes the workspace m + 3 vectors.
     pub fn set_krylov_dim(&mut self, m: usize) -> Result<()> {
+        if m == 0 {
+            return Err(Error::argument("the Krylov dimension m must be at least 1"));
+        }
+        let settings = Settings { krylov_dim: m, ..self.settings };
+        self.memory.resize(settings.slots(self.n as u64).saturating_add(1))?;
+        self.settings = settings;
         Ok(())
     }
+
+    /// Runs the vector kernels, and a stored matrix's product, on up to this many threads. Short
+    /// vectors use fewer. A given number gives the same bits on every run.
     pub fn set_threads(&mut self, threads: usize) -> Result<()> {
+        if !(1..=MAX_THREADS).contains(&threads) {
+            let message = format!("threads must be from 1 to {MAX_THREADS}, but is {threads}");
+            return Err(Error::argument(message));
+        }
+        self.team = Team::new(threads, self.n * size_of::<T>())?;
         Ok(())
     }
-    /// At least 1; the default is 10,000,000.
+
+    /// Limits the products of each solve; the default is ten million. A solve also stops as soon
+    /// as its cycles show that it would need several times the limit.
     pub fn set_max_products(&mut self, limit: u64) -> Result<()> {
+        if limit == 0 {
+            return Err(Error::argument("the limit on products must be at least 1"));
+        }
+        self.settings.max_products = limit;
         Ok(())
     }
-    pub fn set_monitor(&mut self, monitor: impl FnMut(&Progress) -> ControlFlow<()> + 'a) {}
-    pub fn clear_monitor(&mut self) {}
-    /// `sum` replaces each entry by its sum over all ranks, with the same bits on each.
-    /// An error for a stored matrix.
+
+    /// Calls `monitor` as a solve goes on. `Break` cancels the solve.
+    pub fn set_monitor(&mut self, monitor: impl FnMut(&Progress) -> ControlFlow<()> + 'a) {
+        self.monitor = Some(Box::new(monitor));
+    }
+
+    /// Removes the monitor.
+    pub fn clear_monitor(&mut self) {
+        self.monitor = None;
+    }
+
+    /// Makes the vectors slices of longer ones, and each solve a collective call of all ranks.
+    /// `sum` replaces each entry by its sum over the ranks, with the same bits on each.
     pub fn set_reduction(
         &mut self,
         sum: impl FnMut(&mut [f64]) -> std::result::Result<(), i32> + 'a,
     ) -> Result<()> {
+        if matches!(self.source, Source::Stored(_)) {
+            return Err(Error::argument(
+                "a stored matrix cannot be spread over ranks; use a matvec",
+            ));
+        }
+        self.reduction = Some(Box::new(sum));
         Ok(())
     }
-    pub fn clear_reduction(&mut self) {}
+
+    /// Makes the vectors whole again.
+    pub fn clear_reduction(&mut self) {
+        self.reduction = None;
+    }
+
+    /// The account of the latest solve, whatever its outcome.
     pub fn report(&self) -> Report {
         self.report
     }
+
+    /// w = exp(tA) v + t φ(tA) u. `None` stands for zero, and t may be zero or negative.
     pub fn solve(
         &mut self,
         t: f64,
@@ -80,7 +185,11 @@ impl<'a, T: Scalar> Solver<'a, T> {
     ) -> Result<Report> {
         self.run(Request { direction: T::ONE, times: &[t], u: &[u.into()], v: v.into(), w })
     }
-    /// u is n × terms and w is n × times.len(), by columns.
+
+    /// Solves w' = A w + Σⱼ uⱼ sʲ/j!, that is w = exp(tA) v + Σⱼ tʲ⁺¹ φⱼ₊₁(tA) uⱼ, at each of `times`.
+    ///
+    /// `u` holds any number of vectors uⱼ one after the other, and `w` one vector for each time.
+    /// The times have one sign, and are in order away from zero.
     pub fn solve_poly(
         &mut self,
         times: &[f64],
@@ -90,7 +199,9 @@ impl<'a, T: Scalar> Solver<'a, T> {
     ) -> Result<Report> {
         self.solve_along(T::ONE, times, u, v, w)
     }
-    /// The same at the times `direction * times[i]`.
+
+    /// As [`Self::solve_poly`], at the times `direction` · `times`. With the direction −i and a
+    /// Hermitian H for A, that is exp(−itH) v.
     pub fn solve_along(
         &mut self,
         direction: T,
@@ -99,14 +210,38 @@ impl<'a, T: Scalar> Solver<'a, T> {
         v: Option<&[T]>,
         w: &mut [T],
     ) -> Result<Report> {
-        Err(Error::new(Status::Internal, "not built yet"))
+        let columns = u.chunks(self.n.max(1));
+        let mut inputs =
+            try_with_capacity(columns.len(), "the terms").map_err(|e| self.refuse(e))?;
+        inputs.extend(columns.map(Input::Given));
+        self.run(Request { direction, times, u: &inputs, v: v.into(), w })
     }
-    /// Checks all lengths and values. `Err` for every status but success; see `report` then.
+
     pub(crate) fn run(&mut self, request: Request<T>) -> Result<Report> {
-        Err(Error::new(Status::Internal, "not built yet"))
+        self.report = Report::default();
+        let parts = Parts {
+            n: self.n,
+            operator: self.source.operator(),
+            memory: &mut self.memory,
+            team: &mut self.team,
+            ranks: Ranks::new(self.reduction.as_mut().map(|sum| &mut **sum as _)),
+            monitor: self.monitor.as_mut().map(|monitor| &mut **monitor as _),
+            settings: self.settings,
+        };
+        solve(parts, request, &mut self.report).map(|()| self.report)
     }
+
     /// Ends a solve whose arguments the caller found bad, so that the other ranks fail too.
     pub(crate) fn refuse(&mut self, error: Error) -> Error {
-        error
+        self.report = Report::default();
+        let mut ranks = Ranks::new(self.reduction.as_mut().map(|sum| &mut **sum as _));
+        ranks.close::<()>(Err(error.clone())).err().unwrap_or(error)
+    }
+}
+
+impl<T: Scalar> fmt::Debug for Solver<'_, T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut fields = f.debug_struct("Solver");
+        fields.field("n", &self.n).field("settings", &self.settings).finish_non_exhaustive()
     }
 }

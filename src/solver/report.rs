@@ -43,6 +43,24 @@ pub(crate) struct Steps {
     pub largest_norm: f64,
 }
 
+impl Steps {
+    /// Takes in a cycle.
+    pub(super) fn note(
+        &mut self,
+        span: f64,
+        error: f64,
+        norm: f64,
+        breakdown: Option<(usize, f64)>,
+    ) {
+        self.shortest = if self.longest > 0.0 { self.shortest.min(span) } else { span };
+        self.longest = self.longest.max(span);
+        self.largest_error = self.largest_error.max(error);
+        self.summed_error += error;
+        self.largest_norm = self.largest_norm.max(norm);
+        self.breakdown = breakdown.or(self.breakdown);
+    }
+}
+
 /// What the monitor sees: after each cycle, and every few dozen products inside a long one.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]

@@ -1,5 +1,9 @@
 //! The arguments of one solve.
 
+use crate::error::{Error, Result, Status};
+use crate::kernels::mix;
+use crate::scalar::Scalar;
+
 /// Where an input vector is.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Input<'a, T> {
@@ -23,5 +27,60 @@ pub(crate) struct Request<'a, T> {
 impl<'a, T> From<Option<&'a [T]>> for Input<'a, T> {
     fn from(vector: Option<&'a [T]>) -> Self {
         vector.map_or(Self::Zero, Self::Given)
+    }
+}
+
+impl<T: Scalar> Request<'_, T> {
+    /// Checks all but the vectors' values, for vectors of length `n`.
+    pub(super) fn check(&self, n: usize) -> Result<()> {
+        let Self { direction, times, u, v, w } = self;
+        let name = |i| if times.len() == 1 { "t".into() } else { format!("times[{i}]") };
+        if times.is_empty() {
+            return Err(Error::argument("times must hold at least one time"));
+        }
+        if !direction.finite() {
+            return Err(Error::new(Status::NotFinite, "t, or its direction, is NaN or infinite"));
+        }
+        if let Some(i) = times.iter().position(|t| !t.is_finite()) {
+            return Err(Error::new(Status::NotFinite, format!("{} is {}", name(i), times[i])));
+        }
+        let is_ordered = |[a, b]: [f64; 2]| a == 0.0 || (a > 0.0 && b >= a) || (a < 0.0 && b <= a);
+        if let Some(i) = times.windows(2).position(|pair| !is_ordered([pair[0], pair[1]])) {
+            return Err(Error::argument(format!(
+                "times must have one sign and be in order away from 0, but {} = {} follows {}",
+                name(i + 1),
+                times[i + 1],
+                times[i]
+            )));
+        }
+        let wrong = |name, len, expected: &str| {
+            Err(Error::argument(format!("{name} has {len} entries, but needs {expected} = {n}")))
+        };
+        if n.checked_mul(times.len()) != Some(w.len()) {
+            return wrong("w", w.len(), "for each time n");
+        }
+        for (name, input) in u.iter().map(|u| ("a column of u", u)).chain([("v", v)]) {
+            match *input {
+                Input::Given(vector) if vector.len() != n => return wrong(name, vector.len(), "n"),
+                Input::Output(column) => assert!(column < times.len()),
+                _ => (),
+            }
+        }
+        Ok(())
+    }
+
+    /// Mixes into `state` what all ranks must agree on.
+    pub(super) fn hash(&self, state: u64) -> u64 {
+        let numbers = [self.direction.re(), self.direction.im()].into_iter();
+        numbers.chain(self.times.iter().copied()).map(|x| (x + 0.0).to_bits()).fold(state, mix)
+    }
+
+    /// The columns of the output that are also inputs.
+    pub(super) fn aliased(&self) -> Vec<usize> {
+        let column = |input: &Input<T>| if let Input::Output(j) = *input { Some(j) } else { None };
+        let mut columns: Vec<_> = self.u.iter().chain([&self.v]).filter_map(column).collect();
+        columns.sort_unstable();
+        columns.dedup();
+        columns
     }
 }

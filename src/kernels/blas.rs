@@ -1,0 +1,79 @@
+//! The products with the basis, V* x and V c, through OpenBLAS.
+
+use super::{Id, Measure, Vectors};
+use crate::scalar::Scalar;
+use bytemuck::{cast_slice, cast_slice_mut};
+use cblas::{Layout, Transpose};
+use num_complex::Complex64;
+use openblas_src as _;
+
+/// Successive slots, as the columns of a matrix.
+struct Columns<'a, T> {
+    entries: &'a [T],
+    rows: i32,
+    count: i32,
+    stride: i32,
+}
+
+impl<T: Scalar> Columns<'_, T> {
+    /// y = V x or V* x, plus `keep` · y.
+    fn gemv(&self, transpose: Transpose, x: &[T], keep: T, y: &mut [T]) {
+        let &Self { entries, rows, count, stride } = self;
+        let layout = Layout::ColumnMajor;
+        // SAFETY: `columns` gave `entries` this shape, and the callers pass vectors that fit it.
+        unsafe {
+            if T::IS_COMPLEX {
+                let (a, x, y) = (cast_slice(entries), cast_slice(x), cast_slice_mut(y));
+                let (one, keep) = (Complex64::ONE, keep.complex());
+                cblas::zgemv(layout, transpose, rows, count, one, a, stride, x, 1, keep, y, 1);
+            } else {
+                let (a, x, y) = (cast_slice(entries), cast_slice(x), cast_slice_mut(y));
+                cblas::dgemv(layout, transpose, rows, count, 1.0, a, stride, x, 1, keep.re(), y, 1);
+            }
+        }
+    }
+}
+
+impl<'a, T: Scalar> Vectors<'a, T> {
+    /// The leading vectors of `ids` that form a matrix, if BLAS's 32-bit sizes can describe it.
+    /// They must not be written while it is in use.
+    fn columns(&self, ids: impl Iterator<Item = Id> + Clone) -> Option<Columns<'a, T>> {
+        let (count, stride) = self.run_of_slots(ids.clone());
+        if count == 0 || self.n == 0 {
+            return None;
+        }
+        let start = self.source(ids.clone().next()?).0.cast::<T>();
+        // SAFETY: the slots and the padding between them are initialised, in one allocation.
+        let entries = unsafe { std::slice::from_raw_parts(start, (count - 1) * stride + self.n) };
+        let [rows, count, stride] = [self.n, count, stride].map(|size| i32::try_from(size).ok());
+        Some(Columns { entries, rows: rows?, count: count?, stride: stride? })
+    }
+
+    /// Fills the pairs of sums for the leading vectors of the window, and returns their number.
+    pub(super) fn measure_by_blas(&self, what: Measure, sums: &mut [T]) -> usize {
+        let columns = self.columns(what.window.iter().copied());
+        // BLAS would scale only after the sum has overflowed.
+        let Some(columns) = columns.filter(|_| what.scale == 1.0) else { return 0 };
+        let mut products = vec![T::ZERO; columns.count as usize];
+        for (offset, id) in [what.x, what.q].into_iter().enumerate() {
+            columns.gemv(Transpose::Conjugate, self.get(id), T::ZERO, &mut products);
+            sums[offset..].iter_mut().step_by(2).zip(&products).for_each(|(sum, &a)| *sum = a);
+        }
+        products.len()
+    }
+
+    /// Does the work of `assign` if the terms are a matrix, and then at most the target itself.
+    pub(super) fn assign_by_blas(&mut self, target: Id, terms: &[(Id, T)]) -> bool {
+        let ids = terms.iter().map(|&(id, _)| id).take_while(|&id| id != target);
+        let Some(columns) = self.columns(ids) else { return false };
+        let (head, rest) = terms.split_at(columns.count as usize);
+        let keep = match *rest {
+            [] => T::ZERO,
+            [(id, factor)] if id == target => factor,
+            _ => return false,
+        };
+        let factors: Vec<T> = head.iter().map(|&(_, factor)| factor).collect();
+        columns.gemv(Transpose::None, &factors, keep, self.pair(head[0].0, target).1);
+        true
+    }
+}

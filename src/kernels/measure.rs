@@ -1,0 +1,149 @@
+//! All the inner products of one Krylov step, in one pass over the basis.
+
+use super::simd::{Dot, load, mul_add};
+use super::vectors::Start;
+use super::{Id, Isa, Vectors};
+use crate::scalar::Scalar;
+use pulp::{Simd, WithSimd};
+use std::ops::Range;
+use std::slice;
+
+/// `f64` of each vector in one tile: x and q stay in the first-level cache while the basis passes.
+const TILE: usize = 1024;
+
+/// Computes the rows of x that start at a given one, from the whole of q.
+pub(crate) type Fill<'a, T> = &'a (dyn Fn(Isa, usize, &[T], &mut [T]) + Sync);
+
+/// The inner products of `scale` · x and of q with each vector b of `window`.
+#[derive(Clone, Copy)]
+pub(crate) struct Measure<'a> {
+    pub x: Id,
+    pub scale: f64,
+    pub q: Id,
+    pub window: &'a [Id],
+}
+
+impl<T: Scalar> Vectors<'_, T> {
+    /// Sets `sums` to this rank's share of [x*x, b₀*x, b₀*q, b₁*x, b₁*q, …]. With `fill`, each tile
+    /// of x is made just before it is measured.
+    pub(crate) fn measure(&mut self, what: Measure, fill: Option<Fill<T>>, sums: &mut Vec<T>) {
+        let count = 1 + 2 * what.window.len();
+        sums.clear();
+        sums.resize(count, T::ZERO);
+        if what.x == Id::ZERO {
+            return;
+        }
+        #[cfg(feature = "openblas")]
+        let by_blas = if fill.is_none() { self.measure_by_blas(what, &mut sums[1..]) } else { 0 };
+        #[cfg(not(feature = "openblas"))]
+        let by_blas = 0;
+
+        assert!(fill.is_none() || what.x != what.q);
+        let x = if fill.is_some() { self.target(what.x) } else { self.source(what.x) };
+        let (q, n, isa) = (self.source(what.q), self.n, self.team.isa);
+        self.starts.clear();
+        for &id in &what.window[by_blas..] {
+            self.starts.push(self.source(id));
+        }
+        let (window, scale) = (&self.starts[..], what.scale);
+        let (x, q) = (&x, &q);
+        self.team.split(n, (count - 2 * by_blas) * T::PARTS, |rows, scratch| {
+            let sums: &mut [T] = bytemuck::cast_slice_mut(scratch);
+            for first in rows.clone().step_by(TILE / T::PARTS) {
+                let end = rows.end.min(first + TILE / T::PARTS);
+                if let Some(fill) = fill {
+                    // SAFETY: no one writes q, and these rows of x belong to this part.
+                    let (q, x) = unsafe {
+                        let x = slice::from_raw_parts_mut(x.0.cast::<T>().add(first), end - first);
+                        (slice::from_raw_parts(q.0.cast(), n), x)
+                    };
+                    fill(isa, first, q, x);
+                }
+                let lanes = first * T::PARTS..end * T::PARTS;
+                isa.dispatch(Tile { x: *x, q: *q, scale, window, lanes, sums });
+            }
+        });
+        for scratch in self.team.scratch() {
+            let part: &[T] = bytemuck::cast_slice(&scratch);
+            sums[0] += part[0];
+            sums[1 + 2 * by_blas..].iter_mut().zip(&part[1..]).for_each(|(sum, &a)| *sum += a);
+        }
+    }
+}
+
+/// `lanes` lies within all of the vectors.
+struct Tile<'a, T> {
+    x: Start,
+    q: Start,
+    scale: f64,
+    window: &'a [Start],
+    lanes: Range<usize>,
+    sums: &'a mut [T],
+}
+
+impl<T: Scalar> WithSimd for Tile<'_, T> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(mut self, simd: S) {
+        // Three vectors at a time: their complex sums just fit the registers of AVX2.
+        let mut done = 0;
+        while self.window.len() - done > 3 {
+            self.group::<S, 3>(simd, done);
+            done += 3;
+        }
+        let square = match self.window.len() - done {
+            0 => self.group::<S, 0>(simd, done),
+            1 => self.group::<S, 1>(simd, done),
+            2 => self.group::<S, 2>(simd, done),
+            _ => self.group::<S, 3>(simd, done),
+        };
+        self.sums[0] += T::from(square);
+    }
+}
+
+impl<T: Scalar> Tile<'_, T> {
+    /// Adds the sums of `N` vectors of the window, and returns x*x.
+    #[inline(always)]
+    fn group<S: Simd, const N: usize>(&mut self, simd: S, first: usize) -> f64 {
+        let basis: [Start; N] = std::array::from_fn(|j| self.window[first + j]);
+        let mut dots = [[Dot::new(simd); 2]; N];
+        let mut square = simd.splat_f64s(0.0);
+        let mut lane = self.lanes.start;
+        while lane + S::F64_LANES <= self.lanes.end {
+            self.register::<S, N, false>(simd, lane, &basis, &mut dots, &mut square);
+            lane += S::F64_LANES;
+        }
+        if lane < self.lanes.end {
+            self.register::<S, N, true>(simd, lane, &basis, &mut dots, &mut square);
+        }
+        for (sum, dot) in self.sums[1 + 2 * first..].iter_mut().zip(dots.as_flattened()) {
+            *sum += dot.total(simd);
+        }
+        simd.reduce_sum_f64s(square)
+    }
+
+    #[inline(always)]
+    fn register<S: Simd, const N: usize, const PARTIAL: bool>(
+        &self,
+        simd: S,
+        lane: usize,
+        basis: &[Start; N],
+        dots: &mut [[Dot<S>; 2]; N],
+        square: &mut S::f64s,
+    ) {
+        let len = self.lanes.end - lane;
+        // SAFETY: `group` stays within `lanes`.
+        unsafe {
+            let x = load::<S, PARTIAL>(simd, self.x.0.add(lane), len);
+            let x = simd.mul_f64s(x, simd.splat_f64s(self.scale));
+            let q = load::<S, PARTIAL>(simd, self.q.0.add(lane), len);
+            *square = mul_add(simd, x, x, *square);
+            for j in 0..N {
+                let b = load::<S, PARTIAL>(simd, basis[j].0.add(lane), len);
+                dots[j][0].add::<T>(simd, b, x);
+                dots[j][1].add::<T>(simd, b, q);
+            }
+        }
+    }
+}

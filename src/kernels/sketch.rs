@@ -1,0 +1,38 @@
+//! A few random sums of a vector, from which its distance to another can be estimated later.
+
+use crate::scalar::Scalar;
+
+/// The estimate of a distance has a standard deviation of at most 1/√(2 · 64), or 9%.
+pub(crate) const SKETCH_LEN: usize = 64;
+
+/// One step of a hash: SplitMix64's mixing function, on `state` and `word` together.
+pub(crate) fn mix(state: u64, word: u64) -> u64 {
+    let z = (state ^ word).wrapping_add(0x9e37_79b9_7f4a_7c15);
+    let z = (z ^ z >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+    let z = (z ^ z >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
+    z ^ z >> 31
+}
+
+/// Mixes all of `vector` into `state`.
+pub(crate) fn digest<T: Scalar>(state: u64, vector: &[T]) -> u64 {
+    bytemuck::cast_slice(vector).iter().fold(state, |state, &word| mix(state, word))
+}
+
+/// Adds each scaled entry, with a sign that `seed` and its index decide, to one of the sums.
+pub(crate) fn sketch<T: Scalar>(vector: &[T], scale: f64, seed: u64) -> [f64; SKETCH_LEN] {
+    let (mut sums, mut lost) = ([0.0; SKETCH_LEN], [0.0; SKETCH_LEN]);
+    let parts: &[f64] = bytemuck::cast_slice(vector);
+    for (row, chunk) in parts.chunks(SKETCH_LEN).enumerate() {
+        let signs = mix(seed, row as u64);
+        let turn = mix(signs, seed) as usize % SKETCH_LEN;
+        for (j, &part) in chunk.iter().enumerate() {
+            // Compensated, since the distances of interest are near the rounding error.
+            let place = (j + turn) % SKETCH_LEN;
+            let term = part * if signs >> j & 1 == 0 { scale } else { -scale } - lost[place];
+            let sum = sums[place] + term;
+            lost[place] = (sum - sums[place]) - term;
+            sums[place] = sum;
+        }
+    }
+    sums
+}

@@ -1,0 +1,173 @@
+//! A solver's own threads.
+//!
+//! A parallel loop here lasts tens of microseconds, less than it takes to wake a sleeping thread.
+//! So, unlike a general pool, the workers spin for a moment before they sleep, the caller works
+//! too, and it takes over any part whose worker has not started. The parts depend only on the
+//! length and the number of threads, never on who runs them, so neither do the bits of a sum.
+
+use super::Isa;
+use crate::error::{Error, Result, Status, try_with_capacity};
+use std::cell::UnsafeCell;
+use std::ops::Range;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
+use std::sync::atomic::{AtomicBool, AtomicU8};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::thread::{self, JoinHandle};
+use std::time::{Duration, Instant};
+
+/// A part of fewer bytes of each vector is done before another core has heard of it.
+const SMALLEST_PART: usize = 48 * 1024;
+/// Parts start at multiples of this many rows, as stored matrices require.
+const PART_ALIGNMENT: usize = 64;
+/// Longer than the solver's pauses between two loops, and short beside a scheduler's time slice.
+const SPIN_TIME: Duration = Duration::from_micros(200);
+
+const IDLE: u8 = 0;
+const POSTED: u8 = 1;
+const TAKEN: u8 = 2;
+
+type Task<'a> = &'a (dyn Fn(usize) + Sync);
+
+/// What belongs to one part, on cache lines of its own.
+#[derive(Default)]
+#[repr(align(128))]
+struct Seat {
+    state: AtomicU8,
+    scratch: Mutex<Vec<f64>>,
+}
+
+struct Shared {
+    /// Written only while every seat is idle, and read only by one who has taken a seat.
+    task: UnsafeCell<Task<'static>>,
+    seats: Vec<Seat>,
+    panicked: AtomicBool,
+    closing: AtomicBool,
+}
+
+// SAFETY: the seats' states order all access to `task`, as its comment says.
+unsafe impl Sync for Shared {}
+
+impl Shared {
+    /// Runs a part if it is still waiting.
+    fn try_part(&self, part: usize) -> bool {
+        let state = &self.seats[part].state;
+        let taken = state.load(Relaxed) == POSTED
+            && state.compare_exchange(POSTED, TAKEN, Acquire, Relaxed).is_ok();
+        if taken {
+            // SAFETY: `Team::run` neither returns nor posts again until this seat is idle.
+            let task = unsafe { *self.task.get() };
+            if catch_unwind(AssertUnwindSafe(|| task(part))).is_err() {
+                self.panicked.store(true, Relaxed);
+            }
+            state.store(IDLE, Release);
+        }
+        taken
+    }
+
+    fn serve(&self, part: usize) {
+        while !self.closing.load(Acquire) {
+            if !spin_until(|| self.try_part(part) || self.closing.load(Relaxed)) {
+                thread::park();
+            }
+        }
+    }
+}
+
+/// Whether `done` came true within [`SPIN_TIME`].
+fn spin_until(mut done: impl FnMut() -> bool) -> bool {
+    let start = Instant::now();
+    while start.elapsed() < SPIN_TIME {
+        for _ in 0..64 {
+            if done() {
+                return true;
+            }
+            std::hint::spin_loop();
+        }
+    }
+    false
+}
+
+/// The processors that run a solver's loops.
+pub(crate) struct Team {
+    pub isa: Isa,
+    threads: usize,
+    shared: Arc<Shared>,
+    workers: Vec<JoinHandle<()>>,
+}
+
+impl Team {
+    /// At most `threads` threads, the caller's included: as many as vectors of `bytes` keep busy.
+    pub(crate) fn new(threads: usize, bytes: usize) -> Result<Self> {
+        let threads = threads.min(bytes / SMALLEST_PART).max(1);
+        let mut seats = try_with_capacity(threads, "the threads")?;
+        seats.resize_with(threads, Seat::default);
+        let (panicked, closing) = Default::default();
+        let shared = Arc::new(Shared { task: UnsafeCell::new(&|_| ()), seats, panicked, closing });
+        let mut team = Self { isa: Isa::widest(), threads, shared, workers: Vec::new() };
+        for part in 1..threads {
+            let shared = Arc::clone(&team.shared);
+            let worker = thread::Builder::new().name("phirt".into());
+            team.workers.push(worker.spawn(move || shared.serve(part)).map_err(|cause| {
+                Error::new(Status::OutOfMemory, format!("cannot start a thread: {cause}"))
+            })?);
+        }
+        Ok(team)
+    }
+
+    /// Each part's scratch memory, in the order of the parts.
+    pub(super) fn scratch(&self) -> impl Iterator<Item = MutexGuard<'_, Vec<f64>>> {
+        self.shared.seats.iter().map(lock)
+    }
+
+    /// Calls `body` on disjoint ranges that cover 0..n, each with `len` zeros of scratch memory.
+    pub(super) fn split(
+        &mut self,
+        n: usize,
+        len: usize,
+        body: impl Fn(Range<usize>, &mut [f64]) + Sync,
+    ) {
+        let share = n.div_ceil(self.threads).next_multiple_of(PART_ALIGNMENT);
+        let shared = &*self.shared;
+        let task = |part: usize| {
+            let mut scratch = lock(&shared.seats[part]);
+            scratch.clear();
+            scratch.resize(len, 0.0);
+            body((part * share).min(n)..((part + 1) * share).min(n), &mut scratch);
+        };
+        if self.threads == 1 { task(0) } else { self.run(&task) }
+    }
+
+    fn run(&self, task: Task) {
+        let shared = &*self.shared;
+        // SAFETY: `split` has the team to itself, so every seat is idle. They are all idle again
+        // before this function returns or unwinds, so the task is not used beyond its lifetime.
+        unsafe { *shared.task.get() = std::mem::transmute::<Task, Task<'static>>(task) };
+        shared.seats.iter().for_each(|seat| seat.state.store(POSTED, Release));
+        self.workers.iter().for_each(|worker| worker.thread().unpark());
+        for part in 0..self.threads {
+            shared.try_part(part);
+        }
+        for seat in &shared.seats {
+            while !spin_until(|| seat.state.load(Acquire) == IDLE) {
+                thread::yield_now();
+            }
+        }
+        assert!(!shared.panicked.swap(false, Relaxed), "a parallel loop panicked");
+    }
+}
+
+fn lock(seat: &Seat) -> MutexGuard<'_, Vec<f64>> {
+    seat.scratch.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+impl Drop for Team {
+    fn drop(&mut self) {
+        self.shared.closing.store(true, Release);
+        for worker in self.workers.drain(..) {
+            worker.thread().unpark();
+            // A worker catches its tasks' panics, so there is no failure to pass on.
+            let _ = worker.join();
+        }
+    }
+}

@@ -1,0 +1,154 @@
+//! The errors of one term, carried along its residual curves.
+//!
+//! The truncation error is the integral of the residual. It is never discounted for decay: a mode
+//! that the basis has not found may decay more slowly than all that it has. The rounding error is a
+//! model, in which each product adds noise of ε‖A‖ times the vector, and that does decay. Once a
+//! basis can grow no more, a residual below that noise counts as noise.
+
+use super::growth::Growth;
+use crate::projected::{Frame, Piece};
+use crate::scalar::Scalar;
+
+pub(super) const ROUNDOFF: f64 = f64::EPSILON / 2.0;
+
+/// An error, as it has grown by each model of [`Growth`].
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Drift([f64; 2]);
+
+impl Drift {
+    /// The error by the model that gives less, with these factors on them.
+    pub(super) fn value(self, factors: [f64; 2]) -> f64 {
+        let [first, second] = [0, 1].map(|i| times(self.0[i], factors[i]));
+        if factors[1].is_finite() { first.min(second) } else { first }
+    }
+
+    pub(super) fn add(&mut self, error: f64) {
+        self.0 = self.0.map(|drift| drift + error);
+    }
+
+    fn grow(&mut self, factors: [f64; 2]) {
+        self.0 = [0, 1].map(|i| times(self.0[i], factors[i]));
+    }
+}
+
+/// A product in which zero beats infinity.
+fn times(a: f64, b: f64) -> f64 {
+    if a == 0.0 || b == 0.0 { 0.0 } else { a * b }
+}
+
+/// The state of a term at one time.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Account {
+    pub time: f64,
+    pub norm: f64,
+    /// The norm at time 0, and the largest since.
+    pub first_norm: f64,
+    pub record: f64,
+    pub truncation: Drift,
+    pub rounding: Drift,
+    /// What the current cycle has added to each, without growth.
+    pub local_truncation: f64,
+    pub local_rounding: f64,
+}
+
+impl Account {
+    pub(super) fn new(norm: f64) -> Self {
+        Self { norm, first_norm: norm, record: norm, ..Self::default() }
+    }
+
+    /// Adds a rounding error that has had no time to decay.
+    pub(super) fn round(&mut self, error: f64) {
+        self.rounding.add(error);
+        self.local_rounding += error;
+    }
+}
+
+/// The rules by which one cycle's pieces enter the account.
+#[derive(Clone, Copy)]
+pub(super) struct Ledger {
+    pub start: Account,
+    pub growth: Growth,
+    pub unit: f64,
+    /// The noise of a product, for a vector of norm 1.
+    pub noise: f64,
+    base: f64,
+    /// Whether the basis can grow no more.
+    is_exhausted: bool,
+    /// The factors for the latest length of a piece, which seldom changes.
+    step: Step,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Step {
+    length: f64,
+    growth: [f64; 2],
+    decay: f64,
+    /// The integral of the decay over the piece.
+    memory: f64,
+}
+
+impl Ledger {
+    pub(super) fn new<T: Scalar>(
+        account: Account,
+        growth: Growth,
+        frame: &Frame<T>,
+        scale: f64,
+        is_exhausted: bool,
+    ) -> Self {
+        let start = Account { local_truncation: 0.0, local_rounding: 0.0, ..account };
+        let (unit, base) = (frame.unit, frame.base.unwrap_or(0.0));
+        let step = Step { length: f64::NAN, ..Step::default() };
+        Self { start, growth, unit, noise: ROUNDOFF * scale, base, is_exhausted, step }
+    }
+
+    /// The account at the end of each piece of a curve.
+    pub(super) fn post_all(&mut self, curve: &[Piece]) -> Vec<Account> {
+        let mut accounts = Vec::with_capacity(curve.len());
+        accounts.push(self.start);
+        for (i, pair) in curve.windows(2).enumerate() {
+            accounts.push(self.post(accounts[i], &pair[0], &pair[1]));
+        }
+        accounts
+    }
+
+    /// The account after `piece`, given that after the piece `before`.
+    pub(super) fn post(&mut self, mut account: Account, before: &Piece, piece: &Piece) -> Account {
+        let length = piece.time - before.time;
+        if length != self.step.length {
+            let Growth { abscissa, rate, .. } = self.growth;
+            let grown = |rate: f64| if rate > 0.0 { libm::exp(rate * length) } else { 1.0 };
+            let loss = libm::expm1(abscissa.min(0.0) * length);
+            let memory = if loss < -1e-8 { loss / abscissa } else { length };
+            let decay = if loss < -0.5 { libm::exp(abscissa * length) } else { 1.0 + loss };
+            self.step = Step { length, growth: [abscissa, rate].map(grown), decay, memory };
+        }
+        let Step { mut growth, decay, memory, .. } = self.step;
+        (account.time, account.norm) = (self.start.time + piece.time, self.unit * piece.norm);
+        if account.record > 0.0 {
+            growth[1] = growth[1].max(account.norm / account.record);
+        }
+        account.record = account.record.max(account.norm);
+
+        let [early, late] = [before, piece].map(|p| self.noise * (p.size + self.base));
+        let as_noise =
+            if self.is_exhausted { piece.residual.min(length * early.max(late)) } else { 0.0 };
+        let truncation = self.unit * (piece.residual - as_noise);
+        let noise = (memory * late).max(length * early * decay);
+        let noise =
+            self.unit * noise.max(if as_noise > 0.0 { as_noise * memory / length } else { 0.0 });
+
+        account.truncation.add(truncation);
+        account.truncation.grow(growth);
+        account.local_truncation += truncation;
+        account.rounding.grow([decay; 2]);
+        account.local_rounding *= decay;
+        account.round(noise);
+        account.rounding.grow(growth);
+        account
+    }
+
+    /// The error of forming the solution at the end of `piece`.
+    pub(super) fn forming(&self, piece: &Piece) -> f64 {
+        4.0 * ROUNDOFF * (piece.size + self.base) * self.unit
+    }
+}
