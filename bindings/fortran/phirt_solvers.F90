@@ -87,35 +87,32 @@ contains
     self%scalar_bits = scalar_bits
   end subroutine
 
-  !> Since `operator` is a pointer, the compiler insists that the caller's is a TARGET.
+  !> `operator` must not be a POINTER here, though that would make the compiler insist on a TARGET:
+  !> gfortran then assumes that its address is not kept, and drops the caller's later changes to it.
   recursive subroutine init_64(self, n, operator, status)
     class(phirt_solver), target, intent(inout) :: self
     integer(int64), intent(in) :: n
-    class(phirt_operator), pointer, intent(in) :: operator
+    class(phirt_operator), target, intent(inout) :: operator
     integer(c_int), intent(out) :: status
 
-    call self%free()
-    if (associated(operator)) then
-      select type (operator)
-      class is (phirt_real_operator)
-        call self%renew(n, real_bits)
-        self%callbacks%real_operator => operator
-        status = c_dcreate(n, c_funloc(on_real_product), self%home, self%c_handle)
-        return
-      class is (phirt_complex_operator)
-        call self%renew(n, 2*real_bits)
-        self%callbacks%complex_operator => operator
-        status = c_zcreate(n, c_funloc(on_complex_product), self%home, self%c_handle)
-        return
-      end select
-    end if
-    status = refusal("operator is not associated with a real or a complex operator")
+    select type (operator)
+    class is (phirt_real_operator)
+      call self%renew(n, real_bits)
+      self%callbacks%real_operator => operator
+      status = c_dcreate(n, c_funloc(on_real_product), self%home, self%c_handle)
+    class is (phirt_complex_operator)
+      call self%renew(n, 2*real_bits)
+      self%callbacks%complex_operator => operator
+      status = c_zcreate(n, c_funloc(on_complex_product), self%home, self%c_handle)
+    class default
+      status = refusal("operator is neither real nor complex")
+    end select
   end subroutine
 
   recursive subroutine init_32(self, n, operator, status)
     class(phirt_solver), target, intent(inout) :: self
     integer(int32), intent(in) :: n
-    class(phirt_operator), pointer, intent(in) :: operator
+    class(phirt_operator), target, intent(inout) :: operator
     integer(c_int), intent(out) :: status
 
     call self%init_64(int(n, int64), operator, status)

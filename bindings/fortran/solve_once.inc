@@ -9,11 +9,9 @@ recursive subroutine ROUTINE(operator, t, w, status, u, v, rtol, atol, report)
   SCALAR, contiguous, target, intent(in), optional :: u(:), v(:)
   real(c_double), intent(in), optional :: rtol, atol
   type(phirt_report), intent(out), optional :: report
-  class(phirt_operator), pointer :: parent
   type(phirt_solver) :: solver
 
-  parent => operator
-  call solver%init(size(w, kind=c_int64_t), parent, status)
+  call solver%init(size(w, kind=c_int64_t), operator, status)
   if (status == 0) call solver%set(status, rtol, atol)
   if (status == 0) call solver%solve(t, w, status, u, v)
   if (present(report)) report = solver%report()
