@@ -7,6 +7,7 @@
 #![allow(clippy::too_many_arguments)]
 
 use super::boundary::catch_panic;
+use super::environment::{ours, theirs};
 use super::pointers::{Output, slice, slice_mut, store, text};
 use crate::legacy::{self, Call, Failure, Family, Flag, Layout, Outcome, Sizes, poison};
 use crate::{Complex64, Scalar};
@@ -23,7 +24,7 @@ macro_rules! by_scalar {
 }
 
 fn guarded(body: impl FnOnce() -> Outcome<Flag>) -> Outcome<Flag> {
-    catch_panic(|| Ok(body()))?
+    ours(|| catch_panic(|| Ok(body())))?
 }
 
 /// Returns `iflag`. After a failure it says why, and fills the first `len` entries of `output` with NaN.
@@ -119,7 +120,7 @@ unsafe fn run_krylov<T: Scalar>(arguments: &Krylov, sizes: Sizes) -> Outcome<(Fl
         let tol = tol.read();
         let (w, wsp) = (output.into_slice()?, slice_mut(wsp, sizes.reals, "wsp")?);
         Call { family, sizes, t, tol, u, v, w, wsp }.run(
-            |x, y| matvec(x.as_ptr().cast(), y.as_mut_ptr().cast()),
+            |x, y| theirs(|| matvec(x.as_ptr().cast(), y.as_mut_ptr().cast())),
             trace.map(|trace| move |line: &str| trace(line.len() as i64, line.as_ptr())),
         )
     }

@@ -7,6 +7,7 @@
 
 mod boundary;
 mod callbacks;
+mod environment;
 /// cbindgen:ignore
 mod internal;
 /// cbindgen:ignore

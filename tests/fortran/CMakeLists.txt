@@ -1,4 +1,4 @@
-foreach(name solver control stored generic)
+foreach(name solver control stored generic traps)
   phirt_add_test(fortran_${name} SOURCES ${name}.f90 support.f90 LIBRARIES phirt::fortran)
 endforeach()
 phirt_add_test(fortran_reentrant SOURCES reentrant.f90 support.f90 LIBRARIES phirt::fortran OPENMP)
