@@ -59,7 +59,7 @@ typedef double _Complex phirt_complex;
 /// An argument is out of range.
 #define PHIRT_ERROR_ARGUMENT -1
 
-/// An input or a product holds NaN or infinity.
+/// A time, a vector, a matrix or a product holds NaN or infinity.
 #define PHIRT_ERROR_NOT_FINITE -2
 
 /// A callback returned a failure.
@@ -308,7 +308,8 @@ int phirt_set_tolerances(struct phirt_solver *solver, double rtol, double atol);
 int phirt_set_method(struct phirt_solver *solver, int method);
 
 /// Sets the Krylov dimension m >= 1. The handle keeps at most m + 3 vectors of length n. The
-/// default is 30.
+/// default is 30. If that does not fit in memory, a handle can still be made, so that m can be
+/// lowered before the first solve.
 int phirt_set_krylov_dim(struct phirt_solver *solver, int64_t m);
 
 /// Sets the number of threads for the vector kernels and a stored matrix's product. The default is

@@ -1,5 +1,6 @@
 //! Where results and panics become a status and a message.
 
+use super::environment::ours;
 use crate::error::{Error, Result, Status};
 use std::any::Any;
 use std::cell::Cell;
@@ -16,7 +17,7 @@ thread_local! {
 
 /// Runs the body of an exported function. Returns its status, and keeps the message unless that is 0.
 pub(super) fn boundary<R>(body: impl FnOnce() -> Result<R>) -> c_int {
-    match catch_panic(body) {
+    match ours(|| catch_panic(body)) {
         Ok(_) => Status::Success as c_int,
         Err(error) => {
             keep_message(&error.to_string());

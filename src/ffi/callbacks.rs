@@ -1,5 +1,6 @@
 //! The caller's function pointers as closures.
 
+use super::environment::theirs;
 use super::pointers::null;
 use super::types::phirt_progress;
 use crate::error::Result;
@@ -35,7 +36,8 @@ pub(super) type Matvec<T> =
 
 type Outcome = std::result::Result<(), i32>;
 
-fn outcome(code: c_int) -> Outcome {
+fn call(callback: impl FnOnce() -> c_int) -> Outcome {
+    let code = theirs(callback);
     if code == 0 { Ok(()) } else { Err(code) }
 }
 
@@ -45,7 +47,7 @@ pub(super) unsafe fn matvec<T>(
 ) -> Result<impl FnMut(&[T], &mut [T]) -> Outcome> {
     let function = function.ok_or_else(|| null("matvec"))?;
     Ok(move |x: &[T], y: &mut [T]| {
-        outcome(unsafe { function(ctx, x.len() as i64, x.as_ptr(), y.as_mut_ptr()) })
+        call(|| unsafe { function(ctx, x.len() as i64, x.as_ptr(), y.as_mut_ptr()) })
     })
 }
 
@@ -54,9 +56,9 @@ pub(super) unsafe fn monitor(
     ctx: *mut c_void,
 ) -> Option<impl FnMut(&Progress) -> ControlFlow<()>> {
     let function = function?;
-    Some(move |progress: &Progress| match unsafe { function(ctx, &progress.into()) } {
-        0 => ControlFlow::Continue(()),
-        _ => ControlFlow::Break(()),
+    Some(move |progress: &Progress| match call(|| unsafe { function(ctx, &progress.into()) }) {
+        Ok(()) => ControlFlow::Continue(()),
+        Err(_) => ControlFlow::Break(()),
     })
 }
 
@@ -85,6 +87,6 @@ pub(super) unsafe fn sum(
     Some(move |values: &mut [f64]| {
         // Naming the whole makes the closure own it, and not just a copy of the pointer.
         let owned = &owned;
-        outcome(unsafe { function(owned.ctx, values.len() as i64, values.as_mut_ptr()) })
+        call(|| unsafe { function(owned.ctx, values.len() as i64, values.as_mut_ptr()) })
     })
 }

@@ -16,7 +16,7 @@ pub const PHIRT_CANCELLED: c_int = 3;
 pub const PHIRT_INACCURATE: c_int = 4;
 /// An argument is out of range.
 pub const PHIRT_ERROR_ARGUMENT: c_int = -1;
-/// An input or a product holds NaN or infinity.
+/// A time, a vector, a matrix or a product holds NaN or infinity.
 pub const PHIRT_ERROR_NOT_FINITE: c_int = -2;
 /// A callback returned a failure.
 pub const PHIRT_ERROR_CALLBACK: c_int = -3;

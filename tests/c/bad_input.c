@@ -23,7 +23,7 @@ static void one_call(ring *a) {
     REFUSED("w", TWIN(phiv)(N, 1, u, v, NULL, RTOL, ring_apply, a));
     REFUSED("matvec", TWIN(phiv)(N, 1, u, v, w, RTOL, NULL, a));
     REFUSED("rtol", TWIN(phiv)(N, 1, u, v, w, -1, ring_apply, a));
-    NOT_FINITE("rtol", TWIN(phiv)(N, 1, u, v, w, NAN, ring_apply, a));
+    REFUSED("rtol", TWIN(phiv)(N, 1, u, v, w, NAN, ring_apply, a));
     NOT_FINITE("t", TWIN(phiv)(N, NAN, u, v, w, RTOL, ring_apply, a));
     EXPECT(PHIRT_ERROR_MEMORY, "memory", TWIN(phiv)(INT64_MAX, 1, u, v, w, RTOL, ring_apply, a));
 }
@@ -85,8 +85,8 @@ static void arrays(phirt_solver *solver) {
 }
 
 static void not_finite(phirt_solver *solver, double bad) {
-    NOT_FINITE("rtol", phirt_set_tolerances(solver, bad, 0));
-    NOT_FINITE("atol", phirt_set_tolerances(solver, 0.5, bad));
+    REFUSED("rtol", phirt_set_tolerances(solver, bad, 0));
+    REFUSED("atol", phirt_set_tolerances(solver, 0.5, bad));
     NOT_FINITE("t", TWIN(solve)(solver, bad, u, v, w));
     NOT_FINITE("times", TWIN(solve_poly)(solver, 2, (double[]){1, bad}, 2, u, v, w));
 #ifdef TEST_COMPLEX

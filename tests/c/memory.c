@@ -43,6 +43,14 @@ static void callback_handle(int method, double drift) {
     NO_MEMORY(TWIN(create)(LONG, ring_apply, &a, &solver));
     CHECK(solver == NULL);
 
+    /* The default workspace does not fit, but a smaller one does. */
+    allow(M + 3 + 4.5);
+    OK(TWIN(create)(LONG, ring_apply, &a, &solver));
+    NO_MEMORY(TWIN(solve)(solver, 1, u, v, w));
+    OK(phirt_set_krylov_dim(solver, M));
+    OK(TWIN(solve)(solver, 0.01, u, v, w));
+    phirt_free(solver);
+
     allow(30 + 3.5);
     OK(TWIN(create)(LONG, ring_apply, &a, &solver));
     OK(phirt_set_method(solver, method));

@@ -75,7 +75,7 @@ void a_call_from_a_callback_is_refused() {
 void ownership() {
     static_assert(!std::is_copy_constructible_v<Solver>);
     static_assert(std::is_nothrow_move_constructible_v<Solver>);
-    const auto token = std::make_shared<int>();
+    auto token = std::make_shared<int>();
     // The matvec can only be moved, and changes its own state.
     auto owned = std::make_unique<Fuse>(Fuse{0, 1});
     auto matvec = [token, fuse = std::move(owned)](const double *x, double *y) mutable {
