@@ -43,10 +43,7 @@ function(phirt_add_test name)
   set(command $<TARGET_FILE:${name}> ${arg_ARGS})
   if(arg_RANKS)
     foreach(ranks IN LISTS arg_RANKS)
-      phirt_register_test(${name}.${ranks} mpi
-        "${PROJECT_SOURCE_DIR}/scripts/mpirun-local" ${ranks} ${command})
-      set_tests_properties(${name}.${ranks} PROPERTIES
-        PROCESSORS ${ranks} ENVIRONMENT "MPIEXEC=${MPIEXEC_EXECUTABLE}")
+      phirt_register_mpi_test(${name}.${ranks} ${ranks} ${ranks} ${command})
     endforeach()
   else()
     phirt_register_test(${name} native ${command})
@@ -71,6 +68,13 @@ function(phirt_register_test name label)
   add_test(NAME ${name} COMMAND ${ARGN})
   # The limit only ends a test that hangs; the slowest takes a small part of it.
   set_tests_properties(${name} PROPERTIES LABELS ${label} TIMEOUT 600)
+endfunction()
+
+# phirt_register_mpi_test(<name> <ranks in all> <argument of mpirun-local>...)
+function(phirt_register_mpi_test name ranks)
+  phirt_register_test(${name} mpi "${PROJECT_SOURCE_DIR}/scripts/mpirun-local" ${ARGN})
+  set_tests_properties(${name} PROPERTIES
+    PROCESSORS ${ranks} ENVIRONMENT "MPIEXEC=${MPIEXEC_EXECUTABLE}")
 endfunction()
 
 set(folders tests/c tests/cpp examples/c examples/cpp)

@@ -1,5 +1,6 @@
 /* However the vectors are split, the answer is the serial one, and it costs few reductions. */
 
+#include <math.h>
 #include <stddef.h>
 
 #include "ring.h"
@@ -60,6 +61,35 @@ static void several_times_and_terms(Kind kind, Split split, int method) {
     phirt_free(ring.solver);
 }
 
+/* The squares of these entries are out of range, so the ranks must agree on a scaling. */
+static void scaled(Kind kind, int method, int exponent) {
+    const double t = 10;
+    Ring ring;
+    open_with(&ring, kind, MAX_CELLS, FIRST_EMPTY, method);
+    double w[MAX_DOUBLES];
+    ring_fill(&ring, 0, w);
+    for (int i = 0; i < ring.count; i++) w[i] = ldexp(w[i], exponent);
+    CHECK(ring_solve(&ring, 1, &t, 0, NULL, w, w) == 0);
+    ring_check_report(&ring);
+    for (int i = 0; i < ring.count; i++) w[i] = ldexp(w[i], -exponent);
+    ring_check_answer(&ring, t, 0, w, RTOL);
+    phirt_free(ring.solver);
+}
+
+/* NULL stands for a slice of zeros, whatever the other ranks pass. */
+static void source_on_one_rank(Kind kind, int method) {
+    const double t = 10, zeros[MAX_DOUBLES] = {0};
+    Ring ring;
+    open_with(&ring, kind, MAX_CELLS, EVEN, method);
+    double u[MAX_DOUBLES], w[MAX_DOUBLES], expected[MAX_DOUBLES];
+    ring_fill(&ring, 0, u);
+    CHECK(ring_solve(&ring, 1, &t, 1, ring.rank == 0 ? u : zeros, zeros, expected) == 0);
+    CHECK(ring_solve(&ring, 1, &t, 1, ring.rank == 0 ? u : NULL, ring.rank % 2 ? zeros : NULL, w) == 0);
+    const double limit = 2 * RTOL * ring_check_report(&ring).norm;
+    for (int i = 0; i < ring.count; i++) CHECK(fabs(w[i] - expected[i]) <= limit);
+    phirt_free(ring.solver);
+}
+
 int main(void) {
     int ranks;
     start(&ranks);
@@ -71,6 +101,8 @@ int main(void) {
             one_time(kind, 3, EVEN, method);
             one_time(kind, 20, UNEVEN, method);
             several_times_and_terms(kind, kind % SPLITS, method);
+            scaled(kind, method, kind % 2 ? 700 : -700);
+            source_on_one_rank(kind, method);
         }
     MPI_Finalize();
     return 0;
