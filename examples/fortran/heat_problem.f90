@@ -37,19 +37,25 @@ contains
     real(8), intent(in) :: conductivity(3), x(side, 0:side - 1, 0:side - 1)
     real(8), intent(out) :: y(side, 0:side - 1, 0:side - 1)
     real(8) :: line(-2:side + 3), c(3)
-    integer :: j, k, d
+    integer :: i, j, k, d, south, north, below, above
 
     do k = 0, side - 1
       do j = 0, side - 1
         line(-2:0) = x(side - 2:, j, k)
         line(1:side) = x(:, j, k)
         line(side + 1:) = x(:3, j, k)
-        y(:, j, k) = weights(0)*sum(conductivity)*x(:, j, k)
+        y(:, j, k) = weights(0)*(conductivity(1) + conductivity(2) + conductivity(3))*line(1:side)
         do d = 1, 3
           c = weights(d)*conductivity
-          y(:, j, k) = y(:, j, k) + c(1)*(line(1 - d:side - d) + line(1 + d:side + d)) &
-                       + c(2)*(x(:, modulo(j - d, side), k) + x(:, modulo(j + d, side), k)) &
-                       + c(3)*(x(:, j, modulo(k - d, side)) + x(:, j, modulo(k + d, side)))
+          south = modulo(j - d, side)
+          north = modulo(j + d, side)
+          below = modulo(k - d, side)
+          above = modulo(k + d, side)
+          do i = 1, side
+            y(i, j, k) = y(i, j, k) + c(1)*(line(i - d) + line(i + d)) &
+                         + c(2)*(x(i, south, k) + x(i, north, k)) &
+                         + c(3)*(x(i, j, below) + x(i, j, above))
+          end do
         end do
       end do
     end do

@@ -1,7 +1,7 @@
 C     Every flag other than 0, from each Krylov routine.
       PROGRAM FAILS
       INCLUDE 'state.inc'
-      EXTERNAL SIZES, VALUES, OVERFL, LIMIT
+      EXTERNAL SIZES, VALUES, OVERFL, LIMIT, AMPLIF
       CALL WALK('sizes', 20, 1D0, 2D0, 1D0)
       CALL EACH(SIZES)
       CALL WALK('values', 20, 1D0, 2D0, 1D0)
@@ -11,6 +11,8 @@ C     Every flag other than 0, from each Krylov routine.
       CALL EACH(OVERFL)
       CALL WALK('work limit', 40, 50D0, 1D0, 1D0)
       CALL EACH(LIMIT)
+      CALL WALK('amplified errors', 40, 0D0, 1D0, 1D0)
+      CALL EACH(AMPLIF)
       CALL WRAPS
       CALL FINISH
       END
@@ -98,6 +100,21 @@ C     One vector cannot reach this tolerance within the work limit.
       CALL CHECK(STATS(8) .GE. 0 .AND. STATS(8) .LT. T, 'time reached')
       CALL REFER(STATS(8))
       CALL ATMOST(ERROR(NAME), TOL, 'error at the time reached')
+      END
+
+C     Diffusion backwards from its slowest mode. The answer is of order
+C     1, but rounding errors grow by exp(60).
+      SUBROUTINE AMPLIF(NAME)
+      CHARACTER*6 NAME
+      INTEGER I
+      INCLUDE 'state.inc'
+      DO 10 I = 1, N
+         U(I) = 0
+         V(I) = 1 + COS(4 * ATAN(1D0) * (I - 0.5D0) / N)
+   10 CONTINUE
+      T = -15
+      CALL SOLVE(NAME)
+      CALL EQUAL(IFLAG, 2, 'iflag')
       END
 
 C     n (m + 2) is 2**32, which is 0 in 32 bits. The vector is both v
