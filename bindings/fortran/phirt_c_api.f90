@@ -32,9 +32,10 @@ module phirt_c_api
     integer(c_int64_t) :: restarts = 0, unrestarted_dim = 0
   end type
 
-  ! The signatures that several functions share.
-  abstract interface
-    integer(c_int) function creates(n, matvec, ctx, solver) bind(c)
+  ! Each is written out: with PROCEDURE(shared), BIND(C), gfortran 12 forgets the VALUE attributes
+  ! after the first call.
+  interface
+    integer(c_int) function c_dcreate(n, matvec, ctx, solver) bind(c, name="phirt_dcreate")
       import
       integer(c_int64_t), value :: n
       type(c_funptr), value :: matvec
@@ -42,8 +43,16 @@ module phirt_c_api
       type(c_ptr), intent(out) :: solver
     end function
 
-    integer(c_int) function creates_sparse(n, format, entries, first, second, index_bytes, values, &
-                                           index_base, solver) bind(c)
+    integer(c_int) function c_zcreate(n, matvec, ctx, solver) bind(c, name="phirt_zcreate")
+      import
+      integer(c_int64_t), value :: n
+      type(c_funptr), value :: matvec
+      type(c_ptr), value :: ctx
+      type(c_ptr), intent(out) :: solver
+    end function
+
+    integer(c_int) function c_dcreate_sparse(n, format, entries, first, second, index_bytes, &
+      values, index_base, solver) bind(c, name="phirt_dcreate_sparse")
       import
       integer(c_int64_t), value :: n, entries
       integer(c_int), value :: format, index_bytes, index_base
@@ -51,37 +60,54 @@ module phirt_c_api
       type(c_ptr), intent(out) :: solver
     end function
 
-    integer(c_int) function takes_address(solver, address) bind(c)
+    integer(c_int) function c_zcreate_sparse(n, format, entries, first, second, index_bytes, &
+      values, index_base, solver) bind(c, name="phirt_zcreate_sparse")
       import
-      type(c_ptr), value :: solver, address
+      integer(c_int64_t), value :: n, entries
+      integer(c_int), value :: format, index_bytes, index_base
+      type(c_ptr), value :: first, second, values
+      type(c_ptr), intent(out) :: solver
     end function
 
-    integer(c_int) function takes_int(solver, number) bind(c)
+    integer(c_int) function c_dset_values(solver, values) bind(c, name="phirt_dset_values")
+      import
+      type(c_ptr), value :: solver, values
+    end function
+
+    integer(c_int) function c_zset_values(solver, values) bind(c, name="phirt_zset_values")
+      import
+      type(c_ptr), value :: solver, values
+    end function
+
+    integer(c_int) function c_get_report(solver, report) bind(c, name="phirt_get_report")
+      import
+      type(c_ptr), value :: solver, report
+    end function
+
+    integer(c_int) function c_set_method(solver, method) bind(c, name="phirt_set_method")
       import
       type(c_ptr), value :: solver
-      integer(c_int), value :: number
+      integer(c_int), value :: method
     end function
 
-    integer(c_int) function takes_int64(solver, number) bind(c)
+    integer(c_int) function c_set_threads(solver, threads) bind(c, name="phirt_set_threads")
       import
       type(c_ptr), value :: solver
-      integer(c_int64_t), value :: number
+      integer(c_int), value :: threads
     end function
-  end interface
 
-  procedure(creates), bind(c, name="phirt_dcreate") :: c_dcreate
-  procedure(creates), bind(c, name="phirt_zcreate") :: c_zcreate
-  procedure(creates_sparse), bind(c, name="phirt_dcreate_sparse") :: c_dcreate_sparse
-  procedure(creates_sparse), bind(c, name="phirt_zcreate_sparse") :: c_zcreate_sparse
-  procedure(takes_address), bind(c, name="phirt_dset_values") :: c_dset_values
-  procedure(takes_address), bind(c, name="phirt_zset_values") :: c_zset_values
-  procedure(takes_address), bind(c, name="phirt_get_report") :: c_get_report
-  procedure(takes_int), bind(c, name="phirt_set_method") :: c_set_method
-  procedure(takes_int), bind(c, name="phirt_set_threads") :: c_set_threads
-  procedure(takes_int64), bind(c, name="phirt_set_krylov_dim") :: c_set_krylov_dim
-  procedure(takes_int64), bind(c, name="phirt_set_max_products") :: c_set_max_products
+    integer(c_int) function c_set_krylov_dim(solver, m) bind(c, name="phirt_set_krylov_dim")
+      import
+      type(c_ptr), value :: solver
+      integer(c_int64_t), value :: m
+    end function
 
-  interface
+    integer(c_int) function c_set_max_products(solver, limit) bind(c, name="phirt_set_max_products")
+      import
+      type(c_ptr), value :: solver
+      integer(c_int64_t), value :: limit
+    end function
+
     integer(c_int) function c_set_tolerances(solver, rtol, atol) bind(c, name="phirt_set_tolerances")
       import
       type(c_ptr), value :: solver

@@ -27,7 +27,8 @@ contains
     character(*), intent(in) :: claim
     real(8) :: w(3)
 
-    if (status == 0) call solver%solve(1d0, w, status, v=v)
+    call check(status == PHIRT_SUCCESS, claim)
+    call solver%solve(1d0, w, status, v=v)
     call solved(status, abs(w - answer(cmplx(factor, kind=8))), claim)
   end subroutine
 
