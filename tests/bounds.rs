@@ -211,18 +211,23 @@ fn a_plan_bounds_what_the_solver_does() -> Result<(), Error> {
     for (c, rho, a) in
         [(rod.norm_1() / 2.0, 1.0, rod), (1.0, 1.0, worst_case()), (1.0, 1.01, drifting)]
     {
+        // β is 1 for u = unit, and for v = start.
+        let (unit, mut w) = (first_unit(&a), first_unit(&a));
+        a.apply(&unit, &mut w);
+        let start: Vec<_> = unit.iter().map(|x| x / norm(&w)).collect();
         for (m, ct, tolerance) in [(1, 2.0, 1e-2), (2, 5.0, 1e-3), (5, 50.0, 1e-6), (30, 2e3, 1e-8)]
         {
-            let (t, u) = (ct / c, first_unit(&a));
+            let t = ct / c;
             let plan = plan_restarts(m, c, rho, t, tolerance)?;
             let mut solver = Solver::new(a.order(), a.callback())?;
             solver.set_method(Method::Rt);
             solver.set_tolerances(0.0, t * tolerance)?;
-            let mut w = u.clone();
             for (m, cycles) in [(m, plan.restarts + 1), (plan.unrestarted_dim as usize, 1)] {
                 solver.set_krylov_dim(m)?;
-                let report = solver.solve(t, Some(&u), None, &mut w)?;
-                assert!((1..=cycles).contains(&report.cycles), "m {m}: {report:?}, {plan:?}");
+                for (u, v) in [(Some(&unit[..]), None), (None, Some(&start[..]))] {
+                    let report = solver.solve(t, u, v, &mut w)?;
+                    assert!((1..=cycles).contains(&report.cycles), "m {m}: {report:?}, {plan:?}");
+                }
             }
         }
     }

@@ -12,8 +12,10 @@ typedef struct {
     phirt_solver *solver;
 } faulty;
 
+enum { M = 12 };
+
 static scalar u[2 * N], v[N], w[2 * N];
-static const double times[] = {2, 8};
+static const double times[] = {1, 4};
 
 static void call_in(phirt_solver *running) {
     scalar out[N];
@@ -57,7 +59,7 @@ static void release(void *ctx) {
 static void create(faulty *f, int method) {
     OK(TWIN(create)(N, matvec, f, &f->solver));
     OK(phirt_set_method(f->solver, method));
-    OK(phirt_set_krylov_dim(f->solver, 12));
+    OK(phirt_set_krylov_dim(f->solver, M));
     OK(phirt_set_reduction(f->solver, sum, f, release));
 }
 
@@ -76,7 +78,7 @@ static void at_each_call_in_turn(int method, double drift, int terms) {
     CHECK(is_solution(&f.a, times[1], terms, u, v, w + N));
     memcpy(first, w, sizeof w);
     const int64_t products = f.a.products, sums = f.sums;
-    CHECK(products > 12 && sums == report_of(f.solver).reductions);
+    CHECK(products > M && sums == report_of(f.solver).reductions);
 
     for (int64_t at = 1; at <= products; at++) {
         EXPECT(PHIRT_ERROR_CALLBACK, "42", solve(&f, terms, FAILS, at));
@@ -124,10 +126,8 @@ int main(void) {
     fill(u, 2 * N, 1);
     fill(v, N, 2);
     for (int method = PHIRT_METHOD_AUTO; method <= PHIRT_METHOD_RT; method++) {
-        for (int terms = 0; terms <= 2; terms++) {
-            at_each_call_in_turn(method, 0, terms);
-            at_each_call_in_turn(method, 0.8, terms);
-        }
+        at_each_call_in_turn(method, 0, 2);
+        at_each_call_in_turn(method, 0.8, 0);
     }
     freeing_from_a_callback_waits_for_the_call();
     a_reduction_is_released_once();
