@@ -94,9 +94,7 @@ impl<T: Scalar> Call<'_, T> {
         if let Some(chain) = chain {
             let repair = chain.repair(w);
             drift = repair.drift;
-            if flag == Flag::Success && !chain.explains(repair, allowed, &report) {
-                flag = Flag::Inaccurate;
-            }
+            flag = chain.judge(flag, repair, allowed, &report);
         }
         let slots = if family == Family::Phiv { 8 } else { 10 };
         for (slot, value) in wsp[..slots].iter_mut().zip(real_statistics(&report, drift)) {

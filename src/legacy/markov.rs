@@ -4,7 +4,8 @@
 //! nearer to it. With an error e left, the sum is off by at most √n ‖e‖₂, and since ‖w‖₂ ≤ Σw,
 //! rescaling moves w by no more than that. So the repair multiplies the error by at most 1 + √n.
 
-use crate::scalar::Scalar;
+use super::Flag;
+use crate::scalar::{Scalar, power_of_two_below};
 use crate::solver::Report;
 
 /// What a Markov chain conserves.
@@ -18,7 +19,7 @@ pub(super) struct Chain {
 pub(super) struct Repair {
     /// |Σv − Σw| / n before rescaling.
     pub drift: f64,
-    /// The largest change of an entry.
+    /// The 2-norm of the change of w.
     moved: f64,
 }
 
@@ -36,21 +37,28 @@ impl Chain {
         let clip = |entry: f64| if entry > 0.0 { entry } else { 0.0 };
         let sum = pairwise_sum(w, clip);
         let scale = if sum > 0.0 { clip(self.mass / sum) } else { 0.0 };
-        let mut moved = 0.0f64;
+        let unit = power_of_two_below(sum.max(self.mass.abs()));
+        let mut squares = 0.0;
         for entry in w {
             let repaired = clip(entry.re()) * scale;
-            moved = moved.max((repaired - entry.re()).abs());
+            squares += ((repaired - entry.re()) / unit).powi(2);
             *entry = repaired.into();
         }
-        Repair { drift: (self.mass - sum).abs() / self.states, moved }
+        Repair { drift: (self.mass - sum).abs() / self.states, moved: unit * squares.sqrt() }
     }
 
-    /// Whether the solver's error accounts for the repair. If not, A is not a transposed generator
-    /// or v is not a distribution, and the repaired w is not exp(tA) v.
-    pub(super) fn explains(self, repair: Repair, allowed: f64, report: &Report) -> bool {
+    /// The flag for the repaired w, given the solver's for its stricter tolerance.
+    pub(super) fn judge(self, flag: Flag, repair: Repair, allowed: f64, report: &Report) -> Flag {
         // A pairwise sum of up to 2⁶⁴ entries is off by at most 64 roundings.
         let summation = 64.0 * f64::EPSILON * report.norm;
-        repair.moved <= allowed.max(self.amplification() * (report.error_bound + summation))
+        let explained = self.amplification() * (report.error_bound + summation);
+        match flag {
+            Flag::WorkLimit => flag,
+            _ if report.error_bound + repair.moved <= allowed => Flag::Success,
+            // A is not a transposed generator, or v is not a distribution.
+            _ if repair.moved > explained => Flag::Inaccurate,
+            _ => flag,
+        }
     }
 }
 

@@ -13,8 +13,8 @@ C     two-state ones, which are known in closed form.
    10 CONTINUE
 C     The first switch never comes on, so half the states stay empty.
       ON(1) = 0
-      DO 40 J = -3, 0
-         DO 30 K = 3, 9, 3
+      DO 40 J = -3, 3, 2
+         DO 30 K = 3, 13, 5
             CALL BEGIN('switches', 128, 10D0**J)
             TOL = 10D0**(-K)
             DO 20 I = 1, N
@@ -50,8 +50,9 @@ C     Bit k of i - 1 is the position of switch k in state i.
    30 CONTINUE
       END
 
+C     The rounding floor is taken as eps t |A|, with |A| = 2e5.
       SUBROUTINE JUDGE(WSP)
-      DOUBLE PRECISION WSP(4), ON, OFF, Q, ERROR
+      DOUBLE PRECISION WSP(4), ON, OFF, Q, ERROR, LIMIT
       INTEGER I, K
       COMMON /RATES/ ON(7), OFF(7)
       INCLUDE 'state.inc'
@@ -66,10 +67,11 @@ C     Bit k of i - 1 is the position of switch k in state i.
          IF (MOD(I, 2) .EQ. 0) CALL CHECK(W(I) .EQ. 0, 'an empty state')
    20 CONTINUE
       CALL EQUAL(IFLAG, 0, 'iflag')
-      CALL ATMOST(ERROR('DMEXPV'), TOL * T, 'error')
+      LIMIT = MAX(TOL * MIN(T, 1D0), 2.2D-16 * T * 2D5)
+      CALL ATMOST(ERROR('DMEXPV'), LIMIT, 'error')
       CALL SUMSTO(1D0)
       CALL CHECK(WSP(3) .GE. 0 .AND. WSP(3) .LE. WSP(4), 'drifts')
-      CALL ATMOST(WSP(4), TOL / N, 'summed drift')
+      CALL ATMOST(WSP(4), LIMIT / N, 'summed drift')
       END
 
       SUBROUTINE SUMSTO(MASS)
