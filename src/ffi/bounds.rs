@@ -18,7 +18,7 @@ unsafe fn give_bound(bound: *mut f64, k: i64, formula: impl FnOnce(usize) -> Res
 /// Bounds the norm of the residual on [0, t] after k >= 2 Krylov steps, for
 /// beta = ||A v + u|| = 1, by the series of Bessel functions
 ///
-///     4 exp(-ct) sum_{j >= k} (j - k + 2) (j - k + 1) rho^j I_j(ct).
+/// 4 exp(-ct) sum_{j >= k} (j - k + 2) (j - k + 1) rho^j I_j(ct).
 ///
 /// The numerical range of -A must lie in the ellipse with foci 0 and 2c whose semi-axes add up to
 /// rho * c, rho >= 1. rho = 1 is a Hermitian -A with its spectrum in [0, 2c].

@@ -7,8 +7,8 @@
 #include <sys/resource.h>
 #include <unistd.h>
 
-/* A vector has 6 MB or more, far above what the small matrices need. */
-enum { LONG = 16384 * N, M = 10 };
+/* A vector has 1.5 MB or more, far above what the small matrices need. */
+enum { LONG = 4096 * N, M = 10 };
 
 static scalar u[2 * LONG], v[LONG], w[2 * LONG];
 
@@ -78,6 +78,8 @@ static void stored_handle(void) {
         if (solver == NULL) NO_MEMORY(status);
         CHECK(vectors < 60);
     }
+    allow(M + 3.5);
+    OK(phirt_set_krylov_dim(solver, M));
     allow(0.4);
     check_solves(solver, &a, 1);
     phirt_free(solver);
