@@ -1,7 +1,7 @@
 //! y = A x for a sliced matrix.
 
 use super::{HEIGHT, Slice, Sliced, Term};
-use crate::kernels::simd::{Isa, swap_parts};
+use crate::kernels::simd::{Isa, mul_add, swap_parts};
 use crate::scalar::Scalar;
 use bytemuck::{cast, cast_slice, cast_slice_mut};
 use pulp::{Simd, WithSimd, c64};
@@ -186,9 +186,9 @@ impl<S: Simd> Sum<S> {
         let simd = self.simd;
         let (a, x) = (S::as_simd_f64s(cast_slice(a)).0, S::as_simd_f64s(cast_slice(x)).0);
         for (k, (&a, &x)) in a.iter().zip(x).enumerate() {
-            self.straight[k] = simd.mul_add_e_f64s(a, x, self.straight[k]);
+            self.straight[k] = mul_add(simd, a, x, self.straight[k]);
             if T::IS_COMPLEX {
-                self.crossed[k] = simd.mul_add_e_f64s(a, swap_parts(simd, x), self.crossed[k]);
+                self.crossed[k] = mul_add(simd, a, swap_parts(simd, x), self.crossed[k]);
             }
         }
     }
