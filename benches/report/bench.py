@@ -1,0 +1,169 @@
+"""Runs single measurements, each in a process of its own, and writes tables."""
+
+import json
+import math
+import os
+import shutil
+import subprocess
+import sys
+from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+BUILD = Path("build/benchmark").absolute()
+RESULTS = BUILD / "results"
+WORKER = BUILD / "own/release/phirt-bench"
+SLEPC = BUILD / "libslepc_peer.so"
+
+RTOL = 1e-6
+# Seconds for which one process repeats a short solve.
+BUDGET = 0.7
+# How often the sides of a comparison take turns.
+ROUNDS = 3
+
+ENVIRONMENT = {
+    **os.environ,
+    "OPENBLAS_NUM_THREADS": "1",
+    "OMP_NUM_THREADS": "1",
+    "PHIRT_NUM_THREADS": "1",
+}
+# PETSc starts MPI. This keeps it to the one process, without a daemon or a network.
+SINGLETON = {"OMPI_MCA_ess_singleton_isolated": "1", "OMPI_MCA_pml": "ob1", "OMPI_MCA_btl": "self"}
+
+
+class Case(NamedTuple):
+    name: str
+    problem: str  # as the worker knows it
+    calls: int = 1
+
+
+HEAT = Case("heat", "heat:40:sine")
+WALL = Case("wall", "wall:202:10:1e-3")
+SUPG = Case("supg", "supg:512:6400")
+PACKET = Case("packet", "packet:256")
+TINY = Case("tiny", "tiny:100", calls=10_000)
+STANDARD = [HEAT, WALL, SUPG, PACKET, TINY]
+
+
+class Run(dict[str, float]):
+    """One measurement. What is missing is NaN, which a table shows as a dash."""
+
+    def __missing__(self, key: str) -> float:
+        return math.nan
+
+    @property
+    def outside(self) -> float:
+        """Time outside the callback over time inside."""
+        return self["seconds"] / self["inside"] - 1 if self["inside"] else math.nan
+
+
+class Bench:
+    def __init__(
+        self,
+        scratch: Path,
+        limit: float,
+        only: list[str] | None,
+        matrix: Path | None,
+        dgphiv: Path | None,
+    ) -> None:
+        self.scratch, self.limit, self.only, self.dgphiv = scratch, limit, only, dgphiv
+        self.extra = [Case(matrix.stem, f"file:{matrix}")] if matrix else []
+        self.failures = 0
+        self.references: dict[str, Path] = {}
+        shutil.rmtree(RESULTS, ignore_errors=True)
+        RESULTS.mkdir(parents=True)
+
+    def chosen(self, cases: Iterable[Case]) -> list[Case]:
+        return [case for case in cases if not self.only or case.name.split("(")[0] in self.only]
+
+    def execute(self, label: str, command: list[str], limit: float, is_peer: bool = False) -> Run:
+        """Reads the lines of `name value` that a command prints."""
+        print(f"{label} ... ", end="", file=sys.stderr, flush=True)
+        environment = ENVIRONMENT | (SINGLETON if is_peer else {})
+        run = Run()
+        try:
+            done = subprocess.run(
+                command, env=environment, capture_output=True, text=True, timeout=limit, check=True
+            )
+            for line in done.stdout.splitlines():
+                name, _, value = line.rpartition(" ")
+                try:
+                    run[name.rstrip(":")] = float(value)
+                except ValueError:
+                    continue
+            shown = ("seconds", "error", "status")
+            outcome = ", ".join(f"{key} {run[key]:.3g}" for key in shown if key in run) or "done"
+        except subprocess.TimeoutExpired:
+            run["limit"] = limit
+            outcome = f"no answer in {limit:.0f} s"
+        except subprocess.CalledProcessError as failure:
+            self.failures += not is_peer
+            outcome = f"failed with code {failure.returncode}\n{failure.stderr}"
+        print(outcome, file=sys.stderr)
+        with (RESULTS / "runs.jsonl").open("a") as log:
+            print(json.dumps({"run": label, **run}), file=log)
+        return run
+
+    def measure(
+        self, case: Case, worker: Path = WORKER, limit: float | None = None, **options: object
+    ) -> Run:
+        words = [f"{name}={value}" for name, value in options.items()]
+        shown = [word for word in words if "/" not in word and not word.startswith("budget")]
+        command = [str(worker), f"problem={case.problem}", *words]
+        label = " ".join([case.name, *shown])
+        return self.execute(label, command, limit or self.limit, "library" in options)
+
+    def reference(self, case: Case) -> Path:
+        """The file that holds the true answer."""
+        if case.problem not in self.references:
+            path = self.references[case.problem] = self.scratch / str(len(self.references))
+            if case.problem.startswith("heat"):
+                self.measure(case, exact=1, save=path)
+            else:
+                # Restarts alone would take minutes on the larger problems.
+                solver = "rt" if case in STANDARD + self.extra else "auto"
+                tolerance = 1e-12 if solver == "rt" else 1e-10
+                self.measure(
+                    case, task="solve", solver=solver, tolerance=tolerance, stored=1, save=path
+                )
+        return self.references[case.problem]
+
+    def solve(
+        self, case: Case, worker: Path = WORKER, limit: float | None = None, **options: object
+    ) -> Run:
+        """By default AUTO at RTOL through the callback."""
+        usual = {"solver": "auto", "tolerance": RTOL, "calls": case.calls, "budget": BUDGET}
+        options = {"task": "solve", "reference": self.reference(case)} | usual | options
+        run = self.measure(case, worker, limit, **options)
+        if run["status"] == 0 and not run["error"] <= float(str(options["tolerance"])):
+            print("  THE TOLERANCE WAS MISSED", file=sys.stderr)
+            self.failures += 1
+        return run
+
+    def write(self, text: str) -> None:
+        print(text, end="\n\n", flush=True)
+        with (RESULTS / "tables.md").open("a") as tables:
+            print(text, end="\n\n", file=tables)
+
+    def table(self, title: str, heads: Sequence[str], rows: Sequence[Sequence[object]]) -> None:
+        if rows:
+            lines = [heads, ["---"] * len(heads), *rows]
+            text = "\n".join("| " + " | ".join(map(show, line)) + " |" for line in lines)
+            self.write(f"### {title}\n\n{text}")
+
+
+def show(cell: object) -> str:
+    if not isinstance(cell, float):
+        return str(cell)
+    if math.isnan(cell):
+        return "-"
+    if cell >= 100:
+        return f"{cell:,.0f}"
+    return f"{cell:.1e}" if 0 < cell < 1e-3 else f"{cell:.3g}"
+
+
+def in_turns(*sides: Callable[[], Run]) -> list[Run]:
+    """Each side's run of median time. They alternate, so that a slow spell hits them alike."""
+    rounds = [[side() for side in sides] for _ in range(ROUNDS)]
+    by_side = zip(*rounds, strict=True)
+    return [sorted(runs, key=lambda run: run["seconds"])[ROUNDS // 2] for runs in by_side]

@@ -1,0 +1,98 @@
+/* SLEPc's two solvers for w' = A w + u, and PETSc's own product, behind a few plain functions.
+ * The worker loads this as a shared library, so that nothing else needs SLEPc to build.
+ * Each function returns PETSc's error code. The process ends with the measurement, and holds one
+ * solver or one matrix, which it never frees. */
+
+#include <slepcmfn.h>
+
+typedef int (*Matvec)(void *ctx, int64_t n, const double *x, double *y);
+
+static struct {
+    PetscInt n;
+    Matvec matvec;
+    void *ctx;
+    const double *u, *v;
+    /* The `expokit` solver knows only exp, so it gets [A, u; 0, 0] and [v; 1]. */
+    PetscBool is_augmented;
+    double norm;
+    Mat matrix;
+    MFN solver;
+    Vec x, y;
+} peer;
+
+static PetscErrorCode multiply(Mat matrix, Vec input, Vec output) {
+    const double *x;
+    double *y;
+    (void)matrix;
+    PetscCall(VecGetArrayRead(input, &x));
+    PetscCall(VecGetArrayWrite(output, &y));
+    PetscCall(peer.matvec(peer.ctx, peer.n, x, y));
+    if (peer.is_augmented) {
+        double factor = x[peer.n];
+        for (PetscInt i = 0; i < peer.n; i++) y[i] += factor * peer.u[i];
+        y[peer.n] = 0;
+    }
+    PetscCall(VecRestoreArrayWrite(output, &y));
+    return VecRestoreArrayRead(input, &x);
+}
+
+static PetscErrorCode get_norm(Mat matrix, NormType type, PetscReal *norm) {
+    (void)matrix, (void)type;
+    *norm = peer.norm;
+    return 0;
+}
+
+/* Only the `expokit` solver asks for `norm`, the infinity norm of [A, u]. */
+int peer_create(int n, int m, double t, double tolerance, double norm, int is_expokit,
+                const double *u, const double *v, Matvec matvec, void *ctx) {
+    FN function;
+    peer.n = n, peer.matvec = matvec, peer.ctx = ctx, peer.u = u, peer.v = v;
+    peer.is_augmented = is_expokit != 0, peer.norm = norm;
+    PetscInt order = n + peer.is_augmented;
+
+    PetscCall(SlepcInitializeNoArguments());
+    PetscCall(MatCreateShell(PETSC_COMM_SELF, order, order, order, order, NULL, &peer.matrix));
+    PetscCall(MatShellSetOperation(peer.matrix, MATOP_MULT, (void (*)(void))multiply));
+    PetscCall(MatShellSetOperation(peer.matrix, MATOP_NORM, (void (*)(void))get_norm));
+    PetscCall(MatCreateVecs(peer.matrix, &peer.x, &peer.y));
+
+    PetscCall(MFNCreate(PETSC_COMM_SELF, &peer.solver));
+    PetscCall(MFNSetOperator(peer.solver, peer.matrix));
+    PetscCall(MFNSetType(peer.solver, peer.is_augmented ? MFNEXPOKIT : MFNKRYLOV));
+    PetscCall(MFNSetDimensions(peer.solver, m));
+    PetscCall(MFNSetTolerances(peer.solver, tolerance, PETSC_MAX_INT / 2));
+    PetscCall(MFNSetErrorIfNotConverged(peer.solver, PETSC_TRUE));
+    PetscCall(MFNGetFN(peer.solver, &function));
+    PetscCall(FNSetType(function, peer.is_augmented ? FNEXP : FNPHI));
+    PetscCall(FNSetScale(function, t, peer.is_augmented ? 1 : t));
+    return MFNSetUp(peer.solver);
+}
+
+int peer_solve(double *w) {
+    double *x;
+    const double *y;
+    PetscCall(VecGetArrayWrite(peer.x, &x));
+    if (peer.is_augmented) {
+        PetscCall(PetscArraycpy(x, peer.v, peer.n));
+        x[peer.n] = 1;
+    } else { /* w = v + t phi(tA) (A v + u) */
+        PetscCall(peer.matvec(peer.ctx, peer.n, peer.v, x));
+        for (PetscInt i = 0; i < peer.n; i++) x[i] += peer.u[i];
+    }
+    PetscCall(VecRestoreArrayWrite(peer.x, &x));
+    PetscCall(MFNSolve(peer.solver, peer.x, peer.y));
+    PetscCall(VecGetArrayRead(peer.y, &y));
+    for (PetscInt i = 0; i < peer.n; i++) w[i] = peer.is_augmented ? y[i] : peer.v[i] + y[i];
+    return VecRestoreArrayRead(peer.y, &y);
+}
+
+/* PETSc's default format, AIJ, on the caller's arrays. */
+int peer_store(int n, int *row_start, int *column, double *value, const double *x, double *y) {
+    PetscCall(SlepcInitializeNoArguments());
+    PetscCall(
+        MatCreateSeqAIJWithArrays(PETSC_COMM_SELF, n, n, row_start, column, value, &peer.matrix));
+    PetscCall(VecCreateSeqWithArray(PETSC_COMM_SELF, 1, n, x, &peer.x));
+    return VecCreateSeqWithArray(PETSC_COMM_SELF, 1, n, y, &peer.y);
+}
+
+int peer_multiply(void) { return MatMult(peer.matrix, peer.x, peer.y); }

@@ -1,0 +1,41 @@
+//! Problems by name, such as `wall:202:10:1e-3`.
+
+use crate::Result;
+use phirt::Complex64;
+use phirt_problems::{Problem, Source, heat, packet, read_matrix_market, supg, tiny, wall};
+
+pub enum Case {
+    Real(Problem<f64>),
+    Complex(Problem<Complex64>),
+}
+
+pub fn generate(name: &str) -> Result<Case> {
+    if let Some(path) = name.strip_prefix("file:") {
+        let a = read_matrix_market(path)?;
+        let ones = vec![1.0; a.order()];
+        return Ok(Case::Real(Problem { a, u: ones.clone(), v: ones, t: 10.0 }));
+    }
+    Ok(match name.split(':').collect::<Vec<_>>()[..] {
+        ["heat", cells, "sine"] => Case::Real(heat(cells.parse()?, Source::Sine)),
+        ["heat", cells, "gauss"] => Case::Real(heat(cells.parse()?, Source::Gauss)),
+        ["wall", grid, peclet, t] => Case::Real(wall(grid.parse()?, peclet.parse()?, t.parse()?)),
+        ["supg", side, inverse] => Case::Real(supg(side.parse()?, 1.0 / inverse.parse::<f64>()?)),
+        ["tiny", n] => Case::Real(tiny(n.parse()?)),
+        ["packet", side] => Case::Complex(packet(side.parse()?)),
+        ["packet", side, "disguised"] => Case::Complex(disguise(packet(side.parse()?))),
+        _ => return Err(format!("there is no problem {name}").into()),
+    })
+}
+
+/// D⁻¹ A D for an irregular diagonal D. The spectrum and the cost of a product stay, but the matrix
+/// is no longer skew-Hermitian, so that the RT method needs the whole Arnoldi process.
+fn disguise(mut problem: Problem<Complex64>) -> Problem<Complex64> {
+    /// Far above rounding errors, and too small to change the difficulty.
+    const SPREAD: f64 = 1e-3;
+    let d = |i: usize| 1.0 + SPREAD * ((i * i) as f64).sin();
+    problem.a.value = problem.a.triplets().map(|(i, j, a)| a * d(j) / d(i)).collect();
+    for (i, (u, v)) in problem.u.iter_mut().zip(&mut problem.v).enumerate() {
+        (*u, *v) = (*u / d(i), *v / d(i));
+    }
+    problem
+}
