@@ -27,10 +27,11 @@ if(PHIRT_FORTRAN)
   else()
     set(phirt_ilp64_flag -fdefault-integer-8)
   endif()
-  # Older versions of CMake do not know how flang passes an option to the linker.
+  # Older versions of CMake do not know flang's options for linking and optimising.
   if(CMAKE_Fortran_COMPILER_ID STREQUAL LLVMFlang AND NOT CMAKE_Fortran_LINKER_WRAPPER_FLAG)
     set(CMAKE_Fortran_LINKER_WRAPPER_FLAG -Wl,)
     set(CMAKE_Fortran_LINKER_WRAPPER_FLAG_SEP ,)
+    string(PREPEND CMAKE_Fortran_FLAGS_RELEASE "-O2 ")
   endif()
 elseif(PHIRT_EXPOKIT_ILP64)
   message(FATAL_ERROR "PHIRT_EXPOKIT_ILP64 needs PHIRT_FORTRAN, and so a Fortran compiler")
