@@ -120,12 +120,11 @@ class Bench:
             if case.problem.startswith("heat"):
                 self.measure(case, exact=1, save=path)
             else:
-                # Restarts alone would take minutes on the larger problems.
-                solver = "rt" if case in STANDARD + self.extra else "auto"
-                tolerance = 1e-12 if solver == "rt" else 1e-10
                 self.measure(
-                    case, task="solve", solver=solver, tolerance=tolerance, stored=1, save=path
+                    case, task="solve", solver="auto", tolerance=1e-11, stored=1, save=path
                 )
+            if not path.exists():
+                raise SystemExit(f"There is no reference answer for {case.name}.")
         return self.references[case.problem]
 
     def solve(
