@@ -27,6 +27,36 @@ pub fn packet(side: usize) -> Problem<Complex64> {
     Problem { a, u: vec![Complex64::ZERO; n], v, t: 200.0 }
 }
 
+/// w(t) for a problem with the A, u and v of [`packet`], exact but for rounding.
+///
+/// H is a sum over the two axes and v is a product, so w is the product of two solutions on a line.
+pub fn packet_exact(problem: &Problem<Complex64>) -> Vec<Complex64> {
+    // On a line ‖A‖ < 6. For steps of at most 1/4 the last term is then below 1e-20.
+    const STEPS_PER_UNIT: f64 = 4.0;
+    const TERMS: usize = 25;
+    let Problem { v, t, .. } = problem;
+    let side = v.len().isqrt();
+    let trap = (0..side).map(|i| (i, i, -2.0 * ((2 * i + 1) as f64 / side as f64 - 1.0).powi(2)));
+    let minus_h = differences(side, side, 1).chain(trap);
+    let a = Csr::from_triplets(side, minus_h.map(|(i, j, a)| (i, j, Complex64::new(0.0, a))));
+    let steps = (STEPS_PER_UNIT * t.abs()).ceil();
+    let middle = side / 2;
+    let along_x: Vec<_> = v[middle * side..][..side].to_vec();
+    let along_y = (0..side).map(|j| v[j * side + middle] / along_x[middle]).collect();
+    let [along_x, along_y] = [along_x, along_y].map(|mut w| {
+        let mut product = w.clone();
+        for _ in 0..steps as usize {
+            let start = w.clone();
+            for k in (1..=TERMS).rev() {
+                a.apply(&w, &mut product);
+                w = (0..side).map(|i| start[i] + product[i] * (t / steps / k as f64)).collect();
+            }
+        }
+        w
+    });
+    (0..v.len()).map(|k| along_x[k % side] * along_y[k / side]).collect()
+}
+
 /// One short time step for a heated rod of `n` points, whose left half starts warm.
 pub fn tiny(n: usize) -> Problem<f64> {
     let v = (1..=n).map(|i| if 2 * i <= n { 1.0 } else { 0.0 }).collect();

@@ -19,7 +19,7 @@ mod wall;
 
 pub use csr::{Csr, Entry};
 pub use heat::{Source, heat, heat_exact};
-pub use lattice::{packet, tiny};
+pub use lattice::{packet, packet_exact, tiny};
 pub use market::read_matrix_market;
 pub use supg::supg;
 pub use wall::wall;
