@@ -1,6 +1,7 @@
 //! Linear combinations of vectors, any number of them in one pass and in place.
 
 use super::simd::{Factor, load, store};
+use super::tiles::{Fill, for_each_tile};
 use super::vectors::Start;
 use super::{Id, Vectors};
 use crate::scalar::Scalar;
@@ -34,6 +35,19 @@ impl<T: Scalar> Vectors<'_, T> {
         if self.assign_by_blas(target, terms) {
             return;
         }
+        self.assign_filled(target, terms, None);
+    }
+
+    /// The same, where each tile of the target is first made from the given vector.
+    pub(crate) fn assign_filled(
+        &mut self,
+        target: Id,
+        terms: &[(Id, T)],
+        fill: Option<(Id, Fill<T>)>,
+    ) {
+        assert!(fill.is_none_or(|(q, _)| q != target));
+        let (n, fill) =
+            (self.n, &fill.map(|(q, fill)| (self.source(q), self.target(target), fill)));
         self.starts.clear();
         self.factors.clear();
         for &(id, factor) in terms.iter().filter(|term| term.0 != Id::ZERO) {
@@ -43,8 +57,9 @@ impl<T: Scalar> Vectors<'_, T> {
         let (targets, isa) = (&[self.target(target)], self.team.isa);
         let (sources, factors) = (&self.starts[..], &self.factors[..]);
         self.team.split(self.n, 0, |rows, _| {
-            let lanes = rows.start * T::PARTS..rows.end * T::PARTS;
-            isa.dispatch(Sum { targets, sources, factors, lanes });
+            for_each_tile(isa, n, rows, *fill, |lanes| {
+                isa.dispatch(Sum { targets, sources, factors, lanes });
+            });
         });
     }
 

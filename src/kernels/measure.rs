@@ -1,18 +1,12 @@
 //! All the inner products of one Krylov step, in one pass over the basis.
 
 use super::simd::{Dot, load, mul_add};
+use super::tiles::{Fill, for_each_tile};
 use super::vectors::Start;
-use super::{Id, Isa, Vectors};
+use super::{Id, Vectors};
 use crate::scalar::Scalar;
 use pulp::{Simd, WithSimd};
 use std::ops::Range;
-use std::slice;
-
-/// `f64` of each vector in one tile: x and q stay in the first-level cache while the basis passes.
-const TILE: usize = 1024;
-
-/// Computes the rows of x that start at a given one, from the whole of q.
-pub(crate) type Fill<'a, T> = &'a (dyn Fn(Isa, usize, &[T], &mut [T]) + Sync);
 
 /// The inner products of `scale` · x and of q with each vector b of `window`.
 #[derive(Clone, Copy)]
@@ -49,19 +43,9 @@ impl<T: Scalar> Vectors<'_, T> {
         let (x, q) = (&x, &q);
         self.team.split(n, (count - 2 * by_blas) * T::PARTS, |rows, scratch| {
             let sums: &mut [T] = bytemuck::cast_slice_mut(scratch);
-            for first in rows.clone().step_by(TILE / T::PARTS) {
-                let end = rows.end.min(first + TILE / T::PARTS);
-                if let Some(fill) = fill {
-                    // SAFETY: no one writes q, and these rows of x belong to this part.
-                    let (q, x) = unsafe {
-                        let x = slice::from_raw_parts_mut(x.0.cast::<T>().add(first), end - first);
-                        (slice::from_raw_parts(q.0.cast(), n), x)
-                    };
-                    fill(isa, first, q, x);
-                }
-                let lanes = first * T::PARTS..end * T::PARTS;
+            for_each_tile(isa, n, rows, fill.map(|fill| (*q, *x, fill)), |lanes| {
                 isa.dispatch(Tile { x: *x, q: *q, scale, window, lanes, sums });
-            }
+            });
         });
         for scratch in self.team.scratch() {
             let part: &[T] = bytemuck::cast_slice(&scratch);

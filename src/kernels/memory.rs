@@ -51,11 +51,19 @@ impl<'a, T: Scalar> Memory<'a, T> {
     /// As [`Self::reserve`], but also gives back what is not needed.
     pub(crate) fn resize(&mut self, slots: usize) -> Result<()> {
         let own = slots - self.lent(slots);
-        if own != self.capacity {
-            self.owned = try_with_capacity(self.padded_len(own), "the Krylov basis")?;
-            (self.capacity, self.initialised) = (own, 0);
-            advise_huge_pages(self.owned.spare_capacity_mut());
+        let before = self.capacity;
+        if own == before || self.allocate(own).is_ok() {
+            return Ok(());
         }
+        // There may be room for the new size, but not beside the old.
+        (self.owned, self.capacity, self.initialised) = (Vec::new(), 0, 0);
+        self.allocate(own).inspect_err(|_| drop(self.allocate(before)))
+    }
+
+    fn allocate(&mut self, slots: usize) -> Result<()> {
+        self.owned = try_with_capacity(self.padded_len(slots), "the Krylov basis")?;
+        (self.capacity, self.initialised) = (slots, 0);
+        advise_huge_pages(self.owned.spare_capacity_mut());
         Ok(())
     }
 

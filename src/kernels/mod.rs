@@ -10,6 +10,7 @@ mod simd;
 mod sketch;
 mod sparse;
 mod team;
+mod tiles;
 mod vectors;
 
 pub(crate) use combine::Combination;

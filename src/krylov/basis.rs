@@ -2,13 +2,15 @@
 //!
 //! A step subtracts from Â q its projection on a window of the latest vectors, and H records what
 //! was subtracted, so the relation holds whatever the window. It is the whole block (Arnoldi), or
-//! two vectors (Lanczos) if the first three steps found nothing to subtract beyond those.
+//! two vectors (Lanczos) if the first three steps found nothing to subtract beyond those. For a
+//! nearly Hermitian A, [`Pin`] chooses the multiples of two vectors in place of the projection.
 //!
 //! One pass takes the inner products of the window with both Â q and q. The latter give the Gram
 //! matrix, which corrects the projection, and Pythagoras gives the norm of what will be left. A
 //! second pass subtracts and scales. That keeps the window orthonormal with one sum over ranks.
 
 use super::Space;
+use super::pin::{Pin, Products};
 use crate::error::{Error, Result, Status};
 use crate::kernels::Id;
 use crate::projected::{Frame, Hessenberg};
@@ -24,6 +26,20 @@ const CANCELLATION: f64 = 1e-5;
 const PROJECTIONS: usize = 3;
 /// The first step whose column of H can have an entry above the three diagonals.
 const PROBE: usize = 2;
+
+/// A smaller defect, relative to ‖Â‖, is put down to rounding.
+const EXACT: f64 = 1e-8;
+
+/// What a step subtracts.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Recurrence {
+    /// The projection on the whole block.
+    Full,
+    /// The same, or on two vectors if the first steps show that to be enough.
+    Probed,
+    /// Two vectors, so that the spectrum of H stays below this: see [`Pin`].
+    Pinned(f64),
+}
 
 /// The constant term of y' = Â y + f, as f = size · phase · u/‖u‖.
 #[derive(Clone, Copy)]
@@ -51,13 +67,15 @@ pub(crate) struct Basis<T> {
     pub scale: f64,
     /// The largest entry of H that a Hermitian or skew-Hermitian A would not have made.
     pub defect: f64,
-    /// The defect, relative to `scale`, up to which the short recurrence is chosen.
-    tolerated: f64,
+    may_shorten: bool,
+    pub pin: Option<Pin<T>>,
     pub is_short: bool,
     /// Each vector is divided by this times its norm.
     pub stretch: f64,
     /// Whether A maps the basis into its own span.
     pub is_invariant: bool,
+    /// The first order of H at which it did so, up to rounding errors.
+    pub breakdown: Option<usize>,
     /// The number of steps up to the latest that cancelled after one that did not.
     pub cancelled_at: usize,
     cancelled: bool,
@@ -79,10 +97,12 @@ impl<T: Scalar> Basis<T> {
             gram: Vec::new(),
             scale: 0.0,
             defect: 0.0,
-            tolerated: 0.0,
+            may_shorten: false,
+            pin: None,
             is_short: false,
             stretch: 1.0,
             is_invariant: false,
+            breakdown: None,
             cancelled_at: 0,
             cancelled: false,
             is_retired: false,
@@ -98,15 +118,20 @@ impl<T: Scalar> Basis<T> {
         space: &mut Space<T>,
         norm: f64,
         forcing: Option<Forcing<T>>,
-        tolerated: f64,
+        recurrence: Recurrence,
     ) -> Result<()> {
         self.h.clear();
         self.live.clear();
         self.free.clear();
         self.gram.clear();
         self.frame.along.clear();
-        (self.fresh, self.defect, self.tolerated, self.cancelled_at) = (1, 0.0, tolerated, 0);
-        [self.is_short, self.is_invariant, self.cancelled, self.is_retired] = [false; 4];
+        (self.fresh, self.defect, self.cancelled_at, self.breakdown) = (1, 0.0, 0, None);
+        [self.is_invariant, self.cancelled, self.is_retired] = [false; 3];
+        self.pin =
+            if let Recurrence::Pinned(edge) = recurrence { Some(Pin::new(edge)) } else { None };
+        self.is_short = self.pin.is_some();
+        // With room for the whole space, Arnoldi ends exactly.
+        self.may_shorten = recurrence == Recurrence::Probed && space.order >= self.slots as u64;
         let state = space.vectors.slot(STATE);
         let frame = &mut self.frame;
         let Some(forcing) = forcing else {
@@ -131,7 +156,7 @@ impl<T: Scalar> Basis<T> {
             space.vectors.assign(x, &[(x, T::from(1.0 / self.frame.beta))]);
         } else {
             // At rest: one vector, with no weight, is an invariant basis.
-            (self.frame.beta, self.is_invariant) = (0.0, true);
+            (self.frame.beta, self.is_invariant, self.breakdown) = (0.0, true, Some(1));
             self.h.push(&[T::ZERO], T::ZERO)?;
         }
         Ok(())
@@ -177,9 +202,13 @@ impl<T: Scalar> Basis<T> {
         let (mut column, mut length) = (vec![T::ZERO; width], 1.0);
         let mut round = 0;
         loop {
-            let mut factors = self.projection(&space.sums);
-            if round == 0 && self.h.order() == PROBE && !self.is_retired {
-                self.probe(space, &factors, scale);
+            let mut factors = match self.pin {
+                None => self.projection(&space.sums),
+                Some(_) if round == 0 => self.pinned(&space.sums, scale),
+                Some(_) => vec![T::ZERO; width],
+            };
+            if round == 0 && self.h.order() == PROBE && self.may_shorten && !self.is_retired {
+                self.probe(&factors, scale);
             }
             if self.is_short {
                 factors[..width.saturating_sub(2)].fill(T::ZERO);
@@ -243,20 +272,40 @@ impl<T: Scalar> Basis<T> {
         factors
     }
 
+    /// The factors of the pinned recurrence, for the window and `scale` · x.
+    fn pinned(&mut self, sums: &[T], scale: f64) -> Vec<T> {
+        let (width, to_time) = (self.window.len(), self.time.over(scale));
+        let [pp, qq] = [0, self.gram.len() - 1].map(|i| 1.0 + self.gram[i].re());
+        let length = sums[0].re().sqrt() * to_time.modulus();
+        let (px, qx) = (to_time * sums[1], to_time * sums[2 * width - 1]);
+        let products = Products { pp, qq, xx: length * length, pq: sums[2], px, qx };
+        let both =
+            self.pin.as_mut().map_or([T::ZERO; 2], |pin| pin.coefficients(&products, self.scale));
+        let inverse = to_time.conjugate().over(to_time.modulus()).over(to_time.modulus());
+        both[2 - width..].iter().map(|&a| a * inverse).collect()
+    }
+
     /// ‖x‖² − ‖x − V factors‖²
     fn removed(&self, sums: &[T], factors: &[T]) -> f64 {
-        factors.iter().enumerate().map(|(i, a)| (a.conjugate() * sums[1 + 2 * i]).re()).sum()
+        let with = |other: &mut dyn Iterator<Item = &T>| -> f64 {
+            factors.iter().zip(other).map(|(a, &b)| (a.conjugate() * b).re()).sum()
+        };
+        let along = with(&mut sums[1..].iter().step_by(2));
+        match self.pin {
+            None => along,
+            Some(_) => {
+                2.0 * along
+                    - with(&mut factors.iter())
+                    - with(&mut self.gram_excess(factors).iter())
+            }
+        }
     }
 
     /// Chooses the short recurrence if H is as good as tridiagonal so far.
-    fn probe(&mut self, space: &Space<T>, factors: &[T], scale: f64) {
-        // With room for the whole space, Arnoldi ends exactly.
-        if space.order < self.slots as u64 {
-            return;
-        }
+    fn probe(&mut self, factors: &[T], scale: f64) {
         let entries: Vec<T> = factors.iter().map(|a| self.time * a.over(scale)).collect();
         self.defect = self.defect.max(self.defect_of(&entries));
-        self.is_short = self.defect < self.tolerated * self.scale;
+        self.is_short = self.defect < EXACT * self.scale;
     }
 
     /// The defect of the next column of H, given down to its diagonal.
@@ -269,8 +318,14 @@ impl<T: Scalar> Basis<T> {
     fn record(&mut self, mut column: Vec<T>, length: f64, cancelled: bool) -> Result<()> {
         column.iter_mut().for_each(|a| *a *= self.time);
         let column = &column[if self.is_short { column.len().saturating_sub(2) } else { 0 }..];
-        self.defect = self.defect.max(self.defect_of(column));
+        match &mut self.pin {
+            Some(pin) => pin.advance(self.time.times(length)),
+            None => self.defect = self.defect.max(self.defect_of(column)),
+        }
         self.h.push(column, self.time.times(length))?;
+        if self.h.below() <= 100.0 * f64::EPSILON * self.scale {
+            self.breakdown.get_or_insert(self.h.order());
+        }
         if cancelled && !self.cancelled {
             self.cancelled_at = self.h.order();
         }
@@ -280,7 +335,7 @@ impl<T: Scalar> Basis<T> {
 
     /// Whether the short recurrence has met a defect that would have ruled it out.
     pub(crate) fn is_spoiled(&self) -> bool {
-        self.is_short && self.defect > 4.0 * self.tolerated * self.scale
+        self.is_short && self.defect > 4.0 * EXACT * self.scale
     }
 
     /// The slots of a cycle: the state, V and q.

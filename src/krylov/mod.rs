@@ -1,7 +1,8 @@
 //! The Krylov basis and its H.
 
 mod basis;
+mod pin;
 mod space;
 
-pub(crate) use basis::{Basis, Forcing, STATE};
+pub(crate) use basis::{Basis, Forcing, Recurrence, STATE};
 pub(crate) use space::Space;

@@ -65,6 +65,14 @@ impl<'a, T: Scalar> Space<'a, T> {
         })
     }
 
+    /// Sets x = factor · A q + Σ others, in one pass. A must be stored.
+    pub(crate) fn recur(&mut self, q: Id, x: Id, factor: T, others: &[(Id, T)]) {
+        let Some(matrix) = self.matrix() else { unreachable!("A is not stored") };
+        self.products += 1;
+        let fill = |isa, first, q: &[T], x: &mut [T]| matrix.apply_rows(isa, first, q, x);
+        self.vectors.assign_filled(x, &[others, &[(x, factor)]].concat(), Some((q, &fill)));
+    }
+
     /// Leaves in `sums` the inner products of scale · x and of q with `window`, and returns the
     /// scale: 1, unless x is too large or too small to be squared.
     pub(super) fn measure(&mut self, q: Id, x: Id, window: &[Id]) -> Result<f64> {

@@ -6,11 +6,17 @@
 
 use super::account::{Account, Ledger};
 
+/// No term is solved less accurately than this, relative to its size. A basis that has not resolved
+/// its own first vector has not looked whether a part of that vector grows.
+const LOOSEST: f64 = 1e-2;
+
 /// The tolerances of one term.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Budget {
     pub rtol: f64,
     pub atol: f64,
+    /// The norm of the term's start, or what its forcing would add if A were zero.
+    pub size: f64,
 }
 
 /// The tolerance at the last time, brought back to an account's time.
@@ -23,7 +29,11 @@ pub(super) struct Allowance {
 impl Budget {
     /// The tolerance if nothing changed any more.
     pub(super) fn at(&self, norm: f64) -> f64 {
-        self.atol.max(self.rtol * norm)
+        self.capped(self.atol.max(self.rtol * norm), norm)
+    }
+
+    fn capped(&self, tolerance: f64, norm: f64) -> f64 {
+        tolerance.min(LOOSEST * norm.max(self.size))
     }
 
     /// Extrapolates the norm's trend from `before` to `account`. Trends seldom last, so the
@@ -51,7 +61,8 @@ impl Budget {
         factors[0] *= libm::exp((abscissa - rate) * rest);
         let discount = |rate: f64| libm::exp((rate * rest).max(-1.1 * steps.min(30) as f64));
         let relative = self.rtol * account.norm * discount((trend - rate).min(0.0));
-        Allowance { tolerance: relative.max(self.atol * discount(-rate)), factors }
+        let tolerance = self.capped(relative.max(self.atol * discount(-rate)), account.norm);
+        Allowance { tolerance, factors }
     }
 }
 

@@ -15,6 +15,8 @@ use crate::scalar::{Scalar, power_of_two_below};
 const HORIZONS: usize = 3;
 /// From one horizon to the next.
 const RATIO: f64 = 4.0;
+/// Orthogonalising against this many vectors takes about as long as a sparse product.
+const SHORT_BLOCK: usize = 8;
 /// The order of H at which its exponential takes a tenth of a second.
 const MAX_ORDER: usize = 500;
 
@@ -33,7 +35,7 @@ impl<T: Scalar> March<'_, '_, T> {
     pub(super) fn plan_carry(&self, stride: f64, due: f64) -> Option<Carrying<T>> {
         let (basis, k) = (&self.run.basis, self.run.basis.h.order());
         // Only first blocks watch how A amplifies errors.
-        if self.run.growth.rate * due > 1.0 || stride == 0.0 {
+        if self.run.growth.rate * due > 1.0 || stride == 0.0 || basis.pin.is_some() {
             return None;
         }
         let sums = self.term.integrals + 1;
@@ -41,8 +43,14 @@ impl<T: Scalar> March<'_, '_, T> {
         // The state and q stay too.
         let mut block =
             basis.slots().checked_sub(horizons * sums + 2).filter(|&block| block >= 2)?;
-        if let Ok(b) = std::env::var("PB") {
-            block = block.min(b.parse().unwrap());
+        // Where the waves in A limit the reach, it grows only in proportion to the steps. Long
+        // blocks then gain little, and Lanczos's restarts lose little.
+        let waves = stride * if basis.is_short { basis.h.skewness() } else { basis.defect };
+        if waves > 0.25 * k as f64 {
+            if basis.is_short {
+                return None;
+            }
+            block = block.min(SHORT_BLOCK);
         }
         // Up to this order the exponential after a block costs less than a quarter of the block.
         let affordable =
@@ -120,16 +128,6 @@ impl<T: Scalar> Extension<T> for Carrying<T> {
         let end = curve[curve.len() - 1];
         let integral: f64 = curve.iter().map(|piece| piece.residual).sum();
         self.residual = march.run.basis.frame.unit * integral / end.time;
-        if cfg!(debug_assertions) && std::env::var("PT").is_ok() {
-            eprintln!(
-                "carry k {k} spans {:?} next {} end {:.2e} size {:.1e} {:?}",
-                self.spans,
-                self.next(),
-                end.time,
-                end.size,
-                march.run.growth
-            );
-        }
         let mut has_failed = false;
         for (i, horizon) in horizons.iter().enumerate().skip(self.next()) {
             let mut curve: Vec<_> =

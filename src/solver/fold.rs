@@ -4,10 +4,13 @@
 //! horizon is the next output. The rational function behind the fold is checked against the exact
 //! small solution before the cycle may end.
 
-use super::long::{Arrival, EXACT, Extension, Horizon, Test};
-use super::march::{March, Reach};
+use super::account::ROUNDOFF;
+use super::growth::STRAY;
+use super::long::{Arrival, Extension, Horizon, Test};
+use super::march::March;
 use crate::error::Result;
 use crate::kernels::{Combination, Id};
+use crate::krylov::{Basis, Recurrence};
 use crate::projected::{Chain, Fold, Rational, Row, abscissa};
 use crate::scalar::{Scalar, norm, taylor_term};
 
@@ -20,6 +23,9 @@ const MAX_DECAY: f64 = 200.0;
 /// The vectors of a block: at least, and as long as poles that may not be needed compete for them.
 const SHORTEST_BLOCK: usize = 2;
 const GOOD_BLOCK: usize = 6;
+/// A pinned recurrence keeps the spectrum of span · H to the left of this. With 0 it would stall
+/// sooner, and more would cost digits.
+const PIN: f64 = 2.0;
 /// No fit is better than this in double precision.
 const BEST_ACCURACY: f64 = 5e-14;
 
@@ -29,62 +35,118 @@ pub(super) struct Folding {
     tails: Vec<Id>,
     /// The abscissa of H so far.
     abscissa: f64,
-    /// The step of the latest test, the logarithm of its residual over the goal, and its mean.
+    /// The step of the latest test, the logarithm of its residual over the goal.
     tested: (usize, f64),
+    /// A recent step of a pinned recurrence, and its descent there.
+    descended: (usize, f64),
     residual: f64,
     next_test: usize,
 }
 
 impl<T: Scalar> March<'_, '_, T> {
-    pub(super) fn plan_fold(&self, reach: &Reach<T>, due: f64) -> Option<Folding> {
-        let (basis, plan) = (&self.run.basis, &self.run.plan);
-        let (frame, rate) = (&basis.frame, self.run.growth.abscissa);
-        let shifts = plan.knows_decay && frame.base.is_none();
-        let mut span = due.min(plan.fold_span).min(MAX_STIFFNESS / basis.scale);
-        if rate > 0.0 || shifts {
-            span = span.min(if rate > 0.0 { MAX_GROWTH } else { MAX_DECAY } / rate.abs());
+    /// The recurrence for the next cycle.
+    pub(super) fn recurrence(&self) -> Recurrence {
+        if let Some(span) = self.pinned_span(self.due(self.pending)) {
+            Recurrence::Pinned(self.pin_for(span))
+        } else if self.run.plan.probes {
+            Recurrence::Probed
+        } else {
+            Recurrence::Full
         }
-        if !basis.is_short || span < 2.0 * reach.end().0.time {
+    }
+
+    /// The span of a pinned cycle, if that would take clearly fewer steps than plain restarts.
+    fn pinned_span(&self, due: f64) -> Option<f64> {
+        let (scale, slots) = (self.run.basis.scale, self.run.basis.slots() as f64);
+        let defect = self.run.plan.pins.filter(|_| self.run.plan.folds)?;
+        // For convection and diffusion, this keeps the Péclet number near 4 on the length that
+        // diffusion covers in the span. Beyond that the vectors of the recurrence grow.
+        let span = self.fold_span(due).min(4.0 * scale / defect / defect);
+        let root = (span * scale).sqrt();
+        // Plain restarts lengthen as the solution smooths, until they span slots²/4 over ‖Â‖.
+        let pays =
+            4.0 * root < 0.5 * slots * span / self.stride && (span == due || root > 2.0 * slots);
+        (pays && span > 4.0 * self.stride).then_some(span)
+    }
+
+    fn pin_for(&self, span: f64) -> f64 {
+        1.5 * self.run.growth.abscissa.max(0.0) + PIN / span
+    }
+
+    /// After a full first block of Arnoldi: whether to restart, and go on with a pinned fold.
+    pub(super) fn plans_pin(&mut self, due: f64) -> bool {
+        let basis = &self.run.basis;
+        self.run.plan.pins = (!basis.is_short).then_some(basis.defect);
+        let fits = |span: f64| self.fit(span, self.pin_for(span) * span).is_some();
+        let pays = self.pinned_span(due).is_some_and(fits);
+        self.run.plan.pins.take_if(|_| !pays);
+        pays
+    }
+
+    fn shifts(&self) -> bool {
+        self.run.plan.knows_decay && self.term.forcing.is_none() && self.run.plan.pins.is_none()
+    }
+
+    fn fold_span(&self, due: f64) -> f64 {
+        let (span, rate) =
+            (due.min(MAX_STIFFNESS / self.run.basis.scale), self.run.growth.abscissa);
+        match rate > 0.0 {
+            true => span.min(MAX_GROWTH / rate),
+            false if self.shifts() => span.min(MAX_DECAY / rate.abs()),
+            false => span,
+        }
+    }
+
+    pub(super) fn plan_fold(&self, due: f64) -> Option<Folding> {
+        let (basis, rate) = (&self.run.basis, self.run.growth.abscissa);
+        let span = if basis.pin.is_some() { self.pinned_span(due)? } else { self.fold_span(due) };
+        if !self.run.plan.folds || !basis.is_short || span < 2.0 * self.stride {
             return None;
         }
-        Chain::new(&basis.h, span, rate)?;
-        let edge = match rate * span {
-            growth if growth > 0.0 => 1.5 * growth + 0.5,
-            decay if shifts => (decay + 0.5).min(0.0),
+        let edge = match (basis.pin, rate * span) {
+            (Some(pin), _) => pin.edge * span,
+            (None, growth) if growth > 0.0 => 1.5 * growth + 0.5,
+            (None, decay) if self.shifts() => (decay + 0.5).min(0.0),
             _ => 0.0,
         };
+        Chain::new(&basis.h, span, basis.pin.map_or(rate, |pin| pin.edge))?;
+        Some(Folding {
+            span,
+            fold: Fold::new::<T>(span, self.fit(span, edge)?),
+            tails: Vec::new(),
+            abscissa: rate,
+            tested: (0, f64::NAN),
+            descended: (0, 0.0),
+            residual: 0.0,
+            next_test: 0,
+        })
+    }
 
+    /// A rational function that is accurate enough, if one fits in the memory.
+    fn fit(&self, span: f64, edge: f64) -> Option<Rational> {
+        let (basis, frame) = (&self.run.basis, &self.run.basis.frame);
         // The fit's error is relative to the largest norm on the way, and the tolerance is not.
         let start = frame.origin().norm;
         let largest = start.max(if frame.base.is_some() { frame.beta * span } else { 0.0 });
         let accuracy = |decay: f64| {
             let tolerance = (self.budget.rtol * decay).max(self.budget.atol / frame.unit / largest);
-            (0.3 * span * tolerance).max(BEST_ACCURACY)
+            (0.3 * span * tolerance * libm::exp(-edge.max(0.0))).max(BEST_ACCURACY)
         };
         let feared_decay = match frame.base {
             Some(0.0) => 0.5,
             Some(_) => 1e-2,
             None => 1e-6,
         };
-        let indices: Vec<_> =
-            self.integrals_for(span).into_iter().map(|i| frame.phi_index(i)).collect();
+        let orders = self.integrals_for(span).into_iter();
+        let indices: Vec<_> = orders.map(|i| frame.phi_index(i)).collect();
         // The state and two vectors of the recurrence stay too.
         let room = basis.slots().checked_sub(indices.len() + 3)?;
         let fit =
             |accuracy, block| Rational::fit(&indices, edge, accuracy, room.checked_sub(block)?);
-        let needed = accuracy(1.0).max(0.5 * reach.ledger.noise * span);
+        let needed = accuracy(1.0).max(0.5 * ROUNDOFF * basis.scale * span);
         let suffices = |fit: &(Rational, f64)| fit.1 <= needed;
         let roomy = fit(accuracy(feared_decay), GOOD_BLOCK).filter(suffices);
-        let (rational, _) = roomy.or_else(|| fit(needed, SHORTEST_BLOCK).filter(suffices))?;
-        Some(Folding {
-            span,
-            fold: Fold::new::<T>(span, rational),
-            tails: Vec::new(),
-            abscissa: rate,
-            tested: (0, f64::NAN),
-            residual: 0.0,
-            next_test: 0,
-        })
+        Some(roomy.or_else(|| fit(needed, SHORTEST_BLOCK).filter(suffices))?.0)
     }
 }
 
@@ -125,48 +187,38 @@ impl<T: Scalar> Extension<T> for Folding {
         horizons: &[Horizon],
     ) -> Result<Option<Option<Arrival>>> {
         let basis = &march.run.basis;
-        let (k, is_exact) = (basis.h.order(), basis.defect <= EXACT * basis.scale);
+        let (k, is_pinned) = (basis.h.order(), basis.pin.is_some());
         if k < self.next_test && march.can_grow() {
             return Ok(None);
         }
         self.abscissa = abscissa(&basis.h, 0, basis.scale, self.abscissa)?;
-        let known = march.run.growth;
-        march.run.growth.trust(self.abscissa);
+        let (known, is_lost) = (march.run.growth, self.is_lost(basis));
+        let doubt = if is_pinned { f64::INFINITY } else { STRAY * basis.defect };
+        march.run.growth.trust(self.abscissa, doubt);
         let test = self.test_residual(march, &horizons[0])?;
-        if cfg!(debug_assertions) && std::env::var("PT").is_ok() {
-            eprintln!(
-                "fold k {k} span {:.2e} deg {} mu {:.2e} res {:.2e} defect {:.1e} scale {:.1e} {}",
-                self.span,
-                self.tails.len(),
-                self.abscissa,
-                self.tested.1,
-                march.run.basis.defect,
-                march.run.basis.scale,
-                matches!(test, Test::Failed)
-            );
-        }
-        if let Test::Passed(arrival) = test {
-            march.run.plan.knows_decay |= self.span * march.run.growth.abscissa < -1.0;
-            return Ok(Some(Some(arrival)));
-        }
-        if !is_exact {
-            // A recurrence that is only nearly right can show growth that A does not have.
-            march.run.growth = known;
-        }
-        // Lanczos reaches the rounding floor in half as many steps.
-        let is_lost = k as f64 > 16.0 * (self.span * march.run.basis.scale).sqrt() + 200.0;
-        if matches!(test, Test::NotYet) && !is_lost {
-            return Ok(None);
-        }
-        let (plan, growth) = (&mut march.run.plan, self.abscissa * self.span);
-        let is_new_growth = is_exact && growth > self.fold.rational.edge;
-        let is_new_decay =
-            !plan.knows_decay && march.term.forcing.is_none() && growth < -1.0 && !is_lost;
-        if is_new_decay {
-            plan.knows_decay = true;
-            march.run.growth.trust(self.abscissa);
-        } else if !is_new_growth {
-            plan.fold_span = if plan.fold_span < 1.0 { 0.0 } else { self.span / 16.0 };
+        let (run, growth) = (&mut *march.run, self.abscissa * self.span);
+        let is_sure = doubt < self.abscissa.abs();
+        let is_new_decay = !run.plan.knows_decay && is_sure && growth < -1.0;
+        match test {
+            Test::Passed(arrival) => {
+                run.plan.knows_decay |= is_new_decay;
+                return Ok(Some(Some(arrival)));
+            }
+            Test::NotYet if !is_lost => {
+                run.growth = known;
+                return Ok(None);
+            }
+            // The next cycle has a rational function for what is now known of the spectrum.
+            Test::Failed if is_sure && growth > self.fold.rational.edge => (),
+            Test::Failed if is_new_decay && march.term.forcing.is_none() => {
+                run.plan.knows_decay = true
+            }
+            _ => {
+                run.growth = known;
+                // If Lanczos has strayed, A is only nearly Hermitian, and Arnoldi will tell how nearly.
+                run.plan.folds = !is_pinned && run.plan.probes && growth > self.fold.rational.edge;
+                run.plan.probes &= !run.plan.folds;
+            }
         }
         Ok(Some(None))
     }
@@ -181,6 +233,21 @@ impl<T: Scalar> Extension<T> for Folding {
 }
 
 impl Folding {
+    /// Whether the cycle has stalled, or outlasted what a Hermitian A could need.
+    fn is_lost<T: Scalar>(&mut self, basis: &Basis<T>) -> bool {
+        // A Hermitian A takes 4 of these to reach 1e-6, and 7 to the rounding floor.
+        let (k, root) = (basis.h.order(), (self.span * basis.scale).sqrt());
+        let Some(pin) = basis.pin else { return k as f64 > 16.0 * root + 200.0 };
+        let steps = (k - self.descended.0) as f64;
+        // A stall after the first half seldom keeps the cycle from its end.
+        if steps >= 0.25 * root + 10.0 && (k as f64) < 2.0 * root {
+            let (_, before) = std::mem::replace(&mut self.descended, (k, pin.descent));
+            // Chebyshev's polynomials would descend thirty times as fast.
+            return pin.descent - before < 0.1 * steps / root;
+        }
+        k as f64 > 9.0 * root + 100.0
+    }
+
     fn test_residual<T: Scalar>(
         &mut self,
         march: &mut March<T>,
@@ -204,10 +271,14 @@ impl Folding {
         }
 
         let curve = chain.curve(frame, &residuals);
+        // V c is about as long as c, but for a pinned recurrence up to √k times longer.
+        let most = if basis.pin.is_some() { (h.order() as f64).sqrt() } else { 1.0 };
+        let size = curve[curve.len() - 1].size;
         if frame.base.is_none() {
             // After strong decay the sum is all error.
-            measured = measured.min(2.0 * curve[curve.len() - 1].size);
+            measured = measured.min(2.0 * most * size);
         }
+        let gain = ((measured + frame.base.unwrap_or(0.0)) / size).max(1.0).min(most);
         let test = |defect| march.test_horizon(0, &curve, measured, defect);
         if !matches!(test(0.0), Test::Passed(_)) {
             return Ok(test(0.0));
@@ -220,7 +291,7 @@ impl Folding {
                 norm(&difference) * libm::pow(self.span, (j - i) as f64) / taylor_term(1.0, i)
             });
         let defect = defects.fold(0.0, |largest, d| if d < largest { largest } else { d });
-        Ok(if defect.is_finite() { test(frame.beta * defect) } else { Test::Failed })
+        Ok(if defect.is_finite() { test(gain * frame.beta * defect) } else { Test::Failed })
     }
 
     /// Puts the next test halfway to where the residual is heading for the goal.

@@ -8,6 +8,9 @@ use crate::scalar::Scalar;
 /// The factor on an estimate, since H shows only a part of A.
 const MARGIN: f64 = 4.0;
 
+/// Ritz values stray from the spectrum by up to this many times the defect of a short recurrence.
+pub(super) const STRAY: f64 = 100.0;
+
 /// Two models of ‖exp(sA)‖. The first, exp(abscissa · s), would be a bound if H showed all of A,
 /// but is far too large for a non-normal A. The second is hump · exp(rate · s), or hump times the
 /// growth of the solution if that is more.
@@ -16,12 +19,13 @@ pub(super) struct Growth {
     /// The largest of any H so far.
     pub abscissa: f64,
     pub rate: f64,
+    sure_rate: f64,
     hump: f64,
 }
 
 impl Default for Growth {
     fn default() -> Self {
-        Self { abscissa: f64::NEG_INFINITY, rate: 0.0, hump: 1.0 }
+        Self { abscissa: f64::NEG_INFINITY, rate: 0.0, sure_rate: 0.0, hump: 1.0 }
     }
 }
 
@@ -36,11 +40,12 @@ impl Growth {
         Ok(())
     }
 
-    /// Takes in the abscissa of an H that is as good as Hermitian.
-    pub(super) fn trust(&mut self, abscissa: f64) {
-        if abscissa > self.abscissa {
-            (self.abscissa, self.rate) = (abscissa, self.rate.max(abscissa));
-        }
+    /// Takes in the abscissa of an H, whose eigenvalues may lie up to `doubt` beyond A's. There
+    /// is no doubt about a Hermitian A.
+    pub(super) fn trust(&mut self, abscissa: f64, doubt: f64) {
+        self.abscissa = self.abscissa.max(abscissa);
+        self.sure_rate = self.sure_rate.max(abscissa - doubt);
+        self.rate = self.rate.max(self.sure_rate);
     }
 
     /// Takes in how the first block's H amplifies up to `time`.
@@ -51,11 +56,12 @@ impl Growth {
         time: f64,
     ) -> Result<()> {
         let own = abscissa(&basis.h, 0, basis.scale, self.abscissa.min(0.0))?;
-        self.abscissa = self.abscissa.max(own);
+        // A transient can pass for a rate in one cycle. A mode that matters shows in the next too.
+        self.rate = 0.0;
+        self.trust(own, if own > 0.0 { STRAY * basis.defect + basis.h.skewness() } else { 0.0 });
         if own > 0.0 {
             let seen = flow.amplification(time)?;
-            // The Ritz values of a Hermitian A leave no doubt: A has eigenvalues beyond them.
-            self.rate = self.rate.max(seen.rate.min(own)).max(own - basis.h.skewness());
+            self.rate = self.rate.max(seen.rate.min(own));
             self.hump = self.hump.max(seen.hump);
         }
         Ok(())

@@ -13,22 +13,19 @@ use super::account::Account;
 use super::march::{March, Reach};
 use crate::error::Result;
 use crate::kernels::{Combination, Id};
-use crate::krylov::{Basis, STATE};
+use crate::krylov::STATE;
 use crate::projected::Piece;
 use crate::scalar::{Scalar, taylor_term};
-
-/// The defect of H, relative to its norm, that only rounding errors make.
-pub(super) const EXACT: f64 = 1e-8;
-/// Up to this defect a short recurrence is tried all the same.
-const NEARLY: f64 = 1e-2;
 
 /// What the cycles so far suggest for the next.
 #[derive(Debug)]
 pub(super) struct Plan {
-    /// The defect up to which the short recurrence is used.
-    pub tolerated: f64,
-    /// The longest span of a folded and of a carried cycle; 0 rules them out.
-    pub fold_span: f64,
+    /// Whether Lanczos may be tried.
+    pub probes: bool,
+    /// The defect that Arnoldi found, if the next folds are to be pinned.
+    pub pins: Option<f64>,
+    pub folds: bool,
+    /// The longest span of a carried cycle; 0 rules them out.
     pub carry_span: f64,
     /// Whether a cycle has been long enough to find the slowest decay of A.
     pub knows_decay: bool,
@@ -36,14 +33,8 @@ pub(super) struct Plan {
 
 impl Plan {
     pub(super) fn new(method: Method) -> Self {
-        let (tolerated, span) = if method == Method::Auto { (NEARLY, 1.0) } else { (EXACT, 0.0) };
-        Self { tolerated, fold_span: span, carry_span: span, knows_decay: false }
-    }
-
-    pub(super) fn learn<T: Scalar>(&mut self, basis: &Basis<T>) {
-        if basis.is_spoiled() {
-            self.tolerated = if self.tolerated > EXACT { EXACT } else { 0.0 };
-        }
+        let folds = method == Method::Auto;
+        Self { probes: true, pins: None, folds, carry_span: f64::from(folds), knows_decay: false }
     }
 }
 
@@ -109,8 +100,10 @@ impl<T: Scalar> March<'_, '_, T> {
         if !is_full || due < 2.0 * stride || !self.run.has_products_left(basis.slots() as u64) {
             return Ok(false);
         }
-        if let Some(fold) = self.plan_fold(reach, due) {
+        if let Some(fold) = self.plan_fold(due) {
             self.extend(fold, reach)?;
+        } else if self.plans_pin(due) {
+            return Ok(false);
         } else if let Some(carry) = self.plan_carry(stride, due) {
             self.extend(carry, reach)?;
         } else {
@@ -171,7 +164,7 @@ impl<T: Scalar> March<'_, '_, T> {
         }
         self.run.report.steps.rejected += 1;
         if self.term.integrals > 0 {
-            self.run.plan.learn(&self.run.basis);
+            self.run.plan.probes &= !self.run.basis.is_spoiled();
             return Ok(());
         }
         let state = self.run.space.vectors.slot(STATE);

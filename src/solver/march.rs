@@ -64,7 +64,7 @@ pub(super) struct March<'r, 'a, T: Scalar> {
     pub is_cancelled: bool,
     cycles: u64,
     /// How far the latest full first block reached.
-    stride: f64,
+    pub stride: f64,
 }
 
 impl<'r, 'a, T: Scalar> March<'r, 'a, T> {
@@ -92,7 +92,9 @@ impl<'r, 'a, T: Scalar> March<'r, 'a, T> {
                 let message = format!("the limit of {limit} products was reached");
                 return Ok(Some(self.halt(Status::WorkLimit, message)));
             }
-            self.cycle()?;
+            if !self.expand()? {
+                self.cycle()?;
+            }
             if self.is_done() {
                 break;
             }
@@ -113,13 +115,8 @@ impl<'r, 'a, T: Scalar> March<'r, 'a, T> {
     }
 
     fn cycle(&mut self) -> Result<()> {
-        let (rest, run) = (self.rest(), &mut *self.run);
-        run.basis.start(
-            &mut run.space,
-            self.account.norm,
-            self.term.forcing,
-            run.plan.tolerated,
-        )?;
+        let (rest, recurrence, run) = (self.rest(), self.recurrence(), &mut *self.run);
+        run.basis.start(&mut run.space, self.account.norm, self.term.forcing, recurrence)?;
         let mut schedule = Schedule::new(run.space.order, 2.0 * self.stride < rest);
         loop {
             let can_grow = self.can_grow();
@@ -138,7 +135,9 @@ impl<'r, 'a, T: Scalar> March<'r, 'a, T> {
                 return self.advance(&mut reach);
             }
             if is_last {
-                self.stride = span;
+                if self.run.basis.room() == 0 && self.run.basis.pin.is_none() {
+                    self.stride = span;
+                }
                 return if self.prolong(&mut reach)? { Ok(()) } else { self.advance(&mut reach) };
             }
             schedule.missed::<T>(self.run.basis.h.order(), span / rest);
@@ -179,7 +178,9 @@ impl<'r, 'a, T: Scalar> March<'r, 'a, T> {
         let (frame, k) = (&basis.frame, basis.h.order());
         let mut flow = Flow::new(&basis.h, frame, self.term.integrals)?;
         let pieces = self.curve(&mut flow, rest)?;
-        self.run.growth.observe_flow(basis, &mut flow, pieces[pieces.len() - 1].time)?;
+        if basis.pin.is_none() {
+            self.run.growth.observe_flow(basis, &mut flow, pieces[pieces.len() - 1].time)?;
+        }
         let mut ledger = self.ledger(basis.is_invariant || basis.room() == 0);
         let accounts = ledger.post_all(&pieces);
         let admits = |ledger: &Ledger, before: &Account, account: &Account| {
@@ -300,9 +301,9 @@ impl<'r, 'a, T: Scalar> March<'r, 'a, T> {
             self.set_state(state, length, self.run.basis.frame.unit)?;
         }
         let (length, run) = (self.run.last_time.abs(), &mut *self.run);
-        run.plan.learn(&run.basis);
+        run.plan.probes &= !run.basis.is_spoiled();
         run.report.cycles += 1;
-        let breakdown = run.basis.is_invariant.then_some((run.basis.h.order(), start * length));
+        let breakdown = run.basis.breakdown.map(|k| (k, start * length));
         run.report.steps.note(
             span * length,
             account.local_truncation,

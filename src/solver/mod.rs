@@ -2,10 +2,12 @@
 //!
 //! From the top: [`handle`] takes a request, [`solve`] splits it into terms and judges the result,
 //! [`march`] takes one term through time in cycles, and [`long`] lets a cycle outlive its memory.
+//! [`chebyshev`] stands in for the cycles where a stored matrix allows a cheaper series.
 
 mod account;
 mod budget;
 mod carry;
+mod chebyshev;
 mod fold;
 mod growth;
 mod handle;

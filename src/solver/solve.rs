@@ -141,6 +141,7 @@ impl<T: Scalar> Run<'_, T> {
         Budget {
             rtol: share * self.settings.rtol / (term.integrals + 1) as f64,
             atol: share * atol,
+            size: term.start.map_or(0.0, |v| v.norm).max(term.forcing.map_or(0.0, |f| f.size)),
         }
     }
 

@@ -79,7 +79,8 @@ impl Judge {
         let goal = if can_compare { tolerance } else { tolerance.max(output.rounding) };
         let splits = effort.splits || output.norm < 0.1 * run.report.steps.first_norm;
         let is_loose = output.truncation > if can_compare { 0.3 * goal } else { goal };
-        let may_round_better = can_compare && (self.attempts == 1 || splits != effort.splits);
+        let may_round_better =
+            (can_compare || !is_floor) && (self.attempts == 1 || splits != effort.splits);
         if self.attempts < MAX_ATTEMPTS && (is_loose || may_round_better) {
             // An attempt may have stayed far below its budget, so a second miss is met harder.
             let caution = libm::pow(0.1, f64::from(self.attempts * self.attempts));
