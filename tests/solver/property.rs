@@ -1,0 +1,244 @@
+//! On seeded random problems, success means that the true error is within the tolerance, and
+//! ordinary problems succeed. `PHIRT_CASES=first..end` chooses the seeds.
+
+use crate::model::{Block, Kind, Model, Random, cast, distance, norm};
+use phirt::{Complex64, Method, Solver, Status};
+use std::collections::BTreeMap;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Family {
+    Symmetric,
+    Singular,
+    NearlySymmetric,
+    Skew,
+    Normal,
+    Growing,
+    NonNormal,
+    Defective,
+    Convection,
+    Markov,
+    BadlyScaled,
+}
+use Family::*;
+
+const FAMILIES: [Family; 11] = [
+    Symmetric,
+    Singular,
+    NearlySymmetric,
+    Skew,
+    Normal,
+    Growing,
+    NonNormal,
+    Defective,
+    Convection,
+    Markov,
+    BadlyScaled,
+];
+
+fn square(order: usize, mut entry: impl FnMut(usize, usize) -> Complex64) -> Block {
+    (0..order).map(|i| (0..order).map(|j| entry(i, j)).collect()).collect()
+}
+
+/// A block of at most `room` rows, for a matrix of about the norm `size`.
+fn block(family: Family, random: &mut Random, room: usize, size: f64, is_complex: bool) -> Block {
+    let spread = if random.chance(0.5) { random.uniform() } else { random.decades(-5.0, 0.0) };
+    let (decay, wave) = (-size * spread, size * random.between(-1.0, 1.0));
+    let pair = |re: f64, im: f64| match (is_complex, room) {
+        (false, 2..) => square(2, |i, j| [re, im, -im, re][2 * i + j].into()),
+        _ => vec![vec![Complex64::new(re, f64::from(is_complex) * im)]],
+    };
+    let order = room.min(2 + random.below(3));
+    match family {
+        Symmetric => vec![vec![decay.into()]],
+        Singular => vec![vec![(f64::from(random.chance(0.8)) * decay).into()]],
+        NearlySymmetric => pair(decay, (size * spread).sqrt() * wave / size),
+        Skew => pair(0.0, wave),
+        Normal | BadlyScaled => pair(decay, wave),
+        Growing if random.chance(0.3) => {
+            pair(size.min(20.0) * random.uniform(), random.pick(&[0.0, 0.0, 3.0]))
+        }
+        Growing => vec![vec![decay.into()]],
+        NonNormal => square(order, |i, j| match j.cmp(&i) {
+            std::cmp::Ordering::Less => 0.0.into(),
+            std::cmp::Ordering::Equal => (-size * random.decades(-3.0, 0.0)).into(),
+            std::cmp::Ordering::Greater => size * random.entry(is_complex),
+        }),
+        Defective => {
+            square(order, |i, j| (decay * f64::from(i == j) + wave * f64::from(i + 1 == j)).into())
+        }
+        Convection => {
+            let (wind, order) = (random.uniform(), room.min(10));
+            let stencil =
+                |offset| [1.0 + wind, -2.0, 1.0 - wind].get(offset).map_or(0.0, |a| a * size / 4.0);
+            square(order, |i, j| stencil((j + 1).wrapping_sub(i)).into())
+        }
+        Markov => {
+            let rates = square(order, |i, j| {
+                (f64::from(i != j) * size * random.decades(-3.0, -0.5)).into()
+            });
+            square(order, |i, j| {
+                if i == j {
+                    -rates.iter().map(|row| row[j]).sum::<Complex64>()
+                } else {
+                    rates[i][j]
+                }
+            })
+        }
+    }
+}
+
+#[derive(Debug)]
+struct Case {
+    family: Family,
+    n: usize,
+    m: usize,
+    method: Method,
+    /// About ‖tA‖.
+    size: f64,
+    rtol: f64,
+    is_absolute: bool,
+    terms: usize,
+    times: Vec<f64>,
+    /// The powers of two that scale A against t, and the solution.
+    scales: [i32; 2],
+}
+
+impl Case {
+    fn new(random: &mut Random) -> Self {
+        let (family, m) =
+            (random.pick(&FAMILIES), random.pick(&[2, 3, 5, 10, 15, 20, 30, 30, 30, 30]));
+        let is_stiff = matches!(family, Symmetric | Singular | NearlySymmetric | Growing);
+        // Beyond these, small bases and waves only take long.
+        let decades = if m < 10 {
+            1.5
+        } else if is_stiff && m >= 15 {
+            5.0
+        } else {
+            3.0
+        };
+        let digits = if m < 5 { 6.0 } else { 14.0 };
+        let mut times = vec![1.0];
+        while times.len() < 4 && random.chance(0.15) {
+            times.insert(0, times[0] * random.decades(-2.0, 0.0));
+        }
+        let terms = random.pick(&[0, 0, 0, 0, 1, 1, 1, 1, 1, 1, 2, 4]);
+        let extreme = |random: &mut Random, most: f64| {
+            (f64::from(random.chance(0.3)) * random.between(-most, most)) as i32
+        };
+        let time_scale = extreme(random, 665.0 / terms.max(1) as f64);
+        let (low, high) =
+            ((time_scale * terms as i32).max(0) - 665, (time_scale * terms as i32).min(0) + 665);
+        Self {
+            family,
+            n: random.decades(0.0, 2.2) as usize,
+            m,
+            method: random.pick(&[Method::Auto, Method::Auto, Method::Rt]),
+            size: random.decades(-2.0, decades).max(random.decades(-2.0, decades)),
+            rtol: random.decades(-digits, -2.0),
+            is_absolute: random.chance(0.2),
+            terms,
+            times,
+            scales: [time_scale, extreme(random, 665.0).clamp(low, high)],
+        }
+    }
+
+    fn model(&self, random: &mut Random, is_complex: bool) -> Model {
+        let (mut blocks, mut rows) = (Vec::new(), 0);
+        while rows < self.n {
+            blocks.push(block(self.family, random, self.n - rows, self.size, is_complex));
+            rows += blocks[blocks.len() - 1].len();
+        }
+        let mut model = Model::new(blocks);
+        if self.family == BadlyScaled {
+            model.weights.fill_with(|| random.between(-7.0, 7.0).round().exp2());
+        }
+        if random.chance(0.8) { model.mixed(random) } else { model }
+    }
+
+    /// The status, and for a success the largest true error over the tolerance.
+    fn run<T: Kind>(&self, random: &mut Random, is_complex: bool) -> (Status, f64, bool) {
+        let (n, model) = (self.n, self.model(random, is_complex));
+        let mut vector = |may_vanish: bool| {
+            let size = f64::from(!(may_vanish && random.chance(0.25))) * random.decades(-3.0, 1.0);
+            let is_uneven = random.chance(0.2);
+            let entries = random.vector(n, is_complex).into_iter();
+            entries
+                .map(|x| x * size * if is_uneven { random.decades(-6.0, 0.0) } else { 1.0 })
+                .collect::<Vec<_>>()
+        };
+        let v = vector(self.terms > 0);
+        let u: Vec<_> = (0..self.terms).flat_map(|j| vector(j > 0)).collect();
+        let turns = is_complex && self.family == Symmetric && self.size < 1e3;
+        let direction = Complex64::cis(f64::from(turns) * random.pick(&[0.0, 0.2, -1.0, 1.5]));
+        let exact: Vec<_> =
+            self.times.iter().map(|&t| model.solution(direction, t, &u, &v)).collect();
+        let norms = || exact.iter().map(|w| norm(w.iter().copied()));
+        let (rtol, atol) = if self.is_absolute {
+            (0.0, self.rtol * norms().fold(1e-30, f64::max))
+        } else {
+            (self.rtol, 0.0)
+        };
+
+        let sign = random.pick(&[1.0, 1.0, -1.0]);
+        let [unit_time, unit] = self.scales.map(|power| 2f64.powi(power));
+        let scaled = |j: usize| (0..=j).fold(unit, |scale, _| scale / (sign * unit_time));
+        let scaled_u: Vec<T> =
+            u.chunks(n).enumerate().flat_map(|(j, u)| cast(u, scaled(j))).collect();
+        let times: Vec<f64> = self.times.iter().map(|t| t * sign * unit_time).collect();
+        let mut solver = Solver::new(n, model.callback(sign / unit_time)).unwrap();
+        solver.set_tolerances(rtol, atol * unit).unwrap();
+        solver.set_krylov_dim(self.m).unwrap();
+        solver.set_method(self.method);
+        solver.set_max_products(100_000).unwrap();
+        let mut w = vec![T::default(); n * times.len()];
+        let outcome = solver.solve_along(
+            T::cast(direction),
+            &times,
+            &scaled_u,
+            Some(&cast(&v, unit)),
+            &mut w,
+        );
+
+        let misses = w.chunks(n).zip(&exact).zip(norms()).map(|((w, exact), norm)| {
+            let tolerance = (unit * atol.max(rtol * norm)).max(f64::MIN_POSITIVE);
+            distance(w, &cast(exact, unit)) / tolerance
+        });
+        let miss = misses.fold(0.0, |worst, miss| if miss <= worst { worst } else { miss });
+        let is_tame = match self.family {
+            NonNormal | Defective | BadlyScaled => self.size <= 30.0,
+            _ => true,
+        };
+        let keeps_size = norms().all(|size| size > 1e-4 * norm(v.iter().copied()));
+        let is_ordinary =
+            is_tame && keeps_size && self.m >= 5 && self.rtol >= 1e-9_f64.max(1e-12 * self.size);
+        (outcome.map_or_else(|error| error.status(), |_| Status::Success), miss, is_ordinary)
+    }
+}
+
+#[test]
+fn success_means_that_the_tolerance_was_met() {
+    let seeds = std::env::var("PHIRT_CASES").unwrap_or("0..2000".into());
+    let (first, end) = seeds.split_once("..").expect("PHIRT_CASES is first..end");
+    let (mut counts, mut faults, mut closest) = (BTreeMap::new(), Vec::new(), 0.0f64);
+    for seed in first.parse().unwrap()..end.parse().unwrap() {
+        let random = &mut Random::new(seed);
+        let case = Case::new(random);
+        let (status, miss, is_ordinary) = match random.chance(0.3) {
+            true => case.run::<Complex64>(random, true),
+            false => case.run::<f64>(random, false),
+        };
+        *counts.entry(format!("{status:?}")).or_insert(0) += 1;
+        *counts.entry("(ordinary)".into()).or_insert(0) += u32::from(is_ordinary);
+        let is_sound = match status {
+            Status::Success => miss <= 1.0,
+            _ => status.is_usable() && !is_ordinary,
+        };
+        if !is_sound {
+            faults.push(format!("seed {seed}: {status:?}, error {miss:.1e} tolerances, {case:?}"));
+        } else if status == Status::Success {
+            closest = closest.max(miss);
+        }
+    }
+    println!("{counts:?}; the largest error of a success is {closest:.2} tolerances");
+    assert!(faults.is_empty(), "{} faults:\n{}", faults.len(), faults.join("\n"));
+}
