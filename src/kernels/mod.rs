@@ -10,6 +10,8 @@ mod simd;
 mod sketch;
 mod sparse;
 mod team;
+#[cfg(test)]
+mod tests;
 mod tiles;
 mod vectors;
 

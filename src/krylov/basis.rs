@@ -333,9 +333,14 @@ impl<T: Scalar> Basis<T> {
         Ok(())
     }
 
+    /// Whether H is clearly neither Hermitian nor skew-Hermitian.
+    pub(crate) fn has_defect(&self) -> bool {
+        self.defect > 4.0 * EXACT * self.scale
+    }
+
     /// Whether the short recurrence has met a defect that would have ruled it out.
     pub(crate) fn is_spoiled(&self) -> bool {
-        self.is_short && self.defect > 4.0 * EXACT * self.scale
+        self.is_short && self.has_defect()
     }
 
     /// The slots of a cycle: the state, V and q.

@@ -198,3 +198,34 @@ fn columns<S: Simd, T: Scalar, const N: usize>(
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn check<T: Scalar>(order: usize) {
+        // Block lower triangular, as a carried H is.
+        let entry = |i: usize, j: usize| match j / 11 > i / 11 {
+            true => T::ZERO,
+            false => T::from_parts(((i * i + 3 * j) as f64).sin(), ((i + j * j) as f64).cos()),
+        };
+        let products = Isa::available().map(|isa| {
+            let a = Dense { isa, ..Dense::from_fn(order, entry).unwrap() };
+            a.product(&a).unwrap()
+        });
+        let products: Vec<_> = products.collect();
+        assert!(products.iter().all(|product| product.entries == products[0].entries));
+        for (i, j) in (0..order * order).map(|k| (k / order, k % order)) {
+            let plain: T = (0..order).map(|l| entry(i, l) * entry(l, j)).sum();
+            assert!((products[0][(i, j)] - plain).modulus() < 1e-13);
+        }
+    }
+
+    #[test]
+    fn a_product_has_the_same_bits_on_every_instruction_set() {
+        for order in [1, 3, 8, 13, 33, 50] {
+            check::<f64>(order);
+            check::<num_complex::Complex64>(order);
+        }
+    }
+}

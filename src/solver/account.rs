@@ -3,7 +3,7 @@
 //! The truncation error is the integral of the residual. It is never discounted for decay: a mode
 //! that the basis has not found may decay more slowly than all that it has. The rounding error is a
 //! model, in which each product adds noise of ε‖A‖ times the vector, and that does decay. Once a
-//! basis can grow no more, a residual below that noise counts as noise.
+//! basis can grow no more, a residual below a share of that noise counts as noise.
 
 use super::growth::Growth;
 use crate::projected::{Frame, Piece};
@@ -72,8 +72,8 @@ pub(super) struct Ledger {
     /// The noise of a product, for a vector of norm 1.
     pub noise: f64,
     base: f64,
-    /// Whether the basis can grow no more.
-    is_exhausted: bool,
+    /// The share of the noise up to which a residual counts as noise.
+    pub hush: f64,
     /// The factors for the latest length of a piece, which seldom changes.
     step: Step,
 }
@@ -93,12 +93,12 @@ impl Ledger {
         growth: Growth,
         frame: &Frame<T>,
         scale: f64,
-        is_exhausted: bool,
+        hush: f64,
     ) -> Self {
         let start = Account { local_truncation: 0.0, local_rounding: 0.0, ..account };
         let (unit, base) = (frame.unit, frame.base.unwrap_or(0.0));
         let step = Step { length: f64::NAN, ..Step::default() };
-        Self { start, growth, unit, noise: ROUNDOFF * scale, base, is_exhausted, step }
+        Self { start, growth, unit, noise: ROUNDOFF * scale, base, hush, step }
     }
 
     /// The account at the end of each piece of a curve.
@@ -130,8 +130,7 @@ impl Ledger {
         account.record = account.record.max(account.norm);
 
         let [early, late] = [before, piece].map(|p| self.noise * (p.size + self.base));
-        let as_noise =
-            if self.is_exhausted { piece.residual.min(length * early.max(late)) } else { 0.0 };
+        let as_noise = piece.residual.min(times(self.hush, length * early.max(late)));
         let truncation = self.unit * (piece.residual - as_noise);
         let noise = (memory * late).max(length * early * decay);
         let noise =

@@ -17,6 +17,8 @@ pub(super) struct Budget {
     pub atol: f64,
     /// The norm of the term's start, or what its forcing would add if A were zero.
     pub size: f64,
+    /// No residual need be smaller than this share of the rounding noise.
+    pub hush: f64,
 }
 
 /// The tolerance at the last time, brought back to an account's time.

@@ -50,7 +50,7 @@ impl<T: Scalar> March<'_, '_, T> {
         }
         let noise = ROUNDOFF * (radius + centre.abs()) * span;
         let allowed = 0.5 * self.budget.at(norm) / norm * span;
-        let (factors, tail) = bessel_series(radius * span, allowed.max(0.1 * noise));
+        let (factors, tail) = bessel_series(radius * span, allowed.max(self.budget.hush * noise));
         let products = factors.len() as u64 - 1;
         let by_lanczos = (basis.slots() - 1) as f64 * span / self.stride;
         if products as f64 >= by_lanczos || !self.run.has_products_left(products) {

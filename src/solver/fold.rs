@@ -143,7 +143,7 @@ impl<T: Scalar> March<'_, '_, T> {
         let room = basis.slots().checked_sub(indices.len() + 3)?;
         let fit =
             |accuracy, block| Rational::fit(&indices, edge, accuracy, room.checked_sub(block)?);
-        let needed = accuracy(1.0).max(0.5 * ROUNDOFF * basis.scale * span);
+        let needed = accuracy(1.0).max(0.5 * self.budget.hush * ROUNDOFF * basis.scale * span);
         let suffices = |fit: &(Rational, f64)| fit.1 <= needed;
         let roomy = fit(accuracy(feared_decay), GOOD_BLOCK).filter(suffices);
         Some(roomy.or_else(|| fit(needed, SHORTEST_BLOCK).filter(suffices))?.0)
@@ -263,7 +263,7 @@ impl Folding {
         let residuals = chain.residuals(frame);
         let integral = frame.beta * residuals.iter().sum::<f64>();
         self.residual = frame.unit * integral / self.span;
-        let floor = ledger.noise * self.span * (frame.origin().norm + measured);
+        let floor = ledger.hush * ledger.noise * self.span * (frame.origin().norm + measured);
         let excess = integral / (march.budget.at(frame.unit * measured) / frame.unit).max(floor);
         self.schedule(h.order(), libm::log(excess), march.run.space.order);
         if excess > 1.0 {

@@ -21,11 +21,13 @@ pub(super) struct Growth {
     pub rate: f64,
     sure_rate: f64,
     hump: f64,
+    /// The factor on all errors, since a small basis can miss the growth of a non-normal A.
+    blindness: f64,
 }
 
 impl Default for Growth {
     fn default() -> Self {
-        Self { abscissa: f64::NEG_INFINITY, rate: 0.0, sure_rate: 0.0, hump: 1.0 }
+        Self { abscissa: f64::NEG_INFINITY, rate: 0.0, sure_rate: 0.0, hump: 1.0, blindness: 1.0 }
     }
 }
 
@@ -56,6 +58,9 @@ impl Growth {
         time: f64,
     ) -> Result<()> {
         let own = abscissa(&basis.h, 0, basis.scale, self.abscissa.min(0.0))?;
+        if basis.has_defect() {
+            self.blindness = 1.0 + (4.0 / (basis.slots() - 2) as f64).powi(2);
+        }
         // A transient can pass for a rate in one cycle. A mode that matters shows in the next too.
         self.rate = 0.0;
         self.trust(own, if own > 0.0 { STRAY * basis.defect + basis.h.skewness() } else { 0.0 });
@@ -67,11 +72,18 @@ impl Growth {
         Ok(())
     }
 
+    /// A further factor on rounding errors. A few entries' errors do not average out, and a large
+    /// hump is itself uncertain.
+    pub(super) fn doubt_of_rounding(&self, order: u64) -> f64 {
+        (1.0 + 4.0 / order as f64) * (0.1 * self.hump).clamp(1.0, 32.0)
+    }
+
     /// The factors on errors that have grown by the first and by the second model.
     pub(super) fn margins(&self) -> [f64; 2] {
         match self.is_seen() {
             true => [libm::exp(self.abscissa).min(MARGIN), MARGIN * self.hump],
             false => [1.0, f64::INFINITY],
         }
+        .map(|margin| margin * self.blindness)
     }
 }

@@ -208,12 +208,16 @@ impl<T: Scalar> March<'_, '_, T> {
         let forming = ledger.forming(&curve[last]);
         let plain = ledger.unit * 4.0 * ledger.noise * (curve[last].time * largest).min(f64::MAX);
         let spare = 0.3 * allowance.tolerance * curve[last].time;
-        if account.local_rounding > spare.max(plain)
-            || ledger.unit * defect > spare.max(account.local_rounding + 50.0 * forming)
-        {
+        let (defect, unheard) =
+            (ledger.unit * defect, ledger.hush * account.local_rounding + 50.0 * forming);
+        if account.local_rounding > spare.max(plain) || defect > spare.max(unheard) {
             return Test::Failed;
         }
-        account.round(ledger.unit * defect);
+        if defect > unheard {
+            account.truncation.add(defect)
+        } else {
+            account.round(defect)
+        }
         Test::Passed(Arrival { horizon, account, forming })
     }
 

@@ -154,7 +154,8 @@ impl<'r, 'a, T: Scalar> March<'r, 'a, T> {
 
     pub(super) fn ledger(&self, is_exhausted: bool) -> Ledger {
         let basis = &self.run.basis;
-        Ledger::new(self.account, self.run.growth, &basis.frame, basis.scale, is_exhausted)
+        let hush = if is_exhausted { self.budget.hush } else { 0.0 };
+        Ledger::new(self.account, self.run.growth, &basis.frame, basis.scale, hush)
     }
 
     /// The residual curve up to `end`, or to where it is clearly beyond the tolerance.
@@ -280,7 +281,8 @@ impl<'r, 'a, T: Scalar> March<'r, 'a, T> {
         let (output, margins) = (&mut self.run.outputs[self.pending], self.run.growth.margins());
         let weight = taylor_term(output.time, self.term.integrals);
         output.truncation += weight * account.truncation.value(margins);
-        output.rounding += weight * account.rounding.value(margins);
+        let doubt = self.run.growth.doubt_of_rounding(self.run.space.order);
+        output.rounding += weight * doubt * account.rounding.value(margins);
         self.pending += 1;
     }
 

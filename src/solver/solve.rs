@@ -35,7 +35,7 @@ impl<T: Scalar> Run<'_, T> {
         (self.report.steps.first_norm, self.report.steps.largest_norm) = (v.norm, v.norm);
         loop {
             let terms = self.terms(&inputs, effort.splits)?;
-            if let Some(cause) = self.attempt(v, &terms, effort.strictness, times)? {
+            if let Some(cause) = self.attempt(v, &terms, effort, times)? {
                 return Err(cause);
             }
             match judge.verdict(self, effort)? {
@@ -80,13 +80,13 @@ impl<T: Scalar> Run<'_, T> {
         &mut self,
         v: Given,
         terms: &[Term<T>],
-        strictness: f64,
+        effort: Effort,
         times: &[f64],
     ) -> Result<Option<Error>> {
         let at_start = self.outputs.partition_point(|output| output.time == 0.0);
         self.reset_outputs(v, at_start);
         for (i, &term) in terms.iter().enumerate() {
-            let budget = self.budget(term, strictness / terms.len() as f64);
+            let budget = self.budget(term, effort.strictness / terms.len() as f64, effort.hush);
             let halt = March::new(self, term, budget, at_start).run()?;
             let is_complete = i + 1 == terms.len();
             let mut reached = 0.0;
@@ -132,7 +132,7 @@ impl<T: Scalar> Run<'_, T> {
     }
 
     /// The tolerances for a term's y, which may also be measured against the terms before it.
-    fn budget(&self, term: Term<T>, share: f64) -> Budget {
+    fn budget(&self, term: Term<T>, share: f64, hush: f64) -> Budget {
         let allowed = self.outputs.iter().filter(|output| output.time > 0.0).map(|output| {
             self.settings.tolerance(0.5 * output.norm) / taylor_term(output.time, term.integrals)
         });
@@ -142,6 +142,7 @@ impl<T: Scalar> Run<'_, T> {
             rtol: share * self.settings.rtol / (term.integrals + 1) as f64,
             atol: share * atol,
             size: term.start.map_or(0.0, |v| v.norm).max(term.forcing.map_or(0.0, |f| f.size)),
+            hush,
         }
     }
 

@@ -3,7 +3,8 @@
 //! The cycles spend a tolerance that depends on a norm they can only forecast, so the truncation
 //! error may come out too large: then the next attempt is stricter. Rounding errors are only
 //! modelled, and on the safe side: where the model stands in the way, the next attempt rounds
-//! differently, and the distance between the two results takes its place.
+//! differently, and the distance between the two results takes its place. That distance cannot show
+//! a residual that both have put down to noise, so the next attempt also puts less down to it.
 
 use super::account::ROUNDOFF;
 use super::run::{Given, Output, Run};
@@ -11,24 +12,28 @@ use crate::error::{Error, Result, Status, try_with_capacity};
 use crate::kernels::{Id, SKETCH_LEN, digest, sketch};
 use crate::scalar::{Scalar, norm, power_of_two_below};
 
-const MAX_ATTEMPTS: i32 = 5;
-/// The error is taken as this many times the distance between two attempts.
+const MAX_ATTEMPTS: i32 = 6;
+/// The error is taken as this many times the distance between two attempts. Growth lines errors
+/// up with one mode, where they are more likely to agree by chance.
 const DISTANCE_MARGIN: f64 = 4.0;
+const DISTANCE_MARGIN_WITH_GROWTH: f64 = 32.0;
 /// Where growth was seen, an error beyond this many rounding floors is its doing.
 const FLOOR_MARGIN: f64 = 100.0;
 
 /// How an attempt differs from the first.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub(super) struct Effort {
     /// The factor on the tolerances.
     pub strictness: f64,
     /// Whether v and u₀ get a basis each. Together they cancel if the solution decays.
     pub splits: bool,
+    /// See [`super::budget::Budget::hush`].
+    pub hush: f64,
 }
 
 impl Default for Effort {
     fn default() -> Self {
-        Self { strictness: 1.0, splits: false }
+        Self { strictness: 1.0, splits: false, hush: 0.1 }
     }
 }
 
@@ -43,12 +48,14 @@ pub(super) struct Judge {
     /// For each output of the attempt before, a sketch and the unit that it is in.
     sketches: Vec<([f64; SKETCH_LEN], f64)>,
     has_compared: bool,
+    /// The effort of the attempt before.
+    effort: Option<Effort>,
 }
 
 impl Judge {
     pub(super) fn new(inputs: &[Given]) -> Self {
         let inputs = inputs.iter().map(|input| input.id).collect();
-        Self { inputs, attempts: 0, sketches: Vec::new(), has_compared: false }
+        Self { inputs, attempts: 0, sketches: Vec::new(), has_compared: false, effort: None }
     }
 
     /// Whether a distance between attempts stands in for the model of the rounding errors.
@@ -66,7 +73,13 @@ impl Judge {
         if worst(run).is_none() {
             return Ok(Verdict::Final(Ok(())));
         }
-        self.compare(run)?;
+        let rooms = run.outputs.iter().map(|o| run.settings.tolerance(o.norm) / o.rounding);
+        let room = rooms.fold(f64::INFINITY, f64::min);
+        let has_room = run
+            .outputs
+            .iter()
+            .all(|o| least_rounding(run, o) <= 0.7 * run.settings.tolerance(o.norm));
+        self.compare(run, effort.hush)?;
         let Some(output) = worst(run) else { return Ok(Verdict::Final(Ok(()))) };
 
         let tolerance = run.settings.tolerance(output.norm);
@@ -75,18 +88,22 @@ impl Judge {
         let is_floor =
             !run.growth.is_seen() || output.rounding <= FLOOR_MARGIN * floor(run, largest);
         let is_settled = run.settings.floor_is_enough && is_floor;
-        let can_compare = !is_settled && least_rounding(run, &output) <= 0.7 * tolerance;
+        let can_compare = !is_settled && has_room;
         let goal = if can_compare { tolerance } else { tolerance.max(output.rounding) };
         let splits = effort.splits || output.norm < 0.1 * run.report.steps.first_norm;
         let is_loose = output.truncation > if can_compare { 0.3 * goal } else { goal };
-        let may_round_better =
-            (can_compare || !is_floor) && (self.attempts == 1 || splits != effort.splits);
+        // Only the distance between attempts of equal effort is all rounding.
+        let is_repeat = self.effort.replace(effort) == Some(effort);
+        let may_round_better = !is_settled && splits != effort.splits || can_compare && !is_repeat;
         if self.attempts < MAX_ATTEMPTS && (is_loose || may_round_better) {
             // An attempt may have stayed far below its budget, so a second miss is met harder.
             let caution = libm::pow(0.1, f64::from(self.attempts * self.attempts));
-            let factor = if is_loose { caution * goal / output.truncation } else { 0.5 };
+            let factor = if is_loose { caution * goal / output.truncation } else { 1.0 };
+            let is_loud = can_compare && effort.hush > 0.2 * room;
+            let hush = if is_loud { 0.1 * room } else { effort.hush };
             run.basis.perturb();
-            return Ok(Verdict::Again(Effort { strictness: effort.strictness * factor, splits }));
+            let strictness = effort.strictness * factor;
+            return Ok(Verdict::Again(Effort { strictness, splits, hush }));
         }
         let (status, cause) = match is_floor && output.rounding >= output.truncation {
             true => (Status::RoundingFloor, "is below what rounding errors allow"),
@@ -98,7 +115,7 @@ impl Judge {
     }
 
     /// Lowers each output's rounding error to what its distance from the attempt before shows.
-    fn compare<T: Scalar>(&mut self, run: &mut Run<T>) -> Result<()> {
+    fn compare<T: Scalar>(&mut self, run: &mut Run<T>, hush: f64) -> Result<()> {
         // The signs depend on this rank's data, so that symmetric slices do not cancel.
         let seed = self.inputs.iter().fold(0, |seed, &id| digest(seed, run.space.vectors.get(id)));
         let mut sketches = try_with_capacity(run.outputs.len(), "the comparison of two attempts")?;
@@ -111,7 +128,9 @@ impl Judge {
             let Some(&(before, old_unit)) = self.sketches.get(i) else { continue };
             let difference: Vec<_> =
                 sums.iter().zip(before).map(|(a, b)| a - b * (old_unit / unit)).collect();
-            let measured = DISTANCE_MARGIN * unit * norm(&difference);
+            let margin =
+                if run.growth.is_seen() { DISTANCE_MARGIN_WITH_GROWTH } else { DISTANCE_MARGIN };
+            let measured = margin * unit * norm(&difference) + hush * output.rounding;
             let measured = measured.max(least_rounding(run, &output));
             if measured < output.rounding {
                 (run.outputs[i].rounding, self.has_compared) = (measured, true);
@@ -139,5 +158,7 @@ fn floor<T: Scalar>(run: &Run<T>, norm: f64) -> f64 {
 fn least_rounding<T: Scalar>(run: &Run<T>, output: &Output) -> f64 {
     let share = (4.0 / (run.space.order as f64).sqrt()).min(1.0);
     let noise = ROUNDOFF * run.basis.scale * output.time * output.norm;
-    share * noise.min(output.rounding) + 8.0 * ROUNDOFF * output.norm
+    // Growth inflates the model by margins that only a comparison can lift.
+    let noise = if run.growth.is_seen() { noise.min(output.rounding) } else { output.rounding };
+    share * noise + 8.0 * ROUNDOFF * output.norm
 }

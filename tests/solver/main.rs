@@ -1,5 +1,11 @@
 //! The solver through its public interface. One program, since each compiles the whole solver.
 
 mod exact;
+mod inputs;
+mod integrators;
+mod limits;
 mod model;
+mod paper;
+mod products;
 mod property;
+mod support;

@@ -200,12 +200,15 @@ impl Case {
         );
 
         let misses = w.chunks(n).zip(&exact).zip(norms()).map(|((w, exact), norm)| {
-            let tolerance = (unit * atol.max(rtol * norm)).max(f64::MIN_POSITIVE);
+            // The exact answer is found before the scaling, and underflows there.
+            let tolerance = (unit * atol.max(rtol * norm).max(1e-290)).max(f64::MIN_POSITIVE);
             distance(w, &cast(exact, unit)) / tolerance
         });
         let miss = misses.fold(0.0, |worst, miss| if miss <= worst { worst } else { miss });
         let is_tame = match self.family {
-            NonNormal | Defective | BadlyScaled => self.size <= 30.0,
+            NonNormal | Defective => self.size <= 30.0,
+            // Its weights amplify the callback's own rounding errors by up to 2²⁸.
+            BadlyScaled => self.size <= 30.0 && self.rtol >= 1e-7,
             _ => true,
         };
         let keeps_size = norms().all(|size| size > 1e-4 * norm(v.iter().copied()));

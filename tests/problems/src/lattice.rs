@@ -1,6 +1,6 @@
 //! Two problems made of second differences with unit spacing.
 
-use crate::{Csr, Problem, norm};
+use crate::{Csr, Problem, norm, taylor_exact};
 use num_complex::Complex64;
 
 /// Second differences for `n` unknowns, along lines of `side` points that are `stride` apart.
@@ -31,29 +31,17 @@ pub fn packet(side: usize) -> Problem<Complex64> {
 ///
 /// H is a sum over the two axes and v is a product, so w is the product of two solutions on a line.
 pub fn packet_exact(problem: &Problem<Complex64>) -> Vec<Complex64> {
-    // On a line ‖A‖ < 6. For steps of at most 1/4 the last term is then below 1e-20.
-    const STEPS_PER_UNIT: f64 = 4.0;
-    const TERMS: usize = 25;
     let Problem { v, t, .. } = problem;
     let side = v.len().isqrt();
     let trap = (0..side).map(|i| (i, i, -2.0 * ((2 * i + 1) as f64 / side as f64 - 1.0).powi(2)));
     let minus_h = differences(side, side, 1).chain(trap);
     let a = Csr::from_triplets(side, minus_h.map(|(i, j, a)| (i, j, Complex64::new(0.0, a))));
-    let steps = (STEPS_PER_UNIT * t.abs()).ceil();
     let middle = side / 2;
     let along_x: Vec<_> = v[middle * side..][..side].to_vec();
     let along_y = (0..side).map(|j| v[j * side + middle] / along_x[middle]).collect();
-    let [along_x, along_y] = [along_x, along_y].map(|mut w| {
-        let mut product = w.clone();
-        for _ in 0..steps as usize {
-            let start = w.clone();
-            for k in (1..=TERMS).rev() {
-                a.apply(&w, &mut product);
-                w = (0..side).map(|i| start[i] + product[i] * (t / steps / k as f64)).collect();
-            }
-        }
-        w
-    });
+    let on_a_line =
+        |v| taylor_exact(&Problem { a: a.clone(), u: vec![Complex64::ZERO; side], v, t: *t });
+    let [along_x, along_y] = [along_x, along_y].map(on_a_line);
     (0..v.len()).map(|k| along_x[k % side] * along_y[k / side]).collect()
 }
 

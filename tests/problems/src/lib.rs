@@ -15,6 +15,7 @@ mod heat;
 mod lattice;
 mod market;
 mod supg;
+mod taylor;
 mod wall;
 
 pub use csr::{Csr, Entry};
@@ -22,6 +23,7 @@ pub use heat::{Source, heat, heat_exact};
 pub use lattice::{packet, packet_exact, tiny};
 pub use market::read_matrix_market;
 pub use supg::supg;
+pub use taylor::taylor_exact;
 pub use wall::wall;
 
 /// w' = A w + u, w(0) = v, to be solved up to time t.

@@ -1,0 +1,83 @@
+//! The vector kernels against plain loops, on every instruction set that this CPU has.
+
+use super::{Combination, Id, Isa, Measure, Memory, Team, Vectors};
+use crate::scalar::Scalar;
+use num_complex::Complex64;
+
+const COUNT: usize = 11;
+
+/// Multiples of 1/8, so that sums of their products are exact in any order.
+fn entry<T: Scalar>(i: usize, j: usize) -> T {
+    let part = |shift| ((i * i * 31 + j * 17 + i * j + shift) % 23) as f64 / 8.0 - 1.0;
+    T::from_parts(part(0), part(7))
+}
+
+/// Calls `body` with vectors of many lengths and sizes, and with their entries at size 1.
+fn for_each_setting<T: Scalar>(body: impl Fn(&mut Vectors<T>, &[Id], &[Vec<T>], f64)) {
+    let lengths = [0, 1, 2, 3, 7, 9, 31, 33, 257, 1025, 20_011];
+    for (isa, n) in Isa::available().flat_map(|isa| lengths.map(|n| (isa, n))) {
+        for (threads, size) in [(1, 1.0), (3, 2f64.powi(830)), (1, 2f64.powi(-830))] {
+            let mut team = Team::new(threads, n * size_of::<T>()).unwrap();
+            team.isa = isa;
+            let mut memory = Memory::new(n, &mut []);
+            let mut vectors = Vectors::new(n, &mut memory, COUNT, 0, &mut team).unwrap();
+            let ids: Vec<_> = (0..COUNT).map(|j| vectors.slot(j)).collect();
+            let plain: Vec<Vec<T>> =
+                (0..COUNT).map(|j| (0..n).map(|i| entry(i, j)).collect()).collect();
+            for (&id, plain) in ids.iter().zip(&plain) {
+                let target = vectors.pair(Id::ZERO, id).1;
+                target.iter_mut().zip(plain).for_each(|(x, a)| *x = a.times(size));
+            }
+            body(&mut vectors, &ids, &plain, size);
+        }
+    }
+}
+
+fn check_measure<T: Scalar>() {
+    for_each_setting::<T>(|vectors, ids, plain, size| {
+        let dot = |a: usize, b: usize| -> T {
+            plain[a].iter().zip(&plain[b]).map(|(a, &b)| a.conjugate() * b).sum()
+        };
+        let (mut sums, x) = (Vec::new(), COUNT - 1);
+        for width in 0..COUNT - 1 {
+            let what = Measure { x: ids[x], scale: 1.0 / size, q: ids[9], window: &ids[..width] };
+            vectors.measure(what, None, &mut sums);
+            assert_eq!(sums[0], dot(x, x));
+            for (b, pair) in sums[1..].chunks(2).enumerate() {
+                assert_eq!(pair[0], dot(b, x).times(size));
+                assert!(size != 1.0 || pair[1] == dot(b, 9));
+            }
+        }
+    });
+}
+
+fn check_combine<T: Scalar>(targets: usize) {
+    for_each_setting::<T>(|vectors, ids, plain, size| {
+        let sources = |target: usize| (0..COUNT).filter(move |j| (j + target) % 4 != 1);
+        let combination = |target| Combination {
+            target: ids[target],
+            terms: sources(target).map(|j| (ids[j], entry(target, j))).collect(),
+        };
+        vectors.combine(&(0..targets).map(combination).collect::<Vec<_>>());
+        for (target, &id) in ids.iter().enumerate() {
+            for (i, &x) in vectors.get(id).iter().enumerate() {
+                let sum = sources(target).map(|j| entry::<T>(target, j) * plain[j][i]).sum();
+                assert_eq!(x, if target < targets { sum } else { plain[target][i] }.times(size));
+            }
+        }
+    });
+}
+
+#[test]
+fn inner_products() {
+    check_measure::<f64>();
+    check_measure::<Complex64>();
+}
+
+#[test]
+fn combinations_in_place() {
+    for targets in [1, 2, 3, 4, 5, 10] {
+        check_combine::<f64>(targets);
+        check_combine::<Complex64>(targets);
+    }
+}
