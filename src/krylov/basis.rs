@@ -27,8 +27,10 @@ const PROJECTIONS: usize = 3;
 /// The first step whose column of H can have an entry above the three diagonals.
 const PROBE: usize = 2;
 
-/// A smaller defect, relative to ‖Â‖, is put down to rounding.
-const EXACT: f64 = 1e-8;
+/// A smaller defect, relative to ‖Â‖, is put down to rounding: at the probe, and later, when lost
+/// orthogonality has added to it.
+const EXACT_AT_PROBE: f64 = 1e-11;
+const EXACT: f64 = 4e-8;
 
 /// What a step subtracts.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -305,7 +307,7 @@ impl<T: Scalar> Basis<T> {
     fn probe(&mut self, factors: &[T], scale: f64) {
         let entries: Vec<T> = factors.iter().map(|a| self.time * a.over(scale)).collect();
         self.defect = self.defect.max(self.defect_of(&entries));
-        self.is_short = self.defect < EXACT * self.scale;
+        self.is_short = self.defect < EXACT_AT_PROBE * self.scale;
     }
 
     /// The defect of the next column of H, given down to its diagonal.
@@ -335,7 +337,7 @@ impl<T: Scalar> Basis<T> {
 
     /// Whether H is clearly neither Hermitian nor skew-Hermitian.
     pub(crate) fn has_defect(&self) -> bool {
-        self.defect > 4.0 * EXACT * self.scale
+        self.defect > EXACT * self.scale
     }
 
     /// Whether the short recurrence has met a defect that would have ruled it out.

@@ -53,7 +53,9 @@ pub(super) struct Account {
 
 impl Account {
     pub(super) fn new(norm: f64) -> Self {
-        Self { norm, first_norm: norm, record: norm, ..Self::default() }
+        // The state is kept divided by its norm.
+        let rounding = Drift([2.0 * ROUNDOFF * norm; 2]);
+        Self { norm, first_norm: norm, record: norm, rounding, ..Self::default() }
     }
 
     /// Adds a rounding error that has had no time to decay.
@@ -130,11 +132,9 @@ impl Ledger {
         account.record = account.record.max(account.norm);
 
         let [early, late] = [before, piece].map(|p| self.noise * (p.size + self.base));
-        let as_noise = piece.residual.min(times(self.hush, length * early.max(late)));
-        let truncation = self.unit * (piece.residual - as_noise);
-        let noise = (memory * late).max(length * early * decay);
-        let noise =
-            self.unit * noise.max(if as_noise > 0.0 { as_noise * memory / length } else { 0.0 });
+        let as_noise = times(self.hush, length * late.max(early * decay));
+        let truncation = self.unit * (piece.residual - piece.residual.min(as_noise));
+        let noise = self.unit * (memory * late).max(length * early * decay);
 
         account.truncation.add(truncation);
         account.truncation.grow(growth);

@@ -129,7 +129,8 @@ impl<T: Scalar> Extension<T> for Carrying<T> {
         let integral: f64 = curve.iter().map(|piece| piece.residual).sum();
         self.residual = march.run.basis.frame.unit * integral / end.time;
         let mut has_failed = false;
-        for (i, horizon) in horizons.iter().enumerate().skip(self.next()) {
+        let aim = self.next();
+        for (i, horizon) in horizons.iter().enumerate().skip(aim) {
             let mut curve: Vec<_> =
                 curve.iter().copied().take_while(|p| p.time < horizon.span).collect();
             if end.time < horizon.span {
@@ -152,10 +153,10 @@ impl<T: Scalar> Extension<T> for Carrying<T> {
         }
         let Some(&span) = self.spans.get(self.next()) else { return Ok(Some(self.best)) };
         // The reach grows at least in proportion to the steps, and seldom faster than their square.
-        let is_too_far = self.best.is_some()
+        // Steps towards a horizon are lost if it is given up, so that is decided before the first.
+        let is_too_far = self.next() > aim
             && k as f64 * libm::pow(span / end.time, 0.75) > self.max_order as f64;
-        let is_spent =
-            k >= if self.best.is_some() { 3 * self.max_order / 2 } else { 2 * self.max_order };
+        let is_spent = k >= 2 * self.max_order;
         if is_spent && self.best.is_none() {
             march.run.plan.carry_span = 0.0;
         }

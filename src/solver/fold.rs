@@ -26,6 +26,9 @@ const GOOD_BLOCK: usize = 6;
 /// A pinned recurrence keeps the spectrum of span · H to the left of this. With 0 it would stall
 /// sooner, and more would cost digits.
 const PIN: f64 = 2.0;
+/// With a larger defect, relative to ‖Â‖, H amplifies the error of a fit by many digits, and the
+/// best one is taken.
+const FAR_FROM_NORMAL: f64 = 1e-5;
 /// No fit is better than this in double precision.
 const BEST_ACCURACY: f64 = 5e-14;
 
@@ -66,7 +69,13 @@ impl<T: Scalar> March<'_, '_, T> {
         // Plain restarts lengthen as the solution smooths, until they span slots²/4 over ‖Â‖.
         let pays =
             4.0 * root < 0.5 * slots * span / self.stride && (span == due || root > 2.0 * slots);
-        (pays && span > 4.0 * self.stride).then_some(span)
+        // Growth that comes from non-normality makes H amplify the fit's error beyond repair.
+        let is_safe = !(self.run.growth.is_seen() && self.is_far_from_normal());
+        (pays && is_safe && span > 4.0 * self.stride).then_some(span)
+    }
+
+    fn is_far_from_normal(&self) -> bool {
+        self.run.plan.pins.is_some_and(|defect| defect > FAR_FROM_NORMAL * self.run.basis.scale)
     }
 
     fn pin_for(&self, span: f64) -> f64 {
@@ -145,7 +154,8 @@ impl<T: Scalar> March<'_, '_, T> {
             |accuracy, block| Rational::fit(&indices, edge, accuracy, room.checked_sub(block)?);
         let needed = accuracy(1.0).max(0.5 * self.budget.hush * ROUNDOFF * basis.scale * span);
         let suffices = |fit: &(Rational, f64)| fit.1 <= needed;
-        let roomy = fit(accuracy(feared_decay), GOOD_BLOCK).filter(suffices);
+        let wanted = if self.is_far_from_normal() { 0.0 } else { accuracy(feared_decay) };
+        let roomy = fit(wanted, GOOD_BLOCK).filter(suffices);
         Some(roomy.or_else(|| fit(needed, SHORTEST_BLOCK).filter(suffices))?.0)
     }
 }
@@ -242,8 +252,8 @@ impl Folding {
         // A stall after the first half seldom keeps the cycle from its end.
         if steps >= 0.25 * root + 10.0 && (k as f64) < 2.0 * root {
             let (_, before) = std::mem::replace(&mut self.descended, (k, pin.descent));
-            // Chebyshev's polynomials would descend thirty times as fast.
-            return pin.descent - before < 0.1 * steps / root;
+            // Chebyshev's polynomials would descend ten times as fast.
+            return pin.descent - before < 0.25 * steps / root;
         }
         k as f64 > 9.0 * root + 100.0
     }

@@ -169,7 +169,9 @@ impl<'r, 'a, T: Scalar> March<'r, 'a, T> {
                 piece.norm
             };
             let floor = noise * end * (frame.origin().norm + piece.size);
+            // When t‖A‖ is beyond 1/ε, so is the floor, and only the solution's size sets a limit.
             integral * piece.time > end * (self.budget.at(unit * norm) / unit + floor)
+                || integral > 1e3 * (frame.origin().norm + piece.size) * (1.0 + noise * piece.time)
         })
     }
 

@@ -77,7 +77,7 @@ fn packet_takes_fewer_products_when_stored() {
 
 #[test]
 fn the_error_follows_the_tolerance() {
-    let problem = heat(16, Source::Sine);
+    let problem = Problem { t: 2.0, ..heat(16, Source::Sine) };
     let exact = heat_exact(&problem);
     for method in [Method::Auto, Method::Rt] {
         for rtol in [1e-2, 1e-4, 1e-6, 1e-8, 1e-10] {
