@@ -1,6 +1,6 @@
 //! Linear combinations of vectors, any number of them in one pass and in place.
 
-use super::simd::{Factor, load, store};
+use super::simd::{Factor, load, prefetch, store};
 use super::tiles::{Fill, for_each_tile};
 use super::vectors::Start;
 use super::{Id, Vectors};
@@ -11,7 +11,9 @@ use std::ops::Range;
 /// Combinations that are summed together in registers.
 const GROUP: usize = 4;
 /// `f64` of each vector in one tile, so that later groups find their sources in the cache.
-const TILE: usize = 256;
+const TILE: usize = 128;
+/// A processor's prefetching follows only so many vectors at once.
+const STREAMS: usize = 8;
 
 /// target = Σ factor · source
 #[derive(Clone, Debug)]
@@ -26,6 +28,8 @@ struct Group<T> {
     sources: Vec<Start>,
     /// For each source, one factor for each target.
     factors: Vec<T>,
+    /// Whether a later group reads a target, which must then wait in scratch memory.
+    waits: bool,
 }
 
 impl<T: Scalar> Vectors<'_, T> {
@@ -50,7 +54,16 @@ impl<T: Scalar> Vectors<'_, T> {
             (self.n, &fill.map(|(q, fill)| (self.source(q), self.target(target), fill)));
         self.starts.clear();
         self.factors.clear();
-        for &(id, factor) in terms.iter().filter(|term| term.0 != Id::ZERO) {
+        // The sum goes in rounds of a few sources. The target's old value is read in the first,
+        // and its value so far in each later one.
+        let own = terms.iter().filter(|term| term.0 == target).map(|term| term.1);
+        let own = own.reduce(|a, b| a + b).map(|factor| (target, factor));
+        let others = terms.iter().copied().filter(|term| term.0 != Id::ZERO && term.0 != target);
+        for (id, factor) in own.into_iter().chain(others) {
+            if !self.starts.is_empty() && self.starts.len().is_multiple_of(STREAMS) {
+                self.starts.push(self.source(target));
+                self.factors.push(T::ONE);
+            }
             self.starts.push(self.source(id));
             self.factors.push(factor);
         }
@@ -58,7 +71,11 @@ impl<T: Scalar> Vectors<'_, T> {
         let (sources, factors) = (&self.starts[..], &self.factors[..]);
         self.team.split(self.n, 0, |rows, _| {
             for_each_tile(isa, n, rows, *fill, |lanes| {
-                isa.dispatch(Sum { targets, sources, factors, lanes });
+                for first in (0..sources.len().max(1)).step_by(STREAMS) {
+                    let round = first..sources.len().min(first + STREAMS);
+                    let (sources, factors) = (&sources[round.clone()], &factors[round]);
+                    isa.dispatch(Sum { targets, sources, factors, lanes: lanes.clone() });
+                }
             });
         });
     }
@@ -68,31 +85,34 @@ impl<T: Scalar> Vectors<'_, T> {
         if let [only] = combinations {
             return self.assign(only.target, &only.terms);
         }
-        let groups: Vec<_> = combinations.chunks(GROUP).map(|group| self.group(group)).collect();
-        let Some((last, earlier)) = groups.split_last() else { return };
-        let isa = self.team.isa;
-        // The earlier groups wait in scratch memory until the last has read its sources.
-        self.team.split(self.n, earlier.len() * GROUP * TILE, |rows, scratch| {
+        // The first group takes the remainder.
+        let ends = (1..combinations.len() + 1).rev().step_by(GROUP).rev();
+        let group = |end: usize| {
+            self.group(&combinations[end.saturating_sub(GROUP)..end], &combinations[end..])
+        };
+        let (groups, isa): (Vec<_>, _) = (ends.map(group).collect(), self.team.isa);
+        self.team.split(self.n, groups.len() * GROUP * TILE, |rows, scratch| {
             let scratch = scratch.as_mut_ptr();
+            let held = |g: usize, j: usize| scratch.wrapping_add((g * GROUP + j) * TILE);
             for first in (rows.start * T::PARTS..rows.end * T::PARTS).step_by(TILE) {
                 let lanes = first..(first + TILE).min(rows.end * T::PARTS);
-                let held = |j: usize| scratch.wrapping_add(j * TILE);
-                for (g, Group { sources, factors, .. }) in earlier.iter().enumerate() {
-                    let start = |j| Start(held(g * GROUP + j).wrapping_sub(first));
-                    let targets = &std::array::from_fn::<_, GROUP, _>(start);
+                for (g, Group { targets, sources, factors, waits }) in groups.iter().enumerate() {
+                    let start = |j| Start(held(g, j).wrapping_sub(first));
+                    let spare = std::array::from_fn::<_, GROUP, _>(start);
+                    let targets = if *waits { &spare[..targets.len()] } else { targets };
                     isa.dispatch(Sum { targets, sources, factors, lanes: lanes.clone() });
                 }
-                let Group { targets, sources, factors } = last;
-                isa.dispatch(Sum { targets, sources, factors, lanes: lanes.clone() });
-                for (j, target) in earlier.iter().flat_map(|group| &group.targets).enumerate() {
-                    // SAFETY: the lanes belong to this part, and the scratch has a tile for each j.
-                    unsafe { target.0.add(first).copy_from_nonoverlapping(held(j), lanes.len()) };
+                for (g, group) in groups.iter().enumerate().filter(|(_, group)| group.waits) {
+                    for (j, target) in group.targets.iter().enumerate() {
+                        // SAFETY: the lanes belong to this part, and the scratch has that tile.
+                        unsafe { held(g, j).copy_to(target.0.add(first), lanes.len()) };
+                    }
                 }
             }
         });
     }
 
-    fn group(&self, combinations: &[Combination<T>]) -> Group<T> {
+    fn group(&self, combinations: &[Combination<T>], later: &[Combination<T>]) -> Group<T> {
         let width = combinations.len();
         let (mut ids, mut factors) = (Vec::new(), Vec::new());
         for (j, combination) in combinations.iter().enumerate() {
@@ -106,7 +126,10 @@ impl<T: Scalar> Vectors<'_, T> {
             }
         }
         let targets = combinations.iter().map(|each| self.target(each.target)).collect();
-        Group { targets, sources: ids.into_iter().map(|id| self.source(id)).collect(), factors }
+        let mut read_later = later.iter().flat_map(|each| &each.terms);
+        let waits = read_later.any(|term| combinations.iter().any(|each| each.target == term.0));
+        let sources = ids.into_iter().map(|id| self.source(id)).collect();
+        Group { targets, sources, factors, waits }
     }
 }
 
@@ -157,6 +180,12 @@ impl<T: Scalar> Sum<'_, T> {
         let len = S::F64_LANES.min(self.lanes.end - lane);
         let mut sums = [[simd.splat_f64s(0.0); WIDE]; N];
         for (source, factors) in self.sources.iter().zip(self.factors.as_chunks::<N>().0) {
+            // A group has too many sources for the processor to foresee, and time to spare.
+            if N > 1 {
+                for line in (0..WIDE * S::F64_LANES).step_by(8) {
+                    prefetch(source.0.wrapping_add(lane + line + TILE));
+                }
+            }
             let mut x = [simd.splat_f64s(0.0); WIDE];
             for (i, x) in x.iter_mut().enumerate() {
                 // SAFETY: `sweep` stays within `lanes`.

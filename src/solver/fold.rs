@@ -188,7 +188,8 @@ impl<T: Scalar> Extension<T> for Folding {
             let j = run.basis.frame.phi_index(i);
             combination(id, row, run.basis.frame.beta * libm::pow(self.span, j as f64))
         });
-        Ok(tails.chain(sums).collect())
+        // In this order none of them overwrites what a later one reads.
+        Ok(sums.chain(tails).collect())
     }
 
     fn test(

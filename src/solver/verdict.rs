@@ -44,6 +44,8 @@ pub(super) enum Verdict {
 
 pub(super) struct Judge {
     inputs: Vec<Id>,
+    /// Whether there are both a v and a u₀.
+    can_split: bool,
     attempts: i32,
     /// For each output of the attempt before, a sketch and the unit that it is in.
     sketches: Vec<([f64; SKETCH_LEN], f64)>,
@@ -54,8 +56,16 @@ pub(super) struct Judge {
 
 impl Judge {
     pub(super) fn new(inputs: &[Given]) -> Self {
+        let can_split = inputs.len() > 1 && inputs[..2].iter().all(|input| input.norm > 0.0);
         let inputs = inputs.iter().map(|input| input.id).collect();
-        Self { inputs, attempts: 0, sketches: Vec::new(), has_compared: false, effort: None }
+        Self {
+            inputs,
+            can_split,
+            attempts: 0,
+            sketches: Vec::new(),
+            has_compared: false,
+            effort: None,
+        }
     }
 
     /// Whether a distance between attempts stands in for the model of the rounding errors.
@@ -90,7 +100,8 @@ impl Judge {
         let is_settled = run.settings.floor_is_enough && is_floor;
         let can_compare = !is_settled && has_room;
         let goal = if can_compare { tolerance } else { tolerance.max(output.rounding) };
-        let splits = effort.splits || output.norm < 0.1 * run.report.steps.first_norm;
+        let splits =
+            effort.splits || self.can_split && output.norm < 0.1 * run.report.steps.first_norm;
         let is_loose = output.truncation > if can_compare { 0.3 * goal } else { goal };
         // Only the distance between attempts of equal effort is all rounding.
         let is_repeat = self.effort.replace(effort) == Some(effort);
