@@ -208,16 +208,31 @@ impl<T: Scalar> Flow<T> {
                 doubt = doubt.max(self.below * x[last].modulus());
             }
         }
-        let sizes = self.rungs[..=top].iter().map(|rung| {
-            let entries = range.clone().flat_map(|j| range.clone().map(move |i| rung.entry(i, j)));
-            entries.map(T::squared_modulus).sum::<f64>().sqrt()
-        });
-        let sizes: Vec<f64> = sizes.collect();
+        let sizes = self.sizes(top);
         let hump = |rate: f64| {
             let excess = |(level, size)| size * libm::exp(-rate * self.step(level));
             sizes.iter().copied().enumerate().map(excess).fold(1.0, f64::max)
         };
         let rate = (rate - hump(rate.max(0.0)) * doubt).max(0.0);
         Ok(Amplification { rate, hump: hump(rate) })
+    }
+
+    /// The Frobenius norm of exp(sH) on each rung up to `top`, as far as A must share it. A column
+    /// shows that ‖exp(sA)‖ is at least its norm over 1 + the integral of its residual. Without
+    /// that discount a stray Ritz value would pass for a hump of any height.
+    fn sizes(&self, top: usize) -> Vec<f64> {
+        /// The discount is a worst case, and starts only at this integral.
+        const BENEFIT: f64 = 10.0;
+        let (range, last) = (self.chain..self.matrix.order(), self.matrix.order() - 1);
+        let mut integrals = vec![0.0; range.len()];
+        let size = |(level, rung): (usize, &Propagator<T>)| {
+            let columns = range.clone().zip(&mut integrals).map(|(j, integral)| {
+                *integral += 0.5 * self.step(level) * self.below * rung.entry(last, j).modulus();
+                let square: f64 = range.clone().map(|i| rung.entry(i, j).squared_modulus()).sum();
+                square.sqrt() / (*integral / BENEFIT).max(1.0)
+            });
+            columns.map(|column| column * column).sum::<f64>().sqrt()
+        };
+        self.rungs[..=top].iter().enumerate().map(size).collect()
     }
 }

@@ -61,6 +61,8 @@ impl Budget {
         let abscissa = ledger.growth.abscissa.max(0.0);
         let rate = ledger.growth.rate.max(trend).min(abscissa);
         factors[0] *= libm::exp((abscissa - rate) * rest);
+        // Later cycles may find a higher hump, which then applies to this error too.
+        factors[1] *= 3.0;
         let discount = |rate: f64| libm::exp((rate * rest).max(-1.1 * steps.min(30) as f64));
         let relative = self.rtol * account.norm * discount((trend - rate).min(0.0));
         let tolerance = self.capped(relative.max(self.atol * discount(-rate)), account.norm);

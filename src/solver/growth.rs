@@ -59,7 +59,7 @@ impl Growth {
     ) -> Result<()> {
         let own = abscissa(&basis.h, 0, basis.scale, self.abscissa.min(0.0))?;
         if basis.has_defect() {
-            self.blindness = 1.0 + (4.0 / (basis.slots() - 2) as f64).powi(2);
+            self.blindness = 1.0 + (4.0 / (basis.slots() - 2).max(2) as f64).powi(2);
         }
         // A transient can pass for a rate in one cycle. A mode that matters shows in the next too.
         self.rate = 0.0;

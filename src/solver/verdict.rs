@@ -17,8 +17,9 @@ const MAX_ATTEMPTS: i32 = 6;
 /// up with one mode, where they are more likely to agree by chance.
 const DISTANCE_MARGIN: f64 = 4.0;
 const DISTANCE_MARGIN_WITH_GROWTH: f64 = 32.0;
-/// Where growth was seen, an error beyond this many rounding floors is its doing.
-const FLOOR_MARGIN: f64 = 100.0;
+/// Where growth was seen, an error beyond this many rounding floors is its doing. Most of that
+/// is the margins of the estimate, for a hump of 70.
+const FLOOR_MARGIN: f64 = 2e3;
 
 /// How an attempt differs from the first.
 #[derive(Clone, Copy, PartialEq)]

@@ -89,6 +89,23 @@ fn a_markov_chain_is_not_behind_restarts() {
 }
 
 #[test]
+fn stray_ritz_values_of_a_stiff_markov_chain_do_not_pass_for_growth() {
+    // Seven independent switches, which settle in times from 10 down to 1e-5.
+    let rates =
+        |k: usize| [0.1f64.powi((k as i32 + 1) % 4), 1.0].map(|r| r * 10f64.powi(k as i32 - 1));
+    let flips = (0..128).flat_map(|i| (0..7).map(move |k| (i, i ^ 1 << k, rates(k)[i >> k & 1])));
+    let a = Csr::from_triplets(128, flips.flat_map(|(i, j, rate)| [(j, i, rate), (i, i, -rate)]));
+    let settled =
+        |i: usize| (0..7).map(move |k| rates(k)[1 - (i >> k & 1)] / rates(k).iter().sum::<f64>());
+    let exact: Vec<f64> = (0..128).map(|i| settled(i).product()).collect();
+    let v = (0..128).map(|i| f64::from(i == 0)).collect();
+    let problem = Problem { a, u: vec![0.0; 128], v, t: 1e3 };
+    for (method, rtol) in METHODS.into_iter().zip([1e-4, 1e-6]) {
+        assert!(Options::new(method, rtol).check(&problem, &exact) < 10_000);
+    }
+}
+
+#[test]
 fn growth_is_not_behind_restarts() {
     check_not_behind(&forced(tridiagonal(1000, [1.0, -1.98, 1.0]), 500.0));
     check_not_behind(&forced(tridiagonal(1000, [1.3, -1.9, 0.7]), 100.0));

@@ -14,9 +14,9 @@ pub fn taylor_exact<T: Entry + From<f64>>(problem: &Problem<T>) -> Vec<T> {
         for k in (1..=TERMS).rev() {
             a.apply(&w, &mut product);
             let step = T::from(t / steps / f64::from(k));
+            w.copy_from_slice(&start);
             for i in 0..w.len() {
                 product[i] += u[i];
-                w[i] = start[i];
                 w[i] += step * product[i];
             }
         }
