@@ -80,10 +80,10 @@ impl Growth {
 
     /// The factors on errors that have grown by the first and by the second model.
     pub(super) fn margins(&self) -> [f64; 2] {
-        match self.is_seen() {
-            true => [libm::exp(self.abscissa).min(MARGIN), MARGIN * self.hump],
-            false => [1.0, f64::INFINITY],
-        }
-        .map(|margin| margin * self.blindness)
+        // Where some growth shows even in a small basis, there is likely more.
+        let seen = [libm::exp(self.abscissa).min(MARGIN), MARGIN * self.hump];
+        let seen = seen.map(|margin| margin * self.blindness);
+        let margins = if self.is_seen() { seen } else { [1.0, f64::INFINITY] };
+        margins.map(|margin| margin * self.blindness)
     }
 }

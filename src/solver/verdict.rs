@@ -171,6 +171,7 @@ fn least_rounding<T: Scalar>(run: &Run<T>, output: &Output) -> f64 {
     let share = (4.0 / (run.space.order as f64).sqrt()).min(1.0);
     let noise = ROUNDOFF * run.basis.scale * output.time * output.norm;
     // Growth inflates the model by margins that only a comparison can lift.
-    let noise = if run.growth.is_seen() { noise.min(output.rounding) } else { output.rounding };
+    let noise =
+        if run.growth.is_seen() { output.rounding.min(4.0 * noise) } else { output.rounding };
     share * noise + 8.0 * ROUNDOFF * output.norm
 }

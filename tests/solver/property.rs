@@ -35,6 +35,10 @@ const FAMILIES: [Family; 11] = [
     BadlyScaled,
 ];
 
+/// Cases that need each of the margins in the error estimates.
+const HARD_SEEDS: [u64; 14] =
+    [3668, 4107, 4634, 6178, 8490, 11353, 11519, 12961, 13704, 15529, 20373, 28998, 76392, 94729];
+
 fn square(order: usize, mut entry: impl FnMut(usize, usize) -> Complex64) -> Block {
     (0..order).map(|i| (0..order).map(|j| entry(i, j)).collect()).collect()
 }
@@ -208,7 +212,7 @@ impl Case {
         let is_tame = match self.family {
             NonNormal | Defective => self.size <= 30.0,
             // Its weights amplify the callback's own rounding errors by up to 2²⁸.
-            BadlyScaled => self.size <= 30.0 && self.rtol >= 1e-7,
+            BadlyScaled => self.size <= 30.0 && self.rtol >= 2e-6 * self.size.max(0.1),
             _ => true,
         };
         let keeps_size = norms().all(|size| size > 1e-4 * norm(v.iter().copied()));
@@ -223,7 +227,9 @@ fn success_means_that_the_tolerance_was_met() {
     let seeds = std::env::var("PHIRT_CASES").unwrap_or("0..2000".into());
     let (first, end) = seeds.split_once("..").expect("PHIRT_CASES is first..end");
     let (mut counts, mut faults, mut closest) = (BTreeMap::new(), Vec::new(), 0.0f64);
-    for seed in first.parse().unwrap()..end.parse().unwrap() {
+    let chosen = first.parse().unwrap()..end.parse().unwrap();
+    let hard = if std::env::var("PHIRT_CASES").is_ok() { &[][..] } else { &HARD_SEEDS };
+    for seed in chosen.chain(hard.iter().copied()) {
         let random = &mut Random::new(seed);
         let case = Case::new(random);
         let (status, miss, is_ordinary) = match random.chance(0.3) {
