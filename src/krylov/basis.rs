@@ -27,10 +27,10 @@ const PROJECTIONS: usize = 3;
 /// The first step whose column of H can have an entry above the three diagonals.
 const PROBE: usize = 2;
 
-/// A smaller defect, relative to ‖Â‖, is put down to rounding: at the probe, and later, when lost
-/// orthogonality has added to it.
+/// A smaller defect, relative to ‖Â‖, is put down to rounding: at the probe, and in the
+/// thousands of steps that may follow.
 const EXACT_AT_PROBE: f64 = 1e-11;
-const EXACT: f64 = 4e-8;
+const EXACT: f64 = 3e-10;
 
 /// What a step subtracts.
 #[derive(Clone, Copy, Debug, PartialEq)]

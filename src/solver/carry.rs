@@ -17,6 +17,10 @@ const HORIZONS: usize = 3;
 const RATIO: f64 = 4.0;
 /// Orthogonalising against this many vectors takes about as long as a sparse product.
 const SHORT_BLOCK: usize = 8;
+/// A first block of so many may show whether short blocks will do. Ending it there pays from the
+/// length at which thirty vectors no longer fit in a cache.
+const EARLY_BLOCKS: [usize; 2] = [16, 20];
+const LARGE_ORDER: u64 = 100_000;
 /// The order of H at which its exponential takes a tenth of a second.
 const MAX_ORDER: usize = 500;
 
@@ -32,6 +36,15 @@ pub(super) struct Carrying<T> {
 }
 
 impl<T: Scalar> March<'_, '_, T> {
+    /// Whether this is a step at which Arnoldi may find that its first block is long enough.
+    pub(super) fn may_carry_early(&self) -> bool {
+        let basis = &self.run.basis;
+        self.run.plan.carry_span > 0.0
+            && EARLY_BLOCKS.contains(&basis.h.order())
+            && !basis.is_short
+            && self.run.space.order >= LARGE_ORDER
+    }
+
     pub(super) fn plan_carry(&self, stride: f64, due: f64) -> Option<Carrying<T>> {
         let (basis, k) = (&self.run.basis, self.run.basis.h.order());
         // Only first blocks watch how A amplifies errors.
@@ -51,6 +64,8 @@ impl<T: Scalar> March<'_, '_, T> {
                 return None;
             }
             block = block.min(SHORT_BLOCK);
+        } else if basis.room() > 0 {
+            return None;
         }
         // Up to this order the exponential after a block costs less than a quarter of the block.
         let affordable =

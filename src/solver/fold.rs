@@ -207,12 +207,17 @@ impl<T: Scalar> Extension<T> for Folding {
         let doubt = if is_pinned { f64::INFINITY } else { STRAY * basis.defect };
         march.run.growth.trust(self.abscissa, doubt);
         let test = self.test_residual(march, &horizons[0])?;
+        let is_last = self.span == march.rest();
         let (run, growth) = (&mut *march.run, self.abscissa * self.span);
         let is_sure = doubt < self.abscissa.abs();
         let is_new_decay = !run.plan.knows_decay && is_sure && growth < -1.0;
         match test {
             Test::Passed(arrival) => {
                 run.plan.knows_decay |= is_new_decay;
+                // A pinned H strays this far by itself, and the account has paid for it already.
+                if is_pinned && growth < 0.5 * PIN && is_last && !known.is_seen() {
+                    run.growth.abscissa = run.growth.abscissa.min(0.0);
+                }
                 return Ok(Some(Some(arrival)));
             }
             Test::NotYet if !is_lost => {

@@ -95,14 +95,15 @@ impl<T: Scalar> March<'_, '_, T> {
     /// Runs the cycle on beyond its first block, if that promises to pay.
     pub(super) fn prolong(&mut self, reach: &mut Reach<T>) -> Result<bool> {
         let (basis, stride, due) = (&self.run.basis, reach.end().0.time, self.due(self.pending));
-        let is_full = basis.room() == 0 && !basis.is_invariant && !basis.is_spoiled();
+        let (is_full, is_sound) = (basis.room() == 0, !basis.is_invariant && !basis.is_spoiled());
+        let can_go_on = is_sound && self.run.has_products_left(basis.slots() as u64);
         // Only a first block serves outputs on its way, so those close ahead are left to it.
-        if !is_full || due < 2.0 * stride || !self.run.has_products_left(basis.slots() as u64) {
+        if !can_go_on || due < stride * if is_full { 2.0 } else { 3.0 } {
             return Ok(false);
         }
         if let Some(fold) = self.plan_fold(due) {
             self.extend(fold, reach)?;
-        } else if self.plans_pin(due) {
+        } else if is_full && self.plans_pin(due) {
             return Ok(false);
         } else if let Some(carry) = self.plan_carry(stride, due) {
             self.extend(carry, reach)?;

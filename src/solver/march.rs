@@ -126,7 +126,8 @@ impl<'r, 'a, T: Scalar> March<'r, 'a, T> {
             let (frame, is_last) = (&self.run.basis.frame, !self.can_grow());
             let goal =
                 self.budget.at(self.account.norm.max(frame.unit * rest)) / frame.unit / frame.beta;
-            if !is_last && !schedule.is_due(&self.run.basis, rest, goal) {
+            let is_early = self.may_carry_early();
+            if !is_last && !schedule.is_due(&self.run.basis, rest, goal) && !is_early {
                 continue;
             }
             let mut reach = self.reach(is_last)?;
@@ -139,6 +140,9 @@ impl<'r, 'a, T: Scalar> March<'r, 'a, T> {
                     self.stride = span;
                 }
                 return if self.prolong(&mut reach)? { Ok(()) } else { self.advance(&mut reach) };
+            }
+            if is_early && self.prolong(&mut reach)? {
+                return Ok(());
             }
             schedule.missed::<T>(self.run.basis.h.order(), span / rest);
         }

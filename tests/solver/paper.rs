@@ -52,6 +52,8 @@ fn wall_by_both() {
     let exact = reference(&problem);
     check_rt(&problem, &exact, 10.0, 2368);
     check_auto(&problem, &exact, (30, 1e-6), 1100);
+    let options = Options::new(Method::Auto, 1e-4);
+    assert!(!options.check_with(options.solver(&problem.a), &problem, &exact).0.is_estimate);
     // Half of what restarts take with m = 30.
     check_auto(&problem, &exact, (20, 1e-6), 1900);
 }
