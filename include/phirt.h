@@ -141,7 +141,8 @@ typedef struct phirt_report {
     double time_reached;
     /// The 2-norm of the last column of w.
     double norm;
-    /// 1 if growth was seen, which makes `error_bound` an estimate, or else 0.
+    /// 1 if `error_bound` is an estimate, because growth was seen or the rounding errors were
+    /// measured by a second solve, or else 0.
     int is_estimate;
 } phirt_report;
 

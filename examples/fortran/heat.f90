@@ -71,7 +71,8 @@ program heat
 
   report = solver%report()
   error = norm2(w - exact_solution(a%conductivity, t, u))/norm2(w)
-  print "(/, a, i10)", "products   ", report%products
+  print "(/, a, f10.1)", "reached t =", report%time_reached
+  print "(a, i10)", "products   ", report%products
   print "(a, f10.2, a)", "time       ", real(finish - start, 8)/ticks, " s"
   print "(a, es10.2, a)", "error bound", report%error_bound/report%norm, " relative"
   print "(a, es10.2, a)", "true error ", error, " relative"

@@ -58,7 +58,8 @@ pub struct phirt_report {
     pub time_reached: f64,
     /// The 2-norm of the last column of w.
     pub norm: f64,
-    /// 1 if growth was seen, which makes `error_bound` an estimate, or else 0.
+    /// 1 if `error_bound` is an estimate, because growth was seen or the rounding errors were
+    /// measured by a second solve, or else 0.
     pub is_estimate: c_int,
 }
 

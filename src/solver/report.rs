@@ -12,7 +12,8 @@ pub struct Report {
     pub reductions: u64,
     /// The 2-norm of the error at `time_reached` is at most this, rounding errors included.
     pub error_bound: f64,
-    /// Whether growth was seen, which makes `error_bound` an estimate.
+    /// Whether `error_bound` is an estimate, because growth was seen or the rounding errors were
+    /// measured by a second solve.
     pub is_estimate: bool,
     /// The time at which the last column of w holds: the last time asked for, unless the solve
     /// stopped early.
