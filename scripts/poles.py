@@ -34,7 +34,10 @@ def main() -> None:
     hankel = mp.matrix([series[i:] + [0] * i for i in range(TERMS)])
     values, vectors = mp.eigsy(hankel)
     for degree in range(4, 18, 2):
-        pairs = (f"({float(z.real):.8f}, {float(z.imag):.8f})" for z in best_poles(degree, values, vectors))
+        pairs = (
+            f"({float(z.real):.8f}, {float(z.imag):.8f})"
+            for z in best_poles(degree, values, vectors)
+        )
         print(f"&[{', '.join(pairs)}],")
 
 
