@@ -1,8 +1,9 @@
-//! The standard problems have the sizes, norms and answers that a NumPy version of them has.
+//! The problems have the sizes, norms and answers that a NumPy version of them has.
 
 use phirt::{Complex64, Matrix, Scalar, Solver};
 use phirt_problems::{Entry, Problem, Source, heat, heat_exact, packet, supg, tiny, wall};
-use phirt_problems::{norm, packet_exact, relative_error};
+use phirt_problems::{absorber, cooling, cylinder, enzyme, held, heston, membrane, stretched};
+use phirt_problems::{norm, packet_exact, relative_error, toggle};
 
 /// To within half a unit of the last digit written.
 #[track_caller]
@@ -17,12 +18,15 @@ fn assert_digits(value: f64, written: &str) {
 type Exact<T> = fn(&Problem<T>) -> Vec<T>;
 
 const RTOL: f64 = 1e-9;
+/// The ninth digit of a sum needs more than `RTOL`.
+const APPLICATION_RTOL: f64 = 1e-10;
 
-fn solve<T: Scalar + Entry>(problem: &Problem<T>) -> Vec<T> {
+/// With a stored matrix.
+fn solve<T: Scalar + Entry>(problem: &Problem<T>, rtol: f64) -> Vec<T> {
     let Problem { a, u, v, t } = problem;
     let matrix = Matrix::from_csr(a.order(), &a.row_start, &a.column, &a.value, 0).unwrap();
     let mut solver = Solver::from_matrix(matrix).unwrap();
-    solver.set_tolerances(RTOL, 0.0).unwrap();
+    solver.set_tolerances(rtol, 0.0).unwrap();
     let mut w = v.clone();
     solver.solve(*t, Some(u), Some(v), &mut w).unwrap();
     w
@@ -38,12 +42,26 @@ fn check<T: Scalar + Entry>(
     written: [&str; 3],
 ) -> Vec<T> {
     assert_eq!(problem.a.order(), n);
-    let solved = solve(&problem);
+    let solved = solve(&problem, RTOL);
     let w = exact.map_or_else(|| solved.clone(), |exact| exact(&problem));
     assert!(relative_error(&solved, &w) <= RTOL);
     for (value, written) in [problem.a.norm_1(), norm(&w), sum(&w).re].into_iter().zip(written) {
         assert_digits(value, written);
     }
+    w
+}
+
+/// Checks n, ‖w‖₂ and the real part of Σ w, and gives w.
+#[track_caller]
+fn check_application<T: Scalar + Entry>(
+    problem: Problem<T>,
+    n: usize,
+    written: [&str; 2],
+) -> Vec<T> {
+    assert_eq!(problem.a.order(), n);
+    let w = solve(&problem, APPLICATION_RTOL);
+    assert_digits(norm(&w), written[0]);
+    assert_digits(sum(&w).re, written[1]);
     w
 }
 
@@ -80,4 +98,50 @@ fn packet_values() {
 #[test]
 fn tiny_values() {
     check(tiny(100), None, 100, ["4.000000", "29.9501338", "294.783284"]);
+}
+
+#[test]
+fn stretched_values() {
+    check_application(stretched(100), 10_000, ["37.2192556", "2038.54429"]);
+}
+
+#[test]
+fn cylinder_values() {
+    check_application(cylinder(150), 22_500, ["85.2147395", "10260.3398"]);
+}
+
+#[test]
+fn held_values() {
+    check_application(held(150), 22_500, ["5993.10566", "766382.546"]);
+}
+
+#[test]
+fn toggle_values() {
+    check_application(toggle(100), 10_000, ["0.067055012", "1.00000000"]);
+}
+
+#[test]
+fn enzyme_values() {
+    check_application(enzyme(300, 40), 12_341, ["0.050185965", "1.00000000"]);
+}
+
+#[test]
+fn heston_values() {
+    check_application(heston(100, 50), 5_000, ["10903.5046", "593841.103"]);
+}
+
+#[test]
+fn membrane_values() {
+    check_application(membrane(100), 20_000, ["111.313462", "441.428992"]);
+}
+
+#[test]
+fn absorber_values() {
+    let w = check_application(absorber(128), 16_384, ["0.729379134", "-0.0348686205"]);
+    assert_digits(sum(&w).im, "0.0211517251");
+}
+
+#[test]
+fn cooling_values() {
+    check_application(cooling(128), 16_384, ["7.3812104e-8", "1.47879853e-6"]);
 }

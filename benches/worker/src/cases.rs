@@ -3,6 +3,9 @@
 use crate::Result;
 use phirt::Complex64;
 use phirt_problems::{Problem, Source, heat, packet, read_matrix_market, supg, tiny, wall};
+use phirt_problems::{
+    absorber, cooling, cylinder, enzyme, held, heston, membrane, stretched, toggle,
+};
 
 pub enum Case {
     Real(Problem<f64>),
@@ -23,6 +26,15 @@ pub fn generate(name: &str) -> Result<Case> {
         ["tiny", n] => Case::Real(tiny(n.parse()?)),
         ["packet", side] => Case::Complex(packet(side.parse()?)),
         ["packet", side, "disguised"] => Case::Complex(disguise(packet(side.parse()?))),
+        ["stretched", cells] => Case::Real(stretched(cells.parse()?)),
+        ["cylinder", cells] => Case::Real(cylinder(cells.parse()?)),
+        ["held", side] => Case::Real(held(side.parse()?)),
+        ["toggle", limit] => Case::Real(toggle(limit.parse()?)),
+        ["enzyme", substrate, count] => Case::Real(enzyme(substrate.parse()?, count.parse()?)),
+        ["heston", prices, variances] => Case::Real(heston(prices.parse()?, variances.parse()?)),
+        ["membrane", side] => Case::Real(membrane(side.parse()?)),
+        ["absorber", side] => Case::Complex(absorber(side.parse()?)),
+        ["cooling", side] => Case::Real(cooling(side.parse()?)),
         _ => return Err(format!("there is no problem {name}").into()),
     })
 }

@@ -10,21 +10,32 @@ fn differences(n: usize, side: usize, stride: usize) -> impl Iterator<Item = (us
     (0..n).map(|i| (i, i, -2.0)).chain(neighbours)
 }
 
+/// The five-point stencil on `side`² sites, with zeros beyond them.
+pub(crate) fn laplacian(side: usize) -> impl Iterator<Item = (usize, usize, f64)> {
+    differences(side * side, side, 1).chain(differences(side * side, side, side))
+}
+
+/// Where site `k` of `side`² lies in [−1, 1]².
+pub(crate) fn position(side: usize, k: usize) -> [f64; 2] {
+    [k % side, k / side].map(|i| (2 * i + 1) as f64 / side as f64 - 1.0)
+}
+
+pub(crate) fn normalised(wave: Vec<Complex64>) -> Vec<Complex64> {
+    let length = norm(&wave);
+    wave.into_iter().map(|entry| entry / length).collect()
+}
+
 /// A moving Schrödinger wave packet in a harmonic trap, on `side`² sites. A = −iH and u = 0.
 pub fn packet(side: usize) -> Problem<Complex64> {
     let n = side * side;
-    let position = |k: usize| [k % side, k / side].map(|i| (2 * i + 1) as f64 / side as f64 - 1.0);
-    let trap = (0..n).map(|k| (k, k, position(k).map(|x| -2.0 * x * x).iter().sum()));
-    let minus_h = differences(n, side, 1).chain(differences(n, side, side)).chain(trap);
+    let trap = (0..n).map(|k| (k, k, position(side, k).map(|x| -2.0 * x * x).iter().sum()));
+    let minus_h = laplacian(side).chain(trap);
     let a = Csr::from_triplets(n, minus_h.map(|(i, j, a)| (i, j, Complex64::new(0.0, a))));
     let wave = (0..n).map(|k| {
-        let [x, y] = position(k);
+        let [x, y] = position(side, k);
         Complex64::new(-200.0 * ((x + 0.3).powi(2) + y * y), (k / side) as f64).exp()
     });
-    let wave: Vec<_> = wave.collect();
-    let length = norm(&wave);
-    let v = wave.into_iter().map(|entry| entry / length).collect();
-    Problem { a, u: vec![Complex64::ZERO; n], v, t: 200.0 }
+    Problem { a, u: vec![Complex64::ZERO; n], v: normalised(wave.collect()), t: 200.0 }
 }
 
 /// w(t) for a problem with the A, u and v of [`packet`], exact but for rounding.

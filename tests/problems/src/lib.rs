@@ -9,22 +9,45 @@
 //! | `supg(512, 1.0 / 6400.0)` | far from symmetric | 263,169 |
 //! | `packet(256)` | complex, skew-Hermitian | 65,536 |
 //! | `tiny(100)` | so small that the cost of a call shows | 100 |
+//!
+//! The application problems are posed as simulation codes pose them.
+//!
+//! | Standard size | What | n |
+//! |---|---|---|
+//! | `stretched(100)` | diffusion on a graded grid | 10,000 |
+//! | `cylinder(150)` | diffusion in radius and height | 22,500 |
+//! | `held(150)` | diffusion, with boundary values among the unknowns | 22,500 |
+//! | `toggle(100)` | a Markov chain | 10,000 |
+//! | `enzyme(300, 40)` | a stiff Markov chain | 12,341 |
+//! | `heston(100, 50)` | the price of an option | 5,000 |
+//! | `membrane(100)` | the wave equation, not dissipative | 20,000 |
+//! | `absorber(128)` | complex, a wave packet and an absorbing layer | 16,384 |
+//! | `cooling(128)` | symmetric, with a solution that decays far | 16,384 |
 
 mod csr;
+mod diffusion;
 mod heat;
+mod heston;
 mod lattice;
 mod market;
+mod markov;
+mod random;
 mod supg;
 mod taylor;
 mod wall;
+mod waves;
 
 pub use csr::{Csr, Entry};
+pub use diffusion::{cylinder, held, stretched};
 pub use heat::{Source, heat, heat_exact};
+pub use heston::heston;
 pub use lattice::{packet, packet_exact, tiny};
 pub use market::read_matrix_market;
+pub use markov::{enzyme, toggle};
 pub use supg::supg;
 pub use taylor::taylor_exact;
 pub use wall::wall;
+pub use waves::{absorber, cooling, membrane};
 
 /// w' = A w + u, w(0) = v, to be solved up to time t.
 #[derive(Clone, Debug)]
