@@ -13,7 +13,9 @@ struct Line {
 impl Line {
     /// `grading` places the faces, and `area` is the cross-section at a position.
     fn new(cells: usize, grading: fn(f64) -> f64, area: fn(f64) -> f64) -> Self {
-        let faces: Vec<f64> = (0..=cells).map(|i| grading(i as f64 / cells as f64)).collect();
+        // Rounded as in NumPy's `linspace`, which decides the cells on the edge of the warm corner.
+        let step = 1.0 / cells as f64;
+        let faces: Vec<f64> = (0..=cells).map(|i| grading(i as f64 * step)).collect();
         let centres: Vec<f64> = faces.windows(2).map(|pair| pair[0].midpoint(pair[1])).collect();
         let volume = |i: usize| area(centres[i]) * (faces[i + 1] - faces[i]);
         let mut triplets = Vec::new();
