@@ -1,5 +1,5 @@
 /* SLEPc's two solvers for w' = A w + u, and PETSc's own product, behind a few plain functions.
- * The worker loads this as a shared library, so that nothing else needs SLEPc to build.
+ * Only the worker's feature `slepc` compiles this, so that nothing else needs SLEPc to build.
  * Each function returns PETSc's error code. The process ends with the measurement, and holds one
  * solver or one matrix, which it never frees. */
 
@@ -12,8 +12,9 @@ static struct {
     Matvec matvec;
     void *ctx;
     const double *u, *v;
-    /* The `expokit` solver knows only exp, so it gets [A, u; 0, 0] and [v; 1]. */
-    PetscBool is_augmented;
+    /* Without u, both solvers compute exp(tA) v. With it, `krylov` computes phi, and `expokit`,
+     * which knows only exp, gets [A, u; 0, 0] and [v; 1]. */
+    PetscBool is_phi, is_augmented;
     double norm;
     Mat matrix;
     MFN solver;
@@ -42,12 +43,12 @@ static PetscErrorCode get_norm(Mat matrix, NormType type, PetscReal *norm) {
     return 0;
 }
 
-/* Only the `expokit` solver asks for `norm`, the infinity norm of [A, u]. */
+/* Only the `expokit` solver asks for `norm`, the infinity norm of [A, u]. u may be NULL. */
 int peer_create(int n, int m, double t, double tolerance, double norm, int is_expokit,
                 const double *u, const double *v, Matvec matvec, void *ctx) {
     FN function;
     peer.n = n, peer.matvec = matvec, peer.ctx = ctx, peer.u = u, peer.v = v;
-    peer.is_augmented = is_expokit != 0, peer.norm = norm;
+    peer.is_phi = u && !is_expokit, peer.is_augmented = u && is_expokit, peer.norm = norm;
     PetscInt order = n + peer.is_augmented;
 
     PetscCall(SlepcInitializeNoArguments());
@@ -58,13 +59,13 @@ int peer_create(int n, int m, double t, double tolerance, double norm, int is_ex
 
     PetscCall(MFNCreate(PETSC_COMM_SELF, &peer.solver));
     PetscCall(MFNSetOperator(peer.solver, peer.matrix));
-    PetscCall(MFNSetType(peer.solver, peer.is_augmented ? MFNEXPOKIT : MFNKRYLOV));
+    PetscCall(MFNSetType(peer.solver, is_expokit ? MFNEXPOKIT : MFNKRYLOV));
     PetscCall(MFNSetDimensions(peer.solver, m));
     PetscCall(MFNSetTolerances(peer.solver, tolerance, PETSC_MAX_INT / 2));
     PetscCall(MFNSetErrorIfNotConverged(peer.solver, PETSC_TRUE));
     PetscCall(MFNGetFN(peer.solver, &function));
-    PetscCall(FNSetType(function, peer.is_augmented ? FNEXP : FNPHI));
-    PetscCall(FNSetScale(function, t, peer.is_augmented ? 1 : t));
+    PetscCall(FNSetType(function, peer.is_phi ? FNPHI : FNEXP));
+    PetscCall(FNSetScale(function, t, peer.is_phi ? t : 1));
     return MFNSetUp(peer.solver);
 }
 
@@ -72,9 +73,9 @@ int peer_solve(double *w) {
     double *x;
     const double *y;
     PetscCall(VecGetArrayWrite(peer.x, &x));
-    if (peer.is_augmented) {
+    if (!peer.is_phi) {
         PetscCall(PetscArraycpy(x, peer.v, peer.n));
-        x[peer.n] = 1;
+        if (peer.is_augmented) x[peer.n] = 1;
     } else { /* w = v + t phi(tA) (A v + u) */
         PetscCall(peer.matvec(peer.ctx, peer.n, peer.v, x));
         for (PetscInt i = 0; i < peer.n; i++) x[i] += peer.u[i];
@@ -82,7 +83,7 @@ int peer_solve(double *w) {
     PetscCall(VecRestoreArrayWrite(peer.x, &x));
     PetscCall(MFNSolve(peer.solver, peer.x, peer.y));
     PetscCall(VecGetArrayRead(peer.y, &y));
-    for (PetscInt i = 0; i < peer.n; i++) w[i] = peer.is_augmented ? y[i] : peer.v[i] + y[i];
+    for (PetscInt i = 0; i < peer.n; i++) w[i] = peer.is_phi ? peer.v[i] + y[i] : y[i];
     return VecRestoreArrayRead(peer.y, &y);
 }
 

@@ -24,6 +24,7 @@ pub fn generate(name: &str) -> Result<Case> {
         ["wall", grid, peclet, t] => Case::Real(wall(grid.parse()?, peclet.parse()?, t.parse()?)),
         ["supg", side, inverse] => Case::Real(supg(side.parse()?, 1.0 / inverse.parse::<f64>()?)),
         ["tiny", n] => Case::Real(tiny(n.parse()?)),
+        ["rod", n, t, drift] => Case::Real(rod(n.parse()?, t.parse()?, drift.parse()?)),
         ["packet", side] => Case::Complex(packet(side.parse()?)),
         ["packet", side, "disguised"] => Case::Complex(disguise(packet(side.parse()?))),
         ["stretched", cells] => Case::Real(stretched(cells.parse()?)),
@@ -37,6 +38,14 @@ pub fn generate(name: &str) -> Result<Case> {
         ["cooling", side] => Case::Real(cooling(side.parse()?)),
         _ => return Err(format!("there is no problem {name}").into()),
     })
+}
+
+/// `tiny` up to the time t, with central differences for a drift. One within ±1 keeps ‖A‖₁ = 4.
+fn rod(n: usize, t: f64, drift: f64) -> Problem<f64> {
+    let mut problem = Problem { t, ..tiny(n) };
+    let drifting = problem.a.triplets().map(|(i, j, a)| a + drift * (i as f64 - j as f64));
+    problem.a.value = drifting.collect();
+    problem
 }
 
 /// D⁻¹ A D for an irregular diagonal D. The spectrum and the cost of a product stay, but the matrix

@@ -7,6 +7,7 @@ mod cases;
 mod clock;
 mod peers;
 mod product;
+mod requests;
 mod solve;
 mod stream;
 mod vectors;
@@ -24,7 +25,7 @@ mod scalar;
 
 use arguments::Arguments;
 use cases::Case;
-use phirt_problems::Problem;
+use phirt_problems::{Problem, heat_exact};
 
 type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
 
@@ -36,18 +37,27 @@ impl Value for phirt::Complex64 {}
 fn main() -> Result<()> {
     let arguments = Arguments::from_command_line()?;
     match cases::generate(&arguments.get::<String>("problem")?)? {
-        Case::Real(problem) if arguments.has("library") => peers::measure(&arguments, &problem),
-        Case::Real(problem) if arguments.has("exact") => solve::save_exact(&arguments, &problem),
-        Case::Real(problem) => measure(&arguments, &problem),
+        Case::Real(problem) => measure_real(&arguments, &problem),
         Case::Complex(problem) => measure(&arguments, &problem),
+    }
+}
+
+fn measure_real(arguments: &Arguments, problem: &Problem<f64>) -> Result<()> {
+    match arguments.get::<String>("task")?.as_str() {
+        "peer" => peers::measure(arguments, problem),
+        "outputs" => requests::outputs(arguments, problem),
+        "terms" => requests::terms(arguments, problem),
+        "exact" => solve::save(arguments, &heat_exact(problem)),
+        _ => measure(arguments, problem),
     }
 }
 
 fn measure<T: Value>(arguments: &Arguments, problem: &Problem<T>) -> Result<()> {
     match arguments.get::<String>("task")?.as_str() {
         "solve" => solve::measure(arguments, problem),
+        "handles" => product::handles(arguments, &problem.a),
         "product" => product::measure(arguments, &problem.a),
         "vectors" => vectors::measure::<T>(arguments, problem.a.order()),
-        other => Err(format!("there is no task {other}").into()),
+        other => Err(format!("there is no task {other} for this problem").into()),
     }
 }

@@ -56,8 +56,32 @@ pub fn measure<T: Value>(arguments: &Arguments, a: &Csr<T>) -> Result<()> {
     if !arguments.has("stored") {
         return vectors.time(arguments, a, csr_bytes(a), |x, y| a.apply(x, y));
     }
+    let (sliced, isa) = (store(a)?, Isa::widest());
+    vectors.time(arguments, a, sliced.bytes(), |x, y| sliced.apply_rows(isa, 0, x, y))
+}
+
+/// Times `handles` copies of the stored matrix, which lie at different places in memory.
+pub fn handles<T: Value>(arguments: &Arguments, a: &Csr<T>) -> Result<()> {
+    /// Each copy's best turn counts, so that a slow spell of the machine does not.
+    const TURNS: usize = 5;
+    let count: usize = arguments.get("handles")?;
+    let copies = (0..count).map(|_| store(a)).collect::<Result<Vec<_>>>()?;
+    let (budget, isa) = (arguments.get::<f64>("budget")? / TURNS as f64, Isa::widest());
+    let (mut vectors, mut best) = (Vectors::new(a.order()), vec![f64::INFINITY; count]);
+    let (x, y) = vectors.split();
+    for _ in 0..TURNS {
+        for (copy, best) in copies.iter().zip(&mut best) {
+            let bytes = copy.bytes() + 2 * size_of_val(x);
+            *best = best.min(median_of_short(budget, bytes, || copy.apply_rows(isa, 0, x, y))?);
+        }
+    }
+    println!("fastest {}", best.iter().copied().fold(f64::NAN, f64::min));
+    println!("slowest {}", best.iter().copied().fold(f64::NAN, f64::max));
+    Ok(())
+}
+
+fn store<T: Value>(a: &Csr<T>) -> Result<Sliced<T>> {
     let mut sliced = Sliced::new(cast_slice(&a.row_start), cast_slice(&a.column))?;
     sliced.fill(&a.value);
-    let isa = Isa::widest();
-    vectors.time(arguments, a, sliced.bytes(), |x, y| sliced.apply_rows(isa, 0, x, y))
+    Ok(sliced)
 }

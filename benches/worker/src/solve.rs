@@ -5,7 +5,7 @@ use crate::clock::{Callback, median};
 use crate::{Result, Value};
 use bytemuck::{Zeroable, cast_slice, cast_slice_mut};
 use phirt::{Matrix, Method, Report, Solver};
-use phirt_problems::{Problem, heat_exact, relative_error};
+use phirt_problems::{Csr, Problem, relative_error};
 use std::fs;
 use std::time::Instant;
 
@@ -22,8 +22,8 @@ pub fn time<T: Value>(
         Ok(callback.take())
     })?;
     println!("seconds {seconds}\ninside {inside}\ncallbacks {}", products / calls);
-    if let Ok(path) = arguments.get::<String>("save") {
-        fs::write(path, cast_slice(w))?;
+    if arguments.has("save") {
+        save(arguments, w)?;
     }
     if let Ok(path) = arguments.get::<String>("reference") {
         let mut reference = w.to_vec();
@@ -33,9 +33,13 @@ pub fn time<T: Value>(
     Ok(())
 }
 
-/// Saves the exact answer of a `heat` problem.
-pub fn save_exact(arguments: &Arguments, problem: &Problem<f64>) -> Result<()> {
-    Ok(fs::write(arguments.get::<String>("save")?, cast_slice(&heat_exact(problem)))?)
+/// Writes an answer to the file `save`.
+pub fn save<T: Value>(arguments: &Arguments, w: &[T]) -> Result<()> {
+    Ok(fs::write(arguments.get::<String>("save")?, cast_slice(w))?)
+}
+
+pub fn stored<'a, T: Value>(a: &Csr<T>) -> Result<Solver<'a, T>> {
+    Ok(Solver::from_matrix(Matrix::from_csr(a.order(), &a.row_start, &a.column, &a.value, 0)?)?)
 }
 
 pub fn measure<T: Value>(arguments: &Arguments, problem: &Problem<T>) -> Result<()> {
@@ -71,7 +75,7 @@ pub fn measure<T: Value>(arguments: &Arguments, problem: &Problem<T>) -> Result<
 fn create<'a, T: Value>(arguments: &Arguments, callback: &'a Callback<T>) -> Result<Solver<'a, T>> {
     let a = callback.a;
     let mut solver = if arguments.has("stored") {
-        Solver::from_matrix(Matrix::from_csr(a.order(), &a.row_start, &a.column, &a.value, 0)?)?
+        stored(a)?
     } else {
         Solver::new(a.order(), |x, y| {
             callback.apply(x, y);

@@ -1,0 +1,46 @@
+//! Other people's solvers.
+
+mod dgphiv;
+#[cfg(feature = "slepc")]
+mod slepc;
+
+use crate::Result;
+use crate::arguments::Arguments;
+use crate::clock::Callback;
+use phirt_problems::Problem;
+use std::ffi::c_void;
+use std::slice;
+
+/// The library's default, which `solve` leaves as it is.
+const KRYLOV_DIM: i32 = 30;
+
+pub fn measure(arguments: &Arguments, problem: &Problem<f64>) -> Result<()> {
+    match arguments.get::<String>("solver")?.as_str() {
+        "dgphiv" => dgphiv::measure(arguments, problem),
+        #[cfg(feature = "slepc")]
+        "matmult" => slepc::matmult(arguments, &problem.a),
+        #[cfg(feature = "slepc")]
+        name @ ("krylov" | "expokit") => slepc::measure(arguments, problem, name == "expokit"),
+        other => Err(format!("this build has no peer {other}").into()),
+    }
+}
+
+fn check(code: i32) -> Result<()> {
+    if code == 0 { Ok(()) } else { Err(format!("the peer ended with code {code}").into()) }
+}
+
+/// The largest sum of moduli in a row of [A, u · factor].
+fn row_norm(problem: &Problem<f64>, factor: f64) -> f64 {
+    let mut sums: Vec<f64> = problem.u.iter().map(|u| (u * factor).abs()).collect();
+    problem.a.triplets().for_each(|(i, _, a)| sums[i] += a.abs());
+    sums.into_iter().fold(0.0, f64::max)
+}
+
+unsafe extern "C" fn matvec(context: *const c_void, n: i64, x: *const f64, y: *mut f64) -> i32 {
+    // SAFETY: the peer passes its `Callback`, and two vectors of length n that do not overlap.
+    unsafe {
+        let (callback, n) = (&*context.cast::<Callback<f64>>(), n as usize);
+        callback.apply(slice::from_raw_parts(x, n), slice::from_raw_parts_mut(y, n));
+    }
+    0
+}
