@@ -142,25 +142,7 @@ impl<S: Simd, T: Scalar> Operands<'_, S, T> {
     #[inline(always)]
     fn block(&self, term: &Term) -> &[T] {
         // SAFETY: `new` and `fill` point every term at a block that they have stored.
-        let block = unsafe { self.a.blocks.get_unchecked(term.block as usize) };
-        #[cfg(target_arch = "x86_64")]
-        prefetch_beyond(block);
-        &block.0
-    }
-}
-
-/// Blocks that are not shared are read in order. The processor's own prefetching stops at the end
-/// of each page, which leaves a third of the bandwidth unused, so this asks for the next page.
-#[cfg(target_arch = "x86_64")]
-#[inline(always)]
-fn prefetch_beyond<B>(block: &B) {
-    use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
-    const PAGE: usize = 4096;
-    const LINE: usize = 64;
-    for line in 0..size_of::<B>() / LINE {
-        let ahead = std::ptr::from_ref(block).cast::<i8>().wrapping_add(PAGE + line * LINE);
-        // SAFETY: every x86-64 has this instruction, and it faults at no address.
-        unsafe { _mm_prefetch::<_MM_HINT_T0>(ahead) };
+        unsafe { &self.a.blocks.get_unchecked(term.block as usize).0 }
     }
 }
 
