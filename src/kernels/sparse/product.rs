@@ -1,6 +1,6 @@
 //! y = A x for a sliced matrix.
 
-use super::{HEIGHT, Slice, Sliced, Term};
+use super::{Block, HEIGHT, Slice, Sliced, Term};
 use crate::kernels::simd::{Isa, mul_add, swap_parts};
 use crate::scalar::Scalar;
 use bytemuck::{cast, cast_slice, cast_slice_mut};
@@ -13,6 +13,11 @@ const REGISTERS: usize = HEIGHT;
 const BUNDLE: usize = 4;
 /// Twins go together only within so many slices, which keeps their part of y in the first cache.
 const WINDOW: usize = 128;
+/// More bytes of blocks than this are hardly shared, and come from beyond the second cache.
+const STREAMED: usize = 4 << 20;
+/// The processor's own prefetching stops at the end of a page, so streamed blocks are asked for
+/// this many bytes early.
+const PAGE: usize = 4096;
 
 impl<T: Scalar> Sliced<T> {
     /// Sets y to the rows of A x from `first_row`, a multiple of 8, on. x must be finite.
@@ -36,7 +41,9 @@ impl<T: Scalar> WithSimd for Product<'_, T> {
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
         let Self { a, first_row, x, y } = self;
-        let operands = Operands { simd, a, x };
+        let is_streamed = size_of_val(&*a.blocks) > STREAMED;
+        let ahead = if is_streamed { &a.blocks[PAGE / size_of::<Block<T>>()..] } else { &[] };
+        let operands = Operands { simd, a, x, ahead };
         let mut first_slice = first_row / HEIGHT;
         let (whole, part) = y.as_chunks_mut();
         for window in whole.chunks_mut(WINDOW) {
@@ -74,6 +81,9 @@ struct Operands<'a, S, T> {
     simd: S,
     a: &'a Sliced<T>,
     x: &'a [T],
+    /// The blocks to prefetch, by the index of the one in use. All exist: on some processors, each
+    /// prefetch from an untouched page costs a walk of the page tables.
+    ahead: &'a [Block<T>],
 }
 
 impl<S: Simd, T: Scalar> Operands<'_, S, T> {
@@ -141,9 +151,24 @@ impl<S: Simd, T: Scalar> Operands<'_, S, T> {
 
     #[inline(always)]
     fn block(&self, term: &Term) -> &[T] {
+        if let Some(block) = self.ahead.get(term.block as usize) {
+            prefetch(block);
+        }
         // SAFETY: `new` and `fill` point every term at a block that they have stored.
         unsafe { &self.a.blocks.get_unchecked(term.block as usize).0 }
     }
+}
+
+#[inline(always)]
+fn prefetch<T>(block: &Block<T>) {
+    #[cfg(target_arch = "x86_64")]
+    for line in block.0.chunks(align_of::<Block<T>>() / size_of::<T>()) {
+        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+        // SAFETY: every x86-64 has this instruction.
+        unsafe { _mm_prefetch::<_MM_HINT_T0>(line.as_ptr().cast()) };
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = block;
 }
 
 /// `HEIGHT` running sums of a · x. The four real products of complex entries stay apart to the end.
