@@ -11,6 +11,8 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 
+import applications
+import calls
 import comparison
 import machine
 import sizes
@@ -18,6 +20,9 @@ from bench import Bench
 
 SECTIONS: dict[str, Callable[[Bench], None]] = {
     "targets": comparison.targets,
+    "applications": applications.applications,
+    "requests": calls.requests,
+    "small": calls.small,
     "peers": comparison.peers,
     "packet": comparison.packet,
     "stored": machine.stored,
@@ -38,13 +43,14 @@ def parse() -> argparse.Namespace:
     add("--only", metavar="NAME", action="append", help="only this problem; may be repeated")
     add("--matrix", metavar="FILE", help="also measure this Matrix Market file, such as orani678")
     add("--dgphiv", metavar="FILE", help="also run this shared library, which exports dgphiv_")
+    add("--baseline", metavar="WORKER", help="also time this phirt-bench, from another build")
     add("--limit", metavar="SECONDS", type=float, default=180, help="for one run (default 180)")
     add("--from", dest="caller", type=Path, default=Path.cwd(), help=argparse.SUPPRESS)
     add("--list-sections", action="store_true", help=argparse.SUPPRESS)
     options = parser.parse_intermixed_args()
     for name in set(options.sections) - set(SECTIONS):
         parser.error(f"there is no section {name}")
-    for option in "matrix", "dgphiv":
+    for option in "matrix", "dgphiv", "baseline":
         if name := getattr(options, option):
             setattr(options, option, options.caller / name)
             if not getattr(options, option).is_file():
@@ -67,7 +73,8 @@ def main() -> None:
         return
     start = time.monotonic()
     with tempfile.TemporaryDirectory() as scratch:
-        bench = Bench(Path(scratch), options.limit, options.only, options.matrix, options.dgphiv)
+        files = options.matrix, options.dgphiv, options.baseline
+        bench = Bench(Path(scratch), options.limit, options.only, *files)
         bench.write(describe_machine())
         for name in sections:
             SECTIONS[name](bench)

@@ -4,18 +4,24 @@ import json
 import math
 import os
 import shutil
+import statistics
 import subprocess
 import sys
 from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
 BUILD = Path("build/benchmark").absolute()
 RESULTS = BUILD / "results"
 WORKER = BUILD / "own/release/phirt-bench"
-SLEPC = BUILD / "libslepc_peer.so"
+PEERS = ("expokit", "krylov", "dgphiv")
 
 RTOL = 1e-6
+REFERENCE_RTOL = 1e-11
+# How near RT must come to a reference answer that the solver could not vouch for.
+AGREEMENT = 1e-9
+ROUNDING_FLOOR, INACCURATE = 1, 4
 # Seconds for which one process repeats a short solve.
 BUDGET = 0.7
 # How often the sides of a comparison take turns.
@@ -43,6 +49,8 @@ SUPG = Case("supg", "supg:512:6400")
 PACKET = Case("packet", "packet:256")
 TINY = Case("tiny", "tiny:100", calls=10_000)
 STANDARD = [HEAT, WALL, SUPG, PACKET, TINY]
+CYLINDER = Case("cylinder", "cylinder:150")
+TOGGLE = Case("toggle", "toggle:100")
 
 
 class Run(dict[str, float]):
@@ -65,8 +73,10 @@ class Bench:
         only: list[str] | None,
         matrix: Path | None,
         dgphiv: Path | None,
+        baseline: Path | None,
     ) -> None:
         self.scratch, self.limit, self.only, self.dgphiv = scratch, limit, only, dgphiv
+        self.baseline = baseline
         self.extra = [Case(matrix.stem, f"file:{matrix}")] if matrix else []
         self.failures = 0
         self.references: dict[str, Path] = {}
@@ -110,34 +120,52 @@ class Bench:
         words = [f"{name}={value}" for name, value in options.items()]
         shown = [word for word in words if "/" not in word and not word.startswith("budget")]
         command = [str(worker), f"problem={case.problem}", *words]
-        label = " ".join([case.name, *shown])
-        return self.execute(label, command, limit or self.limit, "library" in options)
+        label = " ".join([case.name, *shown, *(["(baseline)"] if worker == self.baseline else [])])
+        is_peer = options["task"] == "peer" or worker == self.baseline
+        return self.execute(label, command, limit or self.limit, is_peer)
 
     def reference(self, case: Case) -> Path:
         """The file that holds the true answer."""
         if case.problem not in self.references:
             path = self.references[case.problem] = self.scratch / str(len(self.references))
             if case.problem.startswith("heat"):
-                self.measure(case, exact=1, save=path)
+                self.measure(case, task="exact", save=path)
             else:
-                self.measure(
-                    case, task="solve", solver="auto", tolerance=1e-11, stored=1, save=path
-                )
+                self.solve_tightly(case, path)
             if not path.exists():
                 raise SystemExit(f"There is no reference answer for {case.name}.")
         return self.references[case.problem]
+
+    def solve_tightly(self, case: Case, path: Path) -> None:
+        """An answer with a warning, such as the rounding floor, needs a second method to agree."""
+        tight = partial(
+            self.measure, case, WORKER, None, task="solve", tolerance=REFERENCE_RTOL, stored=1
+        )
+        if (status := tight(solver="auto", save=path)["status"]) > 0:
+            gap = tight(solver="rt", reference=path)["error"]
+            note = (
+                f"The reference for {case.name} has status {status:.0f}; RT differs by {gap:.1e}."
+            )
+            if status not in (ROUNDING_FLOOR, INACCURATE) or not gap <= AGREEMENT:
+                raise SystemExit(note)
+            self.write(note)
 
     def solve(
         self, case: Case, worker: Path = WORKER, limit: float | None = None, **options: object
     ) -> Run:
         """By default AUTO at RTOL through the callback."""
         usual = {"solver": "auto", "tolerance": RTOL, "calls": case.calls, "budget": BUDGET}
-        options = {"task": "solve", "reference": self.reference(case)} | usual | options
+        task = "peer" if options.get("solver") in PEERS else "solve"
+        options = {"task": task, "reference": self.reference(case)} | usual | options
         run = self.measure(case, worker, limit, **options)
-        if run["status"] == 0 and not run["error"] <= float(str(options["tolerance"])):
+        if worker != self.baseline:
+            self.check(run, float(str(options["tolerance"])))
+        return run
+
+    def check(self, run: Run, tolerance: float) -> None:
+        if run["status"] == 0 and not run["error"] <= tolerance:
             print("  THE TOLERANCE WAS MISSED", file=sys.stderr)
             self.failures += 1
-        return run
 
     def write(self, text: str) -> None:
         print(text, end="\n\n", flush=True)
@@ -159,6 +187,12 @@ def show(cell: object) -> str:
     if cell >= 100:
         return f"{cell:,.0f}"
     return f"{cell:.1e}" if 0 < cell < 1e-3 else f"{cell:.3g}"
+
+
+def geometric_mean(values: Iterable[float]) -> float:
+    """Of those that are known."""
+    known = [value for value in values if 0 < value < math.inf]
+    return statistics.geometric_mean(known) if known else math.nan
 
 
 def in_turns(*sides: Callable[[], Run]) -> list[Run]:

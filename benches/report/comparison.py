@@ -2,11 +2,11 @@
 
 from functools import partial
 
+import baseline
 from bench import (
     HEAT,
     PACKET,
     RTOL,
-    SLEPC,
     STANDARD,
     SUPG,
     TINY,
@@ -18,13 +18,13 @@ from bench import (
     in_turns,
     show,
 )
-from curves import Curves, cost, plot
+from curves import Curves, cost, plot, tabulate
 
 AUTO_TOLERANCES = [1e-2, 1e-4, RTOL, 1e-8, 1e-10]
-# A peer's tolerance is absolute, so each problem has its own range. Few on heat, where a run of any
-# restarted method takes most of a minute.
+# A peer's tolerance is absolute, so each problem has its own range. One on heat, where a restarted
+# method takes a minute or more at any tolerance.
 TOLERANCES = {
-    HEAT: {"rt": [1e-3, RTOL], "expokit": [1e-1, 1e-2], "krylov": [1e-2, 1e-6], "dgphiv": [1e-6]},
+    HEAT: {"rt": [RTOL], "expokit": [1e-2], "krylov": [1e-2], "dgphiv": [1e-6]},
     WALL: {"expokit": [1e6, 1e4, 1e2, 1], "krylov": [1e-4, 1e-7], "dgphiv": [1e-2, 1e-5, 1e-8]},
     SUPG: {"expokit": [1e-5, 1e-6, 1e-7, 1e-8, 1e-10], "krylov": [1e-1, 1e-4, 1e-8]},
     TINY: {"rt": [RTOL], "expokit": [1e-2], "krylov": [1e-2], "dgphiv": [1e-2, RTOL]},
@@ -32,12 +32,14 @@ TOLERANCES = {
 USUAL_TOLERANCES = [1e-3, RTOL, 1e-9]
 # How often a peer's last tolerance is divided by 10, while its error is still above ours.
 TIGHTENINGS = 4
+# After a run of so many seconds it is not: that run's time then stands as a lower bound.
+LONG = 30
 
 
 def targets(bench: Bench) -> None:
     rows = []
-    for case in bench.chosen(STANDARD):
-        (run,) = in_turns(partial(bench.solve, case))
+    runs = baseline.solve_all(bench, STANDARD)
+    for case, (run, *_) in runs.items():
         reductions = run["reductions"] / run["products"]
         rows.append(
             [case.name, run["products"], run["error"], run["seconds"], run.outside, reductions]
@@ -45,6 +47,7 @@ def targets(bench: Bench) -> None:
     heads = ["Problem", "Products", "True error", "Seconds", "Outside ÷ inside the callback"]
     title = f"AUTO at rtol {RTOL:g} (tiny: {TINY.calls:,} calls)"
     bench.table(title, [*heads, "Reductions per product"], rows)
+    baseline.compare(bench, "Standard problems", runs)
 
 
 def sweep(
@@ -55,7 +58,7 @@ def sweep(
     tighter = [tolerances[-1] / 10 ** (k + 1) for k in range(TIGHTENINGS)]
     runs: list[Run] = []
     for tolerance in tolerances + tighter:
-        if tolerance in tighter and any(run["error"] <= goal for run in runs):
+        if tolerance in tighter and any(r["error"] <= goal or r["seconds"] > LONG for r in runs):
             break
         runs.append(bench.solve(case, WORKER, limit, solver=solver, tolerance=tolerance, **more))
         runs[-1]["tolerance"] = tolerance
@@ -70,11 +73,11 @@ def trace(bench: Bench, case: Case) -> Curves:
         run["tolerance"] = tolerance
     goal = autos[AUTO_TOLERANCES.index(RTOL)]["error"]
     curves = {"phirt AUTO": autos, "phirt RT": sweep(bench, case, "rt", 1, bench.limit)}
-    curves["SLEPc expokit"] = sweep(bench, case, "expokit", goal, bench.limit, library=SLEPC)
+    curves["SLEPc expokit"] = sweep(bench, case, "expokit", goal, bench.limit)
     # Only the faster of the two counts, so the second needs little more time than the first took.
     # The margin covers starting the process.
     limit = min(bench.limit, 10 + cost(curves["SLEPc expokit"], goal).seconds)
-    curves["SLEPc krylov"] = sweep(bench, case, "krylov", goal, limit, library=SLEPC)
+    curves["SLEPc krylov"] = sweep(bench, case, "krylov", goal, limit)
     if bench.dgphiv:
         curves["DGPHIV"] = sweep(bench, case, "dgphiv", goal, bench.limit, library=bench.dgphiv)
     return curves
@@ -90,14 +93,7 @@ def speed(curves: Curves, solvers: list[str], error: float, seconds: float) -> l
 def peers(bench: Bench) -> None:
     panels = {case.name: trace(bench, case) for case in bench.chosen(TOLERANCES)}
     for name, curves in panels.items():
-        rows = [
-            [solver, f"{run['tolerance']:.0e}", run["callbacks"], run["error"]]
-            + [f"over {run['limit']:.0f}" if "limit" in run else run["seconds"], run.outside]
-            for solver, runs in curves.items()
-            for run in runs
-        ]
-        heads = ["Solver", "Tolerance", "Products", "True error", "Seconds", "Outside ÷ inside"]
-        bench.table(f"Work and precision on {name}", heads, rows)
+        tabulate(bench, f"Work and precision on {name}", curves)
 
     groups = {"the faster SLEPc solver": ["SLEPc expokit", "SLEPc krylov"]}
     for title, solvers in (groups | ({"DGPHIV": ["DGPHIV"]} if bench.dgphiv else {})).items():

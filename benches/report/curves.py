@@ -4,7 +4,7 @@ import math
 from itertools import pairwise
 from typing import NamedTuple
 
-from bench import RESULTS, Run
+from bench import RESULTS, Bench, Run
 
 Curves = dict[str, list[Run]]  # by solver
 
@@ -34,6 +34,17 @@ def cost(runs: list[Run], error: float) -> Cost:
             return Cost(loose["seconds"] * (tight["seconds"] / loose["seconds"]) ** share)
     bounds = [run["limit"] for run in runs if "limit" in run] + [r["seconds"] for r in front[-1:]]
     return Cost(max(bounds, default=math.inf), is_lower_bound=True)
+
+
+def tabulate(bench: Bench, title: str, curves: Curves) -> None:
+    rows = [
+        [solver, f"{run['tolerance']:.0e}", run["callbacks"], run["error"]]
+        + [f"over {run['limit']:.0f}" if "limit" in run else run["seconds"], run.outside]
+        for solver, runs in curves.items()
+        for run in runs
+    ]
+    heads = ["Solver", "Tolerance", "Products", "True error", "Seconds", "Outside ÷ inside"]
+    bench.table(title, heads, rows)
 
 
 STYLES = {

@@ -2,10 +2,12 @@
 
 from functools import partial
 
-from bench import BUILD, HEAT, PACKET, SLEPC, STANDARD, WORKER, Bench, Case, in_turns
+from bench import BUILD, HEAT, PACKET, STANDARD, WORKER, Bench, Case, in_turns
 
 # Seconds for which a kernel, and then its yardstick, is repeated.
 KERNEL_BUDGET = 0.15
+# How many copies of a stored matrix are timed side by side.
+HANDLES = 6
 GIGA = 1e9
 
 
@@ -30,17 +32,19 @@ def product(bench: Bench) -> None:
         measure = partial(bench.measure, case, WORKER, None, task="product", budget=KERNEL_BUDGET)
         sides = [partial(measure, stored=1), measure]
         if case != PACKET:  # Debian's real PETSc has no complex numbers
-            sides.append(partial(measure, solver="matmult", library=SLEPC))
+            sides.append(partial(measure, task="peer", solver="matmult"))
         runs = in_turns(*sides)
         times: list[object] = [1e6 * run["seconds"] for run in runs]
-        ours = runs[0]
+        ours, copies = runs[0], measure(task="handles", handles=HANDLES)
         rate = ours["bytes"] / ours["seconds"]
         rows.append(
             [case.name, *(times + ["-"])[:3], ours["bytes"] / ours["entries"], ours["bytes"] / 1e6]
             + [rate / GIGA, ours["bandwidth"] / GIGA, rate / ours["bandwidth"]]
+            + [copies["slowest"] / copies["fastest"]]
         )
     heads = ["Problem", "Stored, µs", "Plain CSR, µs", "PETSc MatMult, µs", "Bytes per entry", "MB"]
-    bench.table("One product", [*heads, "GB/s", "Reading as many bytes, GB/s", "Share"], rows)
+    heads += ["GB/s", "Reading as many bytes, GB/s", "Share"]
+    bench.table("One product", [*heads, f"Slowest ÷ fastest of {HANDLES} handles"], rows)
 
 
 def kernels(bench: Bench) -> None:
