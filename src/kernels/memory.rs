@@ -1,10 +1,9 @@
 //! The memory that holds a solver's vectors.
 
+use super::CACHE_LINE;
 use crate::error::{Result, try_with_capacity};
 use crate::scalar::Scalar;
 use std::mem::MaybeUninit;
-
-const CACHE_LINE: usize = 64;
 
 /// Equally spaced vectors of length n, called slots.
 pub(crate) struct Memory<'a, T> {

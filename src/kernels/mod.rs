@@ -1,10 +1,13 @@
 //! Every loop over n entries, and the one place where sums cross threads and ranks.
 
+mod aligned;
 #[cfg(feature = "openblas")]
 mod blas;
 mod combine;
+mod gram;
 mod measure;
 mod memory;
+mod product;
 mod ranks;
 mod simd;
 mod sketch;
@@ -15,9 +18,11 @@ mod tests;
 mod tiles;
 mod vectors;
 
+pub(crate) use aligned::{Aligned, CACHE_LINE};
 pub(crate) use combine::Combination;
 pub(crate) use measure::Measure;
 pub(crate) use memory::Memory;
+pub(crate) use product::Product;
 pub(crate) use ranks::{Ranks, Reduction};
 pub(crate) use simd::Isa;
 pub(crate) use sketch::{SKETCH_LEN, digest, mix, sketch};

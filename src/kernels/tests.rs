@@ -4,7 +4,7 @@ use super::{Combination, Id, Isa, Measure, Memory, Team, Vectors};
 use crate::scalar::Scalar;
 use num_complex::Complex64;
 
-const COUNT: usize = 11;
+const COUNT: usize = 15;
 
 /// Multiples of 1/8, so that sums of their products are exact in any order.
 fn entry<T: Scalar>(i: usize, j: usize) -> T {
@@ -51,6 +51,27 @@ fn check_measure<T: Scalar>() {
     });
 }
 
+fn check_gram<T: Scalar>() {
+    for_each_setting::<T>(|vectors, ids, plain, size| {
+        if size > 1.0 {
+            ids.iter().for_each(|&id| vectors.assign(id, &[(id, T::from(1.0 / size))]));
+        } else if size < 1.0 {
+            return;
+        }
+        let dot = |i: usize, j: usize| -> T {
+            plain[i].iter().zip(&plain[j]).map(|(a, &b)| a.conjugate() * b).sum()
+        };
+        let all: Vec<T> = (0..COUNT).flat_map(|j| (0..=j).map(move |i| dot(i, j))).collect();
+        let mut sums = Vec::new();
+        for len in [0, 1, 4, COUNT - 1, COUNT] {
+            for first in 0..=len {
+                vectors.gram(&ids[..len], first, &mut sums);
+                assert_eq!(sums, all[first * (first + 1) / 2..len * (len + 1) / 2]);
+            }
+        }
+    });
+}
+
 fn check_combine<T: Scalar>(targets: usize) {
     for_each_setting::<T>(|vectors, ids, plain, size| {
         let sources = |target: usize| (0..COUNT).filter(move |j| (j + target) % 4 != 1);
@@ -72,6 +93,12 @@ fn check_combine<T: Scalar>(targets: usize) {
 fn inner_products() {
     check_measure::<f64>();
     check_measure::<Complex64>();
+}
+
+#[test]
+fn gram_matrices() {
+    check_gram::<f64>();
+    check_gram::<Complex64>();
 }
 
 #[test]

@@ -1,0 +1,207 @@
+//! The inner products of many vectors with each other, in one pass over them.
+
+use super::simd::{Dot, load, prefetch};
+use super::vectors::Start;
+use super::{Id, Vectors};
+use crate::scalar::Scalar;
+use pulp::{Simd, WithSimd};
+use std::ops::Range;
+
+/// `f64` of each vector in one tile. The columns of a block stay in the first-level cache, and
+/// two tiles of thirty vectors in the second.
+const TILE: usize = 512;
+
+impl<T: Scalar> Vectors<'_, T> {
+    /// Sets `sums` to this rank's share of ids[i]* ids[j], for each j from `first` on and, within
+    /// that, each i ≤ j. Nothing is scaled, so the entries must be of moderate size.
+    pub(crate) fn gram(&mut self, ids: &[Id], first: usize, sums: &mut Vec<T>) {
+        let count = triangle(ids.len()).saturating_sub(triangle(first));
+        sums.clear();
+        sums.resize(count, T::ZERO);
+        if count == 0 {
+            return;
+        }
+        self.starts.clear();
+        for &id in ids {
+            self.starts.push(self.source(id));
+        }
+        let (vectors, isa) = (&self.starts[..], self.team.isa);
+        self.team.split(self.n, count * T::PARTS, |rows, scratch| {
+            let sums: &mut [T] = bytemuck::cast_slice_mut(scratch);
+            let end = rows.end * T::PARTS;
+            for start in (rows.start * T::PARTS..end).step_by(TILE) {
+                let lanes = start..end.min(start + TILE);
+                let ahead = TILE.min(end - lanes.end);
+                isa.dispatch(Tile {
+                    vectors,
+                    first,
+                    lanes,
+                    ahead,
+                    unasked: vectors,
+                    share: 0,
+                    sums,
+                });
+            }
+        });
+        for scratch in self.team.scratch() {
+            let part: &[T] = bytemuck::cast_slice(&scratch);
+            sums.iter_mut().zip(part).for_each(|(sum, &a)| *sum += a);
+        }
+    }
+}
+
+/// The number of sums in the columns before j.
+fn triangle(j: usize) -> usize {
+    j * (j + 1) / 2
+}
+
+/// `lanes`, and `ahead` more, lie within all of the vectors.
+struct Tile<'a, T> {
+    vectors: &'a [Start],
+    first: usize,
+    lanes: Range<usize>,
+    ahead: usize,
+    /// The vectors whose next tile is yet to be prefetched, and how many each block takes on.
+    unasked: &'a [Start],
+    share: usize,
+    sums: &'a mut [T],
+}
+
+impl<T: Scalar> WithSimd for Tile<'_, T> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) {
+        // The largest blocks whose sums and operands fit the registers.
+        match (S::REGISTER_COUNT >= 32, T::IS_COMPLEX) {
+            (true, false) => self.sweep::<S, 5, 5>(simd),
+            (true, true) => self.sweep::<S, 4, 3>(simd),
+            (false, false) => self.sweep::<S, 4, 3>(simd),
+            (false, true) => self.sweep::<S, 2, 2>(simd),
+        }
+    }
+}
+
+impl<T: Scalar> Tile<'_, T> {
+    /// All the sums, in blocks of up to `I` rows and `J` columns.
+    #[inline(always)]
+    fn sweep<S: Simd, const I: usize, const J: usize>(mut self, simd: S) {
+        let (len, mut j) = (self.vectors.len(), self.first);
+        if self.ahead > 0 {
+            self.share = len.div_ceil(self.sums.len().div_ceil(I * J));
+        }
+        while j < len {
+            // The shortest columns take the remainder.
+            let width = (len - j - 1) % J + 1;
+            match width {
+                1 => self.columns::<S, I, 1>(simd, j),
+                2 if J > 2 => self.columns::<S, I, 2>(simd, j),
+                3 if J > 3 => self.columns::<S, I, 3>(simd, j),
+                4 if J > 4 => self.columns::<S, I, 4>(simd, j),
+                _ => self.columns::<S, I, J>(simd, j),
+            }
+            j += width;
+        }
+    }
+
+    #[inline(always)]
+    fn columns<S: Simd, const I: usize, const J: usize>(&mut self, simd: S, j: usize) {
+        self.block::<S, J, J, true>(simd, j, j);
+        let mut i = 0;
+        while i + I <= j {
+            self.block::<S, I, J, false>(simd, i, j);
+            i += I;
+        }
+        while I > 2 && i + 2 <= j {
+            self.block::<S, 2, J, false>(simd, i, j);
+            i += 2;
+        }
+        if i < j {
+            self.block::<S, 1, J, false>(simd, i, j);
+        }
+    }
+
+    #[inline(always)]
+    fn block<S: Simd, const I: usize, const J: usize, const DIAGONAL: bool>(
+        &mut self,
+        simd: S,
+        row: usize,
+        column: usize,
+    ) {
+        let rows: [Start; I] = std::array::from_fn(|i| self.vectors[row + i]);
+        let columns: [Start; J] = std::array::from_fn(|j| self.vectors[column + j]);
+        let asked;
+        (asked, self.unasked) = self.unasked.split_at(self.share.min(self.unasked.len()));
+        let mut dots = [[Dot::new(simd); I]; J];
+        let (mut lane, end) = (self.lanes.start, self.lanes.end);
+        if !asked.is_empty() {
+            while lane + S::F64_LANES <= self.lanes.start + self.ahead {
+                for vector in asked {
+                    prefetch(vector.0.wrapping_add(lane + TILE));
+                }
+                Self::register::<S, I, J, DIAGONAL, false>(
+                    simd,
+                    lane..end,
+                    &rows,
+                    &columns,
+                    &mut dots,
+                );
+                lane += S::F64_LANES;
+            }
+        }
+        while lane + S::F64_LANES <= end {
+            Self::register::<S, I, J, DIAGONAL, false>(simd, lane..end, &rows, &columns, &mut dots);
+            lane += S::F64_LANES;
+        }
+        if lane < end {
+            Self::register::<S, I, J, DIAGONAL, true>(simd, lane..end, &rows, &columns, &mut dots);
+        }
+        let mut totals = [[T::ZERO; I]; J];
+        for j in 0..J {
+            for i in 0..I {
+                totals[j][i] = dots[j][i].total(simd);
+            }
+        }
+        for (j, totals) in totals.iter().enumerate() {
+            let sums = &mut self.sums[triangle(column + j) - triangle(self.first) + row..];
+            let sums = &mut sums[..if DIAGONAL { j + 1 } else { I }];
+            sums.iter_mut().zip(totals).for_each(|(sum, &total)| *sum += total);
+        }
+    }
+
+    /// Adds the products in the first register of `lanes`.
+    #[inline(always)]
+    fn register<
+        S: Simd,
+        const I: usize,
+        const J: usize,
+        const DIAGONAL: bool,
+        const PARTIAL: bool,
+    >(
+        simd: S,
+        lanes: Range<usize>,
+        rows: &[Start; I],
+        columns: &[Start; J],
+        dots: &mut [[Dot<S>; I]; J],
+    ) {
+        let mut x = [simd.splat_f64s(0.0); J];
+        // SAFETY: `block` stays within the tile.
+        unsafe {
+            for j in 0..J {
+                x[j] = load::<S, PARTIAL>(simd, columns[j].0.add(lanes.start), lanes.len());
+            }
+            for i in 0..I {
+                let q = if DIAGONAL {
+                    x[i]
+                } else {
+                    load::<S, PARTIAL>(simd, rows[i].0.add(lanes.start), lanes.len())
+                };
+                for j in 0..J {
+                    if !DIAGONAL || i <= j {
+                        dots[j][i].add::<T>(simd, q, x[j]);
+                    }
+                }
+            }
+        }
+    }
+}
