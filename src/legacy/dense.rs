@@ -31,10 +31,12 @@ impl Layout {
         let mut scaled = Dense::zeros(self.m)?;
         for j in 0..self.m {
             let rows = if self.hessenberg { self.m.min(j + 2) } else { self.m };
-            for (i, &entry) in h[j * self.ldh..][..rows].iter().enumerate() {
-                Failure::unless_finite("H", entry)?;
-                scaled[(i, j)] = entry.times(t);
+            let column = &h[j * self.ldh..][..rows];
+            // Without an early exit the check is vectorised.
+            if !column.iter().fold(true, |all, entry| all & entry.finite()) {
+                column.iter().try_for_each(|&entry| Failure::unless_finite("H", entry))?;
             }
+            scaled.column_mut(j).iter_mut().zip(column).for_each(|(a, entry)| *a = entry.times(t));
         }
         Ok(exponential(&scaled)?)
     }

@@ -1,7 +1,8 @@
 //! Small dense matrices.
 //!
-//! Each entry of a product is summed in index order without fused multiply-adds, so the result has
-//! the same bits for every instruction set. Ranks on different CPUs rely on that.
+//! Unless a product is asked to be fused, each entry is summed in index order without fused
+//! multiply-adds, and has the same bits for every instruction set. Ranks on different CPUs rely on
+//! that.
 
 use crate::error::Result;
 use crate::kernels::{Aligned, CACHE_LINE, Isa, Product};
