@@ -1,19 +1,18 @@
 //! Linear combinations of vectors, any number of them in one pass and in place.
 
-use super::simd::{Factor, load, prefetch, store};
+use super::sum::{Sum, most_targets};
 use super::tiles::{Fill, for_each_tile};
 use super::vectors::Start;
-use super::{Id, Vectors};
+use super::{CACHE_LINE, Id, Vectors};
 use crate::scalar::Scalar;
-use pulp::{Simd, WithSimd};
 use std::ops::Range;
 
-/// Combinations that are summed together in registers.
-const GROUP: usize = 4;
-/// `f64` of each vector in one tile, so that later groups find their sources in the cache.
-const TILE: usize = 128;
+/// `f64` of each vector in one tile, so that later groups find their sources in the first cache.
+const TILE: usize = 64;
 /// A processor's prefetching follows only so many vectors at once.
 const STREAMS: usize = 8;
+/// Vectors of up to this many `f64` are in the cache anyway.
+const SHORT: usize = 512;
 
 /// target = Σ factor · source
 #[derive(Clone, Debug)]
@@ -22,12 +21,12 @@ pub(crate) struct Combination<T> {
     pub terms: Vec<(Id, T)>,
 }
 
-/// Up to [`GROUP`] combinations, over the union of their sources.
-struct Group<T> {
-    targets: Vec<Start>,
-    sources: Vec<Start>,
-    /// For each source, one factor for each target.
-    factors: Vec<T>,
+/// Combinations that are summed together in registers, over the union of their sources.
+struct Group {
+    /// Places in the list of combinations, and in the lists of [`Vectors`].
+    targets: Range<usize>,
+    sources: Range<usize>,
+    factors: Range<usize>,
     /// Whether a later group reads a target, which must then wait in scratch memory.
     waits: bool,
 }
@@ -59,8 +58,11 @@ impl<T: Scalar> Vectors<'_, T> {
         let own = terms.iter().filter(|term| term.0 == target).map(|term| term.1);
         let own = own.reduce(|a, b| a + b).map(|factor| (target, factor));
         let others = terms.iter().copied().filter(|term| term.0 != Id::ZERO && term.0 != target);
+        let streams = if n * T::PARTS <= SHORT { terms.len().max(1) } else { STREAMS };
+        let mut full = streams;
         for (id, factor) in own.into_iter().chain(others) {
-            if !self.starts.is_empty() && self.starts.len().is_multiple_of(STREAMS) {
+            if self.starts.len() == full {
+                full += streams;
                 self.starts.push(self.source(target));
                 self.factors.push(T::ONE);
             }
@@ -71,10 +73,13 @@ impl<T: Scalar> Vectors<'_, T> {
         let (sources, factors) = (&self.starts[..], &self.factors[..]);
         self.team.split(self.n, 0, |rows, _| {
             for_each_tile(isa, n, rows, *fill, |lanes| {
-                for first in (0..sources.len().max(1)).step_by(STREAMS) {
-                    let round = first..sources.len().min(first + STREAMS);
-                    let (sources, factors) = (&sources[round.clone()], &factors[round]);
-                    isa.dispatch(Sum { targets, sources, factors, lanes: lanes.clone() });
+                let mut first = 0;
+                while first < sources.len().max(1) {
+                    let round = first..sources.len().min(first + streams);
+                    let (sources, factors, lanes) =
+                        (&sources[round.clone()], &factors[round], lanes.clone());
+                    isa.dispatch(Sum { targets, sources, factors, lanes, ahead: &[], distance: 0 });
+                    first += streams;
                 }
             });
         });
@@ -82,129 +87,102 @@ impl<T: Scalar> Vectors<'_, T> {
 
     /// Makes all the combinations from the values that the vectors have now.
     pub(crate) fn combine(&mut self, combinations: &[Combination<T>]) {
-        if let [only] = combinations {
-            return self.assign(only.target, &only.terms);
+        match combinations {
+            [] => return,
+            [only] => return self.assign(only.target, &only.terms),
+            _ => (),
         }
-        // The first group takes the remainder.
-        let ends = (1..combinations.len() + 1).rev().step_by(GROUP).rev();
-        let group = |end: usize| {
-            self.group(&combinations[end.saturating_sub(GROUP)..end], &combinations[end..])
-        };
-        let (groups, isa): (Vec<_>, _) = (ends.map(group).collect(), self.team.isa);
-        self.team.split(self.n, groups.len() * GROUP * TILE, |rows, scratch| {
-            let scratch = scratch.as_mut_ptr();
-            let held = |g: usize, j: usize| scratch.wrapping_add((g * GROUP + j) * TILE);
-            for first in (rows.start * T::PARTS..rows.end * T::PARTS).step_by(TILE) {
-                let lanes = first..(first + TILE).min(rows.end * T::PARTS);
-                for (g, Group { targets, sources, factors, waits }) in groups.iter().enumerate() {
-                    let start = |j| Start(held(g, j).wrapping_sub(first));
-                    let spare = std::array::from_fn::<_, GROUP, _>(start);
-                    let targets = if *waits { &spare[..targets.len()] } else { targets };
-                    isa.dispatch(Sum { targets, sources, factors, lanes: lanes.clone() });
-                }
-                for (g, group) in groups.iter().enumerate().filter(|(_, group)| group.waits) {
-                    for (j, target) in group.targets.iter().enumerate() {
-                        // SAFETY: the lanes belong to this part, and the scratch has that tile.
-                        unsafe { held(g, j).copy_to(target.0.add(first), lanes.len()) };
+        let (groups, mut used) = self.groups(combinations);
+        let targets: Vec<_> = combinations.iter().map(|each| self.target(each.target)).collect();
+        if self.n * T::PARTS <= SHORT {
+            used.clear();
+        }
+        // The processor cannot foresee so many vectors, so each group prefetches a share of them.
+        let share = used.len().div_ceil(groups.len());
+        let waiting: usize = groups.iter().filter(|g| g.waits).map(|g| g.targets.len()).sum();
+        let (sources, factors, isa) = (&self.starts[..], &self.factors[..], self.team.isa);
+        self.team.split(self.n, waiting * TILE + CACHE_LINE / size_of::<f64>(), |rows, scratch| {
+            let gap = scratch.as_ptr().addr().wrapping_neg() % CACHE_LINE / size_of::<f64>();
+            let (scratch, end) = (scratch[gap..].as_mut_ptr(), rows.end * T::PARTS);
+            for first in (rows.start * T::PARTS..end).step_by(TILE) {
+                let lanes = first..end.min(first + TILE);
+                let mut unasked = if lanes.end + TILE <= end { &used[..] } else { &[] };
+                let mut held = (0..).map(|j| scratch.wrapping_add(j * TILE));
+                for group in &groups {
+                    let mut spare = [Start(scratch); most_targets::<f64>()];
+                    let mut targets = &targets[group.targets.clone()];
+                    if group.waits {
+                        let spare = &mut spare[..targets.len()];
+                        spare
+                            .iter_mut()
+                            .zip(&mut held)
+                            .for_each(|(a, b)| a.0 = b.wrapping_sub(first));
+                        targets = spare;
                     }
+                    let ahead;
+                    (ahead, unasked) = unasked.split_at(share.min(unasked.len()));
+                    let (sources, factors) =
+                        (&sources[group.sources.clone()], &factors[group.factors.clone()]);
+                    isa.dispatch(Sum {
+                        targets,
+                        sources,
+                        factors,
+                        lanes: lanes.clone(),
+                        ahead,
+                        distance: TILE,
+                    });
+                }
+                let waiting = groups.iter().filter(|g| g.waits).flat_map(|g| g.targets.clone());
+                for (j, target) in waiting.map(|j| targets[j]).enumerate() {
+                    // SAFETY: the lanes belong to this part, and the scratch has that tile.
+                    unsafe {
+                        scratch
+                            .add(j * TILE)
+                            .copy_to_nonoverlapping(target.0.add(first), lanes.len())
+                    };
                 }
             }
         });
     }
 
-    fn group(&self, combinations: &[Combination<T>], later: &[Combination<T>]) -> Group<T> {
-        let width = combinations.len();
-        let (mut ids, mut factors) = (Vec::new(), Vec::new());
-        for (j, combination) in combinations.iter().enumerate() {
-            for &(id, factor) in &combination.terms {
-                let place = ids.iter().position(|&known| known == id).unwrap_or(ids.len());
-                if place == ids.len() {
-                    ids.push(id);
-                    factors.resize(ids.len() * width, T::ZERO);
-                }
-                factors[place * width + j] += factor;
-            }
-        }
-        let targets = combinations.iter().map(|each| self.target(each.target)).collect();
-        let mut read_later = later.iter().flat_map(|each| &each.terms);
-        let waits = read_later.any(|term| combinations.iter().any(|each| each.target == term.0));
-        let sources = ids.into_iter().map(|id| self.source(id)).collect();
-        Group { targets, sources, factors, waits }
-    }
-}
-
-/// `lanes` of all the targets may be written, and of all the sources read.
-struct Sum<'a, T> {
-    targets: &'a [Start],
-    sources: &'a [Start],
-    factors: &'a [T],
-    lanes: Range<usize>,
-}
-
-impl<T: Scalar> WithSimd for Sum<'_, T> {
-    type Output = ();
-
-    #[inline(always)]
-    fn with_simd<S: Simd>(self, simd: S) {
-        match self.targets.len() {
-            1 => self.sweep::<S, 1, 4>(simd),
-            2 => self.sweep::<S, 2, 4>(simd),
-            3 => self.sweep::<S, 3, 2>(simd),
-            _ if S::REGISTER_COUNT >= 32 => self.sweep::<S, GROUP, 4>(simd),
-            _ => self.sweep::<S, GROUP, 2>(simd),
-        }
-    }
-}
-
-impl<T: Scalar> Sum<'_, T> {
-    /// `N` targets, `WIDE` registers of each at a time.
-    #[inline(always)]
-    fn sweep<S: Simd, const N: usize, const WIDE: usize>(&self, simd: S) {
-        let mut lane = self.lanes.start;
-        while lane + WIDE * S::F64_LANES <= self.lanes.end {
-            self.block::<S, N, WIDE, false>(simd, lane);
-            lane += WIDE * S::F64_LANES;
-        }
-        while lane < self.lanes.end {
-            self.block::<S, N, 1, true>(simd, lane);
-            lane += S::F64_LANES;
-        }
-    }
-
-    #[inline(always)]
-    fn block<S: Simd, const N: usize, const WIDE: usize, const PARTIAL: bool>(
-        &self,
-        simd: S,
-        lane: usize,
-    ) {
-        let len = S::F64_LANES.min(self.lanes.end - lane);
-        let mut sums = [[simd.splat_f64s(0.0); WIDE]; N];
-        for (source, factors) in self.sources.iter().zip(self.factors.as_chunks::<N>().0) {
-            // A group has too many sources for the processor to foresee, and time to spare.
-            if N > 1 {
-                for line in (0..WIDE * S::F64_LANES).step_by(8) {
-                    prefetch(source.0.wrapping_add(lane + line + TILE));
+    /// Divides the combinations evenly into groups, and lists their sources and factors. Also
+    /// returns each vector that is read or written, once.
+    fn groups(&mut self, combinations: &[Combination<T>]) -> (Vec<Group>, Vec<Start>) {
+        let (len, count) = (combinations.len(), combinations.len().div_ceil(most_targets::<T>()));
+        let (mut groups, mut used) = (Vec::with_capacity(count), Vec::with_capacity(self.count()));
+        // For each vector, the end of its latest entry among the sources, or 0.
+        let mut ends = vec![0; self.count()];
+        self.starts.clear();
+        self.factors.clear();
+        for g in 0..count {
+            let targets = g * len / count..(g + 1) * len / count;
+            let (width, first, first_factor) =
+                (targets.len(), self.starts.len(), self.factors.len());
+            let members = &combinations[targets.clone()];
+            for &(id, _) in members.iter().flat_map(|each| &each.terms) {
+                if ends[id.0] <= first {
+                    used.extend((ends[id.0] == 0).then(|| self.source(id)));
+                    self.starts.push(self.source(id));
+                    ends[id.0] = self.starts.len();
                 }
             }
-            let mut x = [simd.splat_f64s(0.0); WIDE];
-            for (i, x) in x.iter_mut().enumerate() {
-                // SAFETY: `sweep` stays within `lanes`.
-                *x =
-                    unsafe { load::<S, PARTIAL>(simd, source.0.add(lane + i * S::F64_LANES), len) };
-            }
-            for (sums, &factor) in sums.iter_mut().zip(factors) {
-                let factor = Factor::new(simd, factor);
-                for i in 0..WIDE {
-                    sums[i] = factor.mul_add::<T>(simd, x[i], sums[i]);
+            let sources = first..self.starts.len();
+            let factors = first_factor..first_factor + sources.len() * width;
+            self.factors.resize(factors.end, T::ZERO);
+            let table = &mut self.factors[first_factor..];
+            for (j, each) in members.iter().enumerate() {
+                for &(id, factor) in &each.terms {
+                    table[(ends[id.0] - 1 - first) * width + j] += factor;
                 }
             }
+            groups.push(Group { targets, sources, factors, waits: false });
         }
-        for (sums, target) in sums.iter().zip(&self.targets[..N]) {
-            for (i, &sum) in sums.iter().enumerate() {
-                let place = target.0.wrapping_add(lane + i * S::F64_LANES);
-                // SAFETY: as above.
-                unsafe { store::<S, PARTIAL>(simd, place, len, sum) };
+        for group in &mut groups {
+            for each in &combinations[group.targets.clone()] {
+                group.waits |= ends[each.target.0] > group.sources.end;
+                used.extend((ends[each.target.0] == 0).then(|| self.source(each.target)));
             }
         }
+        (groups, used)
     }
 }

@@ -9,7 +9,7 @@ use std::ops::Range;
 
 /// `f64` of each vector in one tile. The columns of a block stay in the first-level cache, and
 /// two tiles of thirty vectors in the second.
-const TILE: usize = 512;
+const TILE: usize = 256;
 
 impl<T: Scalar> Vectors<'_, T> {
     /// Sets `sums` to this rank's share of ids[i]* ids[j], for each j from `first` on and, within
@@ -43,10 +43,10 @@ impl<T: Scalar> Vectors<'_, T> {
                 });
             }
         });
-        for scratch in self.team.scratch() {
-            let part: &[T] = bytemuck::cast_slice(&scratch);
+        self.team.for_each_scratch(|scratch| {
+            let part: &[T] = bytemuck::cast_slice(scratch);
             sums.iter_mut().zip(part).for_each(|(sum, &a)| *sum += a);
-        }
+        });
     }
 }
 

@@ -47,11 +47,11 @@ impl<T: Scalar> Vectors<'_, T> {
                 isa.dispatch(Tile { x: *x, q: *q, scale, window, lanes, sums });
             });
         });
-        for scratch in self.team.scratch() {
-            let part: &[T] = bytemuck::cast_slice(&scratch);
+        self.team.for_each_scratch(|scratch| {
+            let part: &[T] = bytemuck::cast_slice(scratch);
             sums[0] += part[0];
             sums[1 + 2 * by_blas..].iter_mut().zip(&part[1..]).for_each(|(sum, &a)| *sum += a);
-        }
+        });
     }
 }
 

@@ -12,6 +12,7 @@ mod ranks;
 mod simd;
 mod sketch;
 mod sparse;
+mod sum;
 mod team;
 #[cfg(test)]
 mod tests;

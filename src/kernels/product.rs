@@ -2,7 +2,7 @@
 
 use super::Isa;
 use super::aligned::{Aligned, CACHE_LINE};
-use super::simd::{mul_add, swap_parts};
+use super::simd::{mul_add, times_i};
 use crate::error::Result;
 use crate::scalar::Scalar;
 use pulp::{Simd, WithSimd};
@@ -202,8 +202,7 @@ impl<T: Scalar, const FUSED: bool, const VECTOR: bool> Kernel<'_, T, FUSED, VECT
             }
             for j in 0..if T::IS_COMPLEX { N } else { 0 } {
                 for i in 0..R {
-                    let conjugate = bytemuck::cast(simd.conj_c64s(bytemuck::cast(by_im[j][i])));
-                    sums[j][i] = simd.add_f64s(sums[j][i], swap_parts(simd, conjugate));
+                    sums[j][i] = simd.add_f64s(sums[j][i], times_i(simd, by_im[j][i]));
                 }
             }
             let corner = column * height + panel.row;

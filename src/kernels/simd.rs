@@ -69,27 +69,10 @@ pub(super) fn swap_parts<S: Simd>(simd: S, x: S::f64s) -> S::f64s {
     bytemuck::cast(simd.swap_re_im_c64s(bytemuck::cast(x)))
 }
 
-/// A scalar, spread over a register for multiplication.
-#[derive(Clone, Copy)]
-pub(super) struct Factor<S: Simd> {
-    re: S::f64s,
-    /// (−im, im, −im, im, …)
-    im: S::f64s,
-}
-
-impl<S: Simd> Factor<S> {
-    #[inline(always)]
-    pub(super) fn new<T: Scalar>(simd: S, a: T) -> Self {
-        let im = bytemuck::cast(simd.splat_c64s(pulp::c64::new(-a.im(), a.im())));
-        Self { re: simd.splat_f64s(a.re()), im }
-    }
-
-    /// self · x + y, for entries of type `T`.
-    #[inline(always)]
-    pub(super) fn mul_add<T: Scalar>(self, simd: S, x: S::f64s, y: S::f64s) -> S::f64s {
-        let y = mul_add(simd, self.re, x, y);
-        if T::IS_COMPLEX { mul_add(simd, self.im, swap_parts(simd, x), y) } else { y }
-    }
+/// Multiplies each complex entry by i.
+#[inline(always)]
+pub(super) fn times_i<S: Simd>(simd: S, x: S::f64s) -> S::f64s {
+    swap_parts(simd, bytemuck::cast(simd.conj_c64s(bytemuck::cast(x))))
 }
 
 /// A running sum of conj(q) · x.
@@ -120,13 +103,14 @@ impl<S: Simd> Dot<S> {
     }
 }
 
-/// Asks for the cache line at `address`, which need not be valid.
+/// Asks for the cache line at `address`, into the second-level cache. It must be in use: on some
+/// virtual machines an unmapped address costs a page walk each time.
 #[inline(always)]
 pub(super) fn prefetch(address: *const f64) {
     // SAFETY: a prefetch never faults, and every x86-64 has it.
     #[cfg(target_arch = "x86_64")]
     unsafe {
-        std::arch::x86_64::_mm_prefetch(address.cast(), std::arch::x86_64::_MM_HINT_T0)
+        std::arch::x86_64::_mm_prefetch(address.cast(), std::arch::x86_64::_MM_HINT_T1)
     };
     #[cfg(not(target_arch = "x86_64"))]
     let _ = address;

@@ -94,6 +94,8 @@ pub(crate) struct Team {
     threads: usize,
     shared: Arc<Shared>,
     workers: Vec<JoinHandle<()>>,
+    /// The scratch memory of a team of one, which needs no lock.
+    alone: Vec<f64>,
 }
 
 impl Team {
@@ -104,7 +106,8 @@ impl Team {
         seats.resize_with(threads, Seat::default);
         let (panicked, closing) = Default::default();
         let shared = Arc::new(Shared { task: UnsafeCell::new(&|_| ()), seats, panicked, closing });
-        let mut team = Self { isa: Isa::widest(), threads, shared, workers: Vec::new() };
+        let mut team =
+            Self { isa: Isa::widest(), threads, shared, workers: Vec::new(), alone: Vec::new() };
         for part in 1..threads {
             let shared = Arc::clone(&team.shared);
             let worker = thread::Builder::new().name("phirt".into());
@@ -115,9 +118,12 @@ impl Team {
         Ok(team)
     }
 
-    /// Each part's scratch memory, in the order of the parts.
-    pub(super) fn scratch(&self) -> impl Iterator<Item = MutexGuard<'_, Vec<f64>>> {
-        self.shared.seats.iter().map(lock)
+    /// Calls `body` on each part's scratch memory, in the order of the parts.
+    pub(super) fn for_each_scratch(&self, mut body: impl FnMut(&[f64])) {
+        if self.threads == 1 {
+            return body(&self.alone);
+        }
+        self.shared.seats.iter().for_each(|seat| body(&lock(seat)));
     }
 
     /// Calls `body` on disjoint ranges that cover 0..n, each with `len` zeros of scratch memory.
@@ -127,6 +133,11 @@ impl Team {
         len: usize,
         body: impl Fn(Range<usize>, &mut [f64]) + Sync,
     ) {
+        if self.threads == 1 {
+            self.alone.clear();
+            self.alone.resize(len, 0.0);
+            return body(0..n, &mut self.alone);
+        }
         let share = n.div_ceil(self.threads).next_multiple_of(PART_ALIGNMENT);
         let shared = &*self.shared;
         let task = |part: usize| {
@@ -135,7 +146,7 @@ impl Team {
             scratch.resize(len, 0.0);
             body((part * share).min(n)..((part + 1) * share).min(n), &mut scratch);
         };
-        if self.threads == 1 { task(0) } else { self.run(&task) }
+        self.run(&task);
     }
 
     fn run(&self, task: Task) {

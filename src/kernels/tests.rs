@@ -103,7 +103,7 @@ fn gram_matrices() {
 
 #[test]
 fn combinations_in_place() {
-    for targets in [1, 2, 3, 4, 5, 10] {
+    for targets in [0, 1, 2, 3, 4, 5, 6, 10, 13] {
         check_combine::<f64>(targets);
         check_combine::<Complex64>(targets);
     }

@@ -107,6 +107,11 @@ impl<'a, T: Scalar> Vectors<'a, T> {
         Id(self.table.len() - 1)
     }
 
+    /// The number of vectors, which bounds every [`Id`] but [`Id::ZERO`].
+    pub(super) fn count(&self) -> usize {
+        self.table.len()
+    }
+
     pub(super) fn source(&self, id: Id) -> Start {
         self.table[id.0].0
     }
