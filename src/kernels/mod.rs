@@ -1,23 +1,29 @@
 //! Every loop over n entries, and the one place where sums cross threads and ranks.
 
+mod aligned;
 #[cfg(feature = "openblas")]
 mod blas;
 mod combine;
+mod gram;
 mod measure;
 mod memory;
+mod product;
 mod ranks;
 mod simd;
 mod sketch;
 mod sparse;
+mod sum;
 mod team;
 #[cfg(test)]
 mod tests;
 mod tiles;
 mod vectors;
 
+pub(crate) use aligned::{Aligned, CACHE_LINE};
 pub(crate) use combine::Combination;
 pub(crate) use measure::Measure;
 pub(crate) use memory::Memory;
+pub(crate) use product::Product;
 pub(crate) use ranks::{Ranks, Reduction};
 pub(crate) use simd::Isa;
 pub(crate) use sketch::{SKETCH_LEN, digest, mix, sketch};
