@@ -111,6 +111,9 @@ typedef struct phirt_progress {
     double time_reached;
     /// The mean norm of the residual over the time span of the current cycle.
     double residual;
+    /// An estimate of the share of the solve's work that is done, from 0 to 1. It never falls, and
+    /// moves inside a long cycle too.
+    double fraction_done;
 } phirt_progress;
 
 /// Watches a solve. A non-zero result ends it with PHIRT_CANCELLED.

@@ -10,11 +10,12 @@ module phirt_c_api
   integer(c_int), parameter :: PHIRT_METHOD_AUTO = 0, PHIRT_METHOD_RT = 1
   integer(c_int), parameter :: PHIRT_FORMAT_CSR = 0, PHIRT_FORMAT_CSC = 1, PHIRT_FORMAT_TRIPLETS = 2
 
-  !> What a monitor sees.
+  !> What a monitor sees. It grows at its end, so it is only ever passed by reference.
   type, bind(c) :: phirt_progress
     integer(c_size_t) :: size
     integer(c_int64_t) :: products, cycles
     real(c_double) :: time_reached, residual
+    real(c_double) :: fraction_done = 0  ! The default lets a structure constructor leave it out.
   end type
 
   !> The account of a solve.

@@ -38,7 +38,8 @@ contains
     status = 0
     if (progress%products < self%next) return
     self%next = progress%products + self%every
-    print "(i10, es12.2, f16.3)", progress%products, progress%residual, progress%time_reached
+    print "(i10, es12.2, f8.1, a)", progress%products, progress%residual, &
+      100*progress%fraction_done, "%"
     flush (output_unit)
   end subroutine
 
@@ -58,8 +59,8 @@ program heat
 
   print "(a, i0, a, i0, a, es7.1)", "Solving w' = A w + u with n = ", cells, " up to t = ", nint(t), &
     ", rtol = ", rtol
-  print "(a)", "One long cycle covers all the time that is left: its residual falls, and the time", &
-    "reached moves when it ends.", "", "  products    residual    time reached"
+  print "(a)", "The monitor shows the products with A so far, the residual of the current cycle,", &
+    "and an estimate of how much of the work is done.", "", "  products    residual     done"
   u = source()
 
   call system_clock(start, ticks)

@@ -76,6 +76,9 @@ pub struct phirt_progress {
     pub time_reached: f64,
     /// The mean norm of the residual over the time span of the current cycle.
     pub residual: f64,
+    /// An estimate of the share of the solve's work that is done, from 0 to 1. It never falls, and
+    /// moves inside a long cycle too.
+    pub fraction_done: f64,
 }
 
 /// What the a priori bounds guarantee for residual-time restarting.
@@ -119,6 +122,7 @@ impl From<&Progress> for phirt_progress {
             cycles: signed(progress.cycles),
             time_reached: progress.time_reached,
             residual: progress.residual,
+            fraction_done: progress.fraction_done,
         }
     }
 }

@@ -74,4 +74,7 @@ pub struct Progress {
     pub cycles: u64,
     /// The mean norm of the residual over the time span of the current cycle.
     pub residual: f64,
+    /// An estimate of the share of the solve's work that is done, from 0 to 1. It never falls, and
+    /// moves inside a long cycle too.
+    pub fraction_done: f64,
 }

@@ -164,6 +164,7 @@ impl<'a, T: Scalar> Run<'a, T> {
             products: self.space.products,
             cycles: self.report.cycles,
             residual: residual / self.time.modulus(),
+            fraction_done: time,
         };
         let cancels = self.monitor.as_mut().is_some_and(|monitor| monitor(&progress).is_break());
         self.space.ranks.any(cancels)

@@ -15,6 +15,8 @@ static int monitor(void *ctx, const phirt_progress *progress) {
     CHECK(progress->size == sizeof *progress && progress->products == seen->a->products);
     CHECK(progress->time_reached >= seen->last.time_reached && progress->time_reached <= times[1]);
     CHECK(progress->cycles >= seen->last.cycles && progress->residual >= 0);
+    CHECK(progress->fraction_done >= 0 && progress->fraction_done <= 1);
+    CHECK(progress->fraction_done >= seen->last.fraction_done);
     seen->last = *progress;
     return ++seen->calls == seen->cancel_at;
 }

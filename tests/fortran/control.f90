@@ -5,7 +5,7 @@ module watchers
 
   type, extends(phirt_monitor) :: canceller
     integer :: after_cycles, calls = 0
-    real(8) :: time_reached = -1
+    real(8) :: time_reached = -1, fraction_done = 0
   contains
     procedure :: observe
   end type
@@ -18,6 +18,9 @@ contains
     integer, intent(out) :: status
 
     call check(progress%products > 0 .and. progress%residual >= 0, "the progress makes sense")
+    call check(progress%fraction_done >= 0 .and. progress%fraction_done <= 1, "a fraction is done")
+    call check(progress%fraction_done >= self%fraction_done, "the fraction never falls")
+    self%fraction_done = progress%fraction_done
     self%calls = self%calls + 1
     self%time_reached = progress%time_reached
     status = merge(1, 0, progress%cycles >= self%after_cycles)
@@ -36,6 +39,7 @@ program control
   integer :: status
 
   call options()
+  call watching()
   call early_ends()
   call failures()
   call lifetime()
@@ -73,6 +77,21 @@ contains
     call solver%set(status, rtol=1d-20)
     call solver%solve(2d0, w, status, wave, ramp)
     call check(status == PHIRT_ROUNDING_FLOOR, "below the rounding floor")
+  end subroutine
+
+  subroutine watching()
+    type(phirt_solver) :: solver
+    type(canceller) :: monitor
+    type(phirt_progress) :: progress
+
+    monitor = canceller(after_cycles=huge(0))
+    call solver%init(n, a, status)
+    call solver%set(status, krylov_dim=8)
+    call solver%solve(5d0, w, status, wave, ramp, monitor=monitor)
+    call check(status == 0 .and. monitor%calls > 1 .and. monitor%fraction_done > 0, "it moves")
+
+    progress = phirt_progress(0, 1, 1, 0.5d0, 0d0)
+    call check(progress%fraction_done == 0, "a constructor may leave the fraction out")
   end subroutine
 
   subroutine early_ends()
