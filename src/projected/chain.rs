@@ -5,7 +5,8 @@
 
 use super::abscissa::is_left_of;
 use super::resolvent::{Block, Resolvent, accumulate, mirrored};
-use super::{Frame, Hessenberg, Piece};
+use super::sweep::Sweep;
+use super::{Frame, Hessenberg, Phi, Piece};
 use crate::scalar::Scalar;
 use num_complex::Complex64;
 
@@ -89,6 +90,25 @@ impl<'a, T: Scalar> Chain<'a, T> {
             }
         }
         sums
+    }
+
+    /// The rule of [`Self::solutions`] for functions of one index: the solves at its nodes, and
+    /// each function's weights for them.
+    pub(super) fn rule(&self, functions: &[Phi]) -> (Sweep<'a, T>, Vec<Vec<Complex64>>) {
+        let j = functions[0].index;
+        let vertex = self.vertex_for(j, self.span);
+        let shortest = functions.iter().map(|phi| phi.time).fold(1.0, f64::min);
+        let (nodes, weights) = hyperbola(vertex, shortest);
+        let weights_for = |phi: &Phi| {
+            let weight =
+                |(&z, &w): (&Complex64, &Complex64)| match (z.re - vertex) * phi.time > -CUTOFF {
+                    true => w * exp(z * phi.time) / z.powu(j as u32),
+                    false => Complex64::ZERO,
+                };
+            nodes.iter().zip(&weights).map(weight).collect()
+        };
+        let resolvent = Resolvent::new(self.span, vertex, mirrored::<T>(&nodes));
+        (Sweep::new(resolvent, self.h), functions.iter().map(weights_for).collect())
     }
 
     /// The integrals of |h cₖ| up to span/16, and from there over each octave up to the span.

@@ -2,11 +2,13 @@
 //!
 //! With φⱼ(x) ≈ Σ weight/(z − x), all that later blocks need of the earlier ones is one vector for
 //! each pole, its tail V (z − τH)⁻¹ eₖ. A new block changes the sum, and each tail, by a
-//! combination of its own vectors and the old tails.
+//! combination of its own vectors and the old tails. Functions for several indices or times share
+//! the poles, and so the tails.
 
 use super::resolvent::{Block, Resolvent, accumulate, mirrored};
-use super::{Hessenberg, Rational};
-use crate::scalar::Scalar;
+use super::sweep::Sweep;
+use super::{Chain, Hessenberg, Rational};
+use crate::scalar::{Scalar, norm};
 use num_complex::Complex64;
 
 /// The factors of one combination.
@@ -64,17 +66,29 @@ impl Fold {
         update
     }
 
-    /// For each function, its index j and the vector that has stood for φⱼ(τH) e₁.
-    pub(crate) fn results<T: Scalar>(&self, h: &Hessenberg<T>) -> Vec<(usize, Vec<T>)> {
+    /// For each function, the 2-norm of the error in the small vector that has stood for
+    /// timeʲ φⱼ(time · τH) e₁. `chain` is for the same H and span.
+    pub(crate) fn errors<T: Scalar>(&self, h: &Hessenberg<T>, chain: &Chain<T>) -> Vec<f64> {
         let Rational { edge, poles, functions } = &self.rational;
-        let block = Block::new(&mut Resolvent::new(self.span, *edge, mirrored::<T>(poles)), h);
-        let result = |(j, weights): &(usize, Vec<Complex64>)| {
-            let mut sum = vec![T::ZERO; h.order()];
-            for (pole, weight) in mirrored::<T>(weights).enumerate() {
-                accumulate(&mut sum, weight, &block.solve(pole, false)[1..]);
+        let mut used = Sweep::new(Resolvent::new(self.span, *edge, mirrored::<T>(poles)), h);
+        let phis: Vec<_> = functions.iter().map(|function| function.0).collect();
+        let mut rules: Vec<_> =
+            phis.chunk_by(|a, b| a.index == b.index).map(|group| chain.rule(group)).collect();
+        let mut errors = vec![0.0; functions.len()];
+        while let Some(rows) = used.step() {
+            let mut difference = vec![T::ZERO; rows];
+            let mut pending = functions.iter().zip(&mut errors);
+            for (exact, exact_weights) in &mut rules {
+                exact.step();
+                for (exact_weights, ((_, weights), error)) in exact_weights.iter().zip(&mut pending)
+                {
+                    difference.fill(T::ZERO);
+                    used.add(&mut difference, mirrored::<T>(weights));
+                    exact.add(&mut difference, mirrored::<T>(exact_weights).map(|weight| -weight));
+                    *error = libm::hypot(*error, norm(&difference));
+                }
             }
-            (*j, sum)
-        };
-        functions.iter().map(result).collect()
+        }
+        errors
     }
 }

@@ -14,6 +14,10 @@ mod hessenberg;
 mod poles;
 mod rational;
 mod resolvent;
+mod sweep;
+#[cfg(test)]
+mod tests;
+mod weights;
 
 pub(crate) use abscissa::abscissa;
 pub(crate) use chain::Chain;
@@ -23,4 +27,4 @@ pub(crate) use flow::Flow;
 pub(crate) use fold::{Fold, Row};
 pub(crate) use frame::{Frame, Piece};
 pub(crate) use hessenberg::Hessenberg;
-pub(crate) use rational::Rational;
+pub(crate) use rational::{Phi, Rational};

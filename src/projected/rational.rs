@@ -1,112 +1,122 @@
 //! Rational approximations to the functions φⱼ on a half-line, with common poles.
 //!
-//! The poles are those that are best for exp, moved right. Each function's weights are fitted to
-//! them by least squares.
+//! The poles are those that are best for exp, at one time or over a range of times, moved right.
+//! Each function's weights are fitted to them.
 
-use super::poles::POLES;
-use crate::scalar::{norm, taylor_term};
+use super::poles::{POLES, RANGE_POLES};
+use super::weights::Fitter;
 use num_complex::Complex64;
 
-/// Four times as many as there are weights, at most.
-const FIT_POINTS: usize = 64;
+/// The function timeʲ φⱼ(time · x), with j = `index` and 0 < time ≤ 1.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Phi {
+    pub index: usize,
+    pub time: f64,
+}
 
-/// φⱼ(x) ≈ Σ weight/(pole − x) + its conjugate, for x up to `edge`.
+/// Poles of rising degree, and how to fit with them.
+struct Table {
+    poles: &'static [&'static [(f64, f64)]],
+    /// Each pair of poles divides the error by at most this.
+    gain: f64,
+    /// At least four times as many as there are weights.
+    points: usize,
+    /// Half of the points are within this distance of the edge.
+    stretch: f64,
+    /// The shortest time that the poles serve.
+    shortest: f64,
+    /// The best shift of the poles, for each unit of the index.
+    shift: f64,
+}
+
+const ONE_TIME: Table =
+    Table { poles: &POLES, gain: 86.0, points: 64, stretch: 9.0, shortest: 1.0, shift: 0.7 };
+/// Its poles were optimised for both indices, on these points.
+const RANGE: Table = Table {
+    poles: &RANGE_POLES,
+    gain: 10.0,
+    points: 128,
+    stretch: 36.0,
+    shortest: 1.0 / Rational::TIME_RATIO,
+    shift: 0.0,
+};
+
+impl Table {
+    /// The sets of poles worth trying. The highest degree that is allowed always is.
+    fn candidates(&self, accuracy: f64, max_degree: usize) -> &[&[(f64, f64)]] {
+        let allowed = self.poles.partition_point(|poles| 2 * poles.len() <= max_degree);
+        let falls_short = |poles: &&[_]| libm::pow(self.gain, -(poles.len() as f64)) > accuracy;
+        &self.poles[self.poles.partition_point(falls_short).min(allowed.saturating_sub(1))..allowed]
+    }
+
+    /// Chebyshev points, mapped to the half-line.
+    fn distances(&self) -> Vec<f64> {
+        let angle = |i| std::f64::consts::FRAC_PI_2 * (i as f64 + 0.5) / self.points as f64;
+        let tangents = (0..self.points).map(|i| libm::tan(angle(i)));
+        tangents.map(|tangent| self.stretch * tangent * tangent).collect()
+    }
+}
+
+/// Each function ≈ Σ weight/(pole − x) + its conjugate, for x up to `edge`.
 pub(crate) struct Rational {
     pub edge: f64,
     pub(super) poles: Vec<Complex64>,
-    /// For each function, its index j and its weights.
-    pub(super) functions: Vec<(usize, Vec<Complex64>)>,
+    /// Each function, and its weights.
+    pub(super) functions: Vec<(Phi, Vec<Complex64>)>,
 }
 
 impl Rational {
-    /// The fit of the lowest degree whose relative error is within `accuracy`, or else of the
-    /// highest up to `max_degree`, and its error. `indices` are in rising order.
+    /// The times of one fit may differ by this factor. A pair of poles then gains one digit, where
+    /// for a single time it gains two.
+    pub(crate) const TIME_RATIO: f64 = 8.0;
+
+    /// The fit of the lowest degree whose error is within `accuracy`, or else of the highest up to
+    /// `max_degree`, and its error. That is relative to each function's own size.
+    ///
+    /// Either all times are 1 and the indices rise, or all times are at least 1/`TIME_RATIO` and
+    /// the indices are all 0 or all 1.
     pub(crate) fn fit(
-        indices: &[usize],
+        functions: &[Phi],
         edge: f64,
         accuracy: f64,
         max_degree: usize,
     ) -> Option<(Self, f64)> {
-        let table = &POLES[..POLES.len().min((max_degree / 2).saturating_sub(1))];
-        // No fit beats the best approximation to exp.
-        let may_do = |poles: &&[_]| libm::pow(86.0, -(poles.len() as f64)) <= accuracy;
-        let first = table.iter().position(may_do).unwrap_or(table.len().checked_sub(1)?);
-        let mut best = None;
-        for poles in &table[first..] {
-            let (_, error) = best.insert(Self::with_poles(poles, indices, edge));
-            if *error <= accuracy {
-                break;
+        let by_time = |a: &&Phi, b: &&Phi| a.time.total_cmp(&b.time);
+        let extremes = [*functions.iter().min_by(by_time)?, *functions.iter().max_by(by_time)?];
+        let is_range = extremes[0].time < 1.0;
+        let (first, last) = (functions[0].index, functions[functions.len() - 1].index);
+        debug_assert!(!is_range || (first <= 1 && functions.iter().all(|f| f.index == first)));
+        let table = if is_range { &RANGE } else { &ONE_TIME };
+        let shift = edge + 0.5 * table.shift * (first + last) as f64;
+        let (distances, middle) = (table.distances(), table.shortest.sqrt());
+
+        let candidates = table.candidates(accuracy, max_degree);
+        candidates.iter().enumerate().find_map(|(place, poles)| {
+            let poles: Vec<_> =
+                poles.iter().map(|&(re, im)| Complex64::new(re + shift, im)).collect();
+            let fails = |error: f64| error > accuracy && place + 1 < candidates.len();
+            let (mut fitted, mut error) = (Vec::with_capacity(functions.len()), 0.0f64);
+            for group in functions.chunk_by(|a, b| a.index == b.index) {
+                let fitter =
+                    Fitter::new(&poles, edge, &distances, Phi { time: middle, ..group[0] });
+                if is_range && extremes.iter().any(|&phi| fails(fitter.fit(phi).1)) {
+                    return None;
+                }
+                for &phi in group {
+                    let (weights, misfit) = fitter.fit(phi);
+                    if fails(misfit) {
+                        return None;
+                    }
+                    fitted.push((phi, weights));
+                    error = error.max(misfit);
+                }
             }
-        }
-        best
+            Some((Self { edge, poles, functions: fitted }, error))
+        })
     }
 
     /// The number of real vectors, or of complex ones, that stand for the poles.
     pub(crate) fn degree(&self) -> usize {
         2 * self.poles.len()
     }
-
-    fn with_poles(table: &[(f64, f64)], indices: &[usize], edge: f64) -> (Self, f64) {
-        // The best shift for φⱼ alone is near 0.7 j.
-        let shift = edge + 0.35 * (indices[0] + indices[indices.len() - 1]) as f64;
-        let poles: Vec<_> = table.iter().map(|&(re, im)| Complex64::new(re + shift, im)).collect();
-        // Chebyshev points, mapped to the half-line.
-        let distances: [f64; FIT_POINTS] = std::array::from_fn(|i| {
-            let tangent =
-                libm::tan(std::f64::consts::FRAC_PI_2 * (i as f64 + 0.5) / FIT_POINTS as f64);
-            9.0 * tangent * tangent
-        });
-        let (mut functions, mut error) = (Vec::new(), 0.0f64);
-        for &j in indices {
-            // φⱼ falls like j/distance, and its error must too: stiff modes have large slopes.
-            let top = scaled_phi(j, edge);
-            let stress = |distance: f64| if j == 0 { 1.0 } else { 1.0 + distance / j as f64 };
-            let columns = poles.iter().flat_map(|&pole| {
-                let terms = distances.map(|d| 2.0 * stress(d) / (pole - (edge - d)));
-                [terms.map(|term| term.re), terms.map(|term| -term.im)]
-            });
-            let values = distances.map(|d| stress(d) * scaled_phi(j, edge - d) / top);
-            let (solution, misfit) = least_squares(columns.collect(), values);
-            let scale = top * taylor_term(1.0, j);
-            let weights = solution.chunks(2).map(|w| Complex64::new(w[0], w[1]) * scale);
-            functions.push((j, weights.collect()));
-            error = error.max(misfit);
-        }
-        (Self { edge, poles, functions }, error)
-    }
-}
-
-/// j! φⱼ(x)
-fn scaled_phi(j: usize, x: f64) -> f64 {
-    if x.abs() > j as f64 || j == 0 {
-        (1..=j).fold(libm::exp(x), |phi, i| (phi - 1.0) * i as f64 / x)
-    } else {
-        // The terms fall from the first on, and are below 1e-17 after this many.
-        (1..=20 + 4 * j).rev().fold(1.0, |sum, i| 1.0 + sum * x / (i + j) as f64)
-    }
-}
-
-/// The minimiser of ‖Σ solution · columns − values‖₂ and the largest misfit, by modified
-/// Gram-Schmidt, which is backward stable when the values are treated as one more column.
-fn least_squares(
-    mut columns: Vec<[f64; FIT_POINTS]>,
-    values: [f64; FIT_POINTS],
-) -> (Vec<f64>, f64) {
-    let count = columns.len();
-    columns.push(values);
-    let mut upper = vec![vec![0.0; count + 1]; count];
-    for (i, row) in upper.iter_mut().enumerate() {
-        row[i] = norm(&columns[i]);
-        let unit = columns[i].map(|a| a / row[i]);
-        for (column, entry) in columns.iter_mut().zip(row).skip(i + 1) {
-            *entry = unit.iter().zip(&*column).map(|(a, b)| a * b).sum();
-            column.iter_mut().zip(&unit).for_each(|(a, b)| *a -= *entry * b);
-        }
-    }
-    let mut solution = vec![0.0; count];
-    for (i, row) in upper.iter().enumerate().rev() {
-        let known: f64 = (i + 1..count).map(|j| row[j] * solution[j]).sum();
-        solution[i] = (row[count] - known) / row[i];
-    }
-    (solution, columns[count].iter().fold(0.0, |largest, a| a.abs().max(largest)))
 }

@@ -21,6 +21,7 @@ pub(super) struct Factors {
     difference: Complex64,
 }
 
+#[derive(Clone)]
 pub(super) struct Resolvent {
     span: f64,
     reference: f64,
@@ -80,8 +81,17 @@ pub(super) struct Block {
 impl Block {
     /// Factorises all the columns that `resolvent` has not seen.
     pub(super) fn new<T: Scalar>(resolvent: &mut Resolvent, h: &Hessenberg<T>) -> Self {
+        Self::up_to(h.order(), resolvent, h)
+    }
+
+    /// The same, for those before column `end`.
+    pub(super) fn up_to<T: Scalar>(
+        end: usize,
+        resolvent: &mut Resolvent,
+        h: &Hessenberg<T>,
+    ) -> Self {
         let mut block = Self::default();
-        while resolvent.columns < h.order() {
+        while resolvent.columns < end {
             block.above.push(resolvent.advance(h));
             block.factors.extend_from_slice(&resolvent.latest);
         }
@@ -91,14 +101,24 @@ impl Block {
     /// For one point, the block's entries of (z − τH)⁻¹ e₁, or if `from_last` of (z − τH)⁻¹ eₖ.
     /// Before them comes the factor that the same solve for eₖ had in the block before.
     pub(super) fn solve(&self, point: usize, from_last: bool) -> Vec<Complex64> {
+        self.substitute(point, if from_last { Complex64::ONE } else { Complex64::ZERO }, !from_last)
+    }
+
+    /// Back substitution, with `coupled` added to the last row's right-hand side, which is e₁ if
+    /// `has_first` and else 0. The result starts with what the block before must add in turn.
+    pub(super) fn substitute(
+        &self,
+        point: usize,
+        mut coupled: Complex64,
+        has_first: bool,
+    ) -> Vec<Complex64> {
         let len = self.above.len();
         let points = self.factors.len() / len.max(1);
         let mut x = vec![Complex64::ZERO; len + 1];
-        let mut coupled = if from_last { Complex64::ONE } else { Complex64::ZERO };
         for j in (0..len).rev() {
             let factors = self.factors[j * points + point];
             let value =
-                factors.inverse * if from_last { coupled } else { coupled + factors.forward };
+                factors.inverse * if has_first { coupled + factors.forward } else { coupled };
             x[j + 1] = if value.l1_norm() < NEGLIGIBLE { Complex64::ZERO } else { value };
             coupled = self.above[j] * x[j + 1];
         }

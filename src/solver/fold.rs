@@ -11,8 +11,8 @@ use super::march::March;
 use crate::error::Result;
 use crate::kernels::{Combination, Id};
 use crate::krylov::{Basis, Recurrence};
-use crate::projected::{Chain, Fold, Rational, Row, abscissa};
-use crate::scalar::{Scalar, norm, taylor_term};
+use crate::projected::{Chain, Fold, Phi, Rational, Row, abscissa};
+use crate::scalar::{Scalar, taylor_term};
 
 /// span · ‖Â‖ beyond this would take over 100,000 steps, and H would rival the basis in size.
 const MAX_STIFFNESS: f64 = 1e9;
@@ -147,7 +147,8 @@ impl<T: Scalar> March<'_, '_, T> {
             None => 1e-6,
         };
         let orders = self.integrals_for(span).into_iter();
-        let indices: Vec<_> = orders.map(|i| frame.phi_index(i)).collect();
+        let indices: Vec<_> =
+            orders.map(|i| Phi { index: frame.phi_index(i), time: 1.0 }).collect();
         // The state and two vectors of the recurrence stay too.
         let room = basis.slots().checked_sub(indices.len() + 3)?;
         let fit =
@@ -300,11 +301,10 @@ impl Folding {
             return Ok(test(0.0));
         }
         let defects =
-            self.fold.results(h).into_iter().zip(&horizon.sums).map(|((j, used), &(i, _))| {
-                let exact = chain.solutions(j, &[1.0]).remove(0);
-                let difference: Vec<T> = used.into_iter().zip(exact).map(|(a, b)| a - b).collect();
+            self.fold.errors(h, &chain).into_iter().zip(&horizon.sums).map(|(error, &(i, _))| {
+                let j = frame.phi_index(i);
                 // As an error of y that would make this error in its integral.
-                norm(&difference) * libm::pow(self.span, (j - i) as f64) / taylor_term(1.0, i)
+                error * libm::pow(self.span, (j - i) as f64) / taylor_term(1.0, i)
             });
         let defect = defects.fold(0.0, |largest, d| if d < largest { largest } else { d });
         Ok(if defect.is_finite() { test(gain * frame.beta * defect) } else { Test::Failed })
