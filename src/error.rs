@@ -56,6 +56,10 @@ impl Error {
         Self::new(Status::InvalidArgument, message)
     }
 
+    pub(crate) fn overflow() -> Self {
+        Self::new(Status::Overflow, "the solution overflows")
+    }
+
     /// The kind of outcome.
     pub fn status(&self) -> Status {
         self.status

@@ -17,6 +17,7 @@
 //! # }
 //! ```
 
+mod accuracy;
 pub mod bounds;
 mod error;
 #[allow(unsafe_code)]
@@ -29,6 +30,7 @@ mod operator;
 mod projected;
 mod scalar;
 mod solver;
+mod vectors;
 
 pub use error::{Error, Status};
 pub use num_complex::Complex64;

@@ -138,7 +138,7 @@ pub(crate) fn power_of_two_below(x: f64) -> f64 {
 /// The 2-norm of a short vector, without overflow or underflow on the way.
 pub(crate) fn norm<T: Scalar>(vector: &[T]) -> f64 {
     let scaled = |scale: f64| vector.iter().map(|a| a.times(scale).squared_modulus()).sum::<f64>();
-    let square = scaled(1.0);
+    let square = dot(vector, vector).re();
     match safe_scale(square) {
         1.0 => square.sqrt(),
         scale => scaled(scale).sqrt() / scale,
@@ -162,3 +162,17 @@ pub(crate) fn safe_scale(square: f64) -> f64 {
 pub(crate) fn taylor_term(s: f64, j: usize) -> f64 {
     (1..=j).fold(1.0, |term, i| term * s / i as f64)
 }
+
+/// a* b over the length of a, in four independent sums.
+pub(crate) fn dot<T: Scalar>(a: &[T], b: &[T]) -> T {
+    let ((a, a_rest), (b, b_rest)) = (a.as_chunks::<4>(), b[..a.len()].as_chunks::<4>());
+    let mut sums = [T::ZERO; 4];
+    for (a, b) in a.iter().zip(b) {
+        (0..4).for_each(|i| sums[i] += a[i].conjugate() * b[i]);
+    }
+    let rest = a_rest.iter().zip(b_rest).map(|(a, &b)| a.conjugate() * b);
+    rest.fold((sums[0] + sums[1]) + (sums[2] + sums[3]), |sum, term| sum + term)
+}
+
+/// The relative error of one rounding.
+pub(crate) const ROUNDOFF: f64 = f64::EPSILON / 2.0;

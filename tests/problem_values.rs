@@ -51,18 +51,13 @@ fn check<T: Scalar + Entry>(
     w
 }
 
-/// Checks n, ‖w‖₂ and the real part of Σ w, and gives w.
+/// Checks n, ‖w‖₂ and Σ w.
 #[track_caller]
-fn check_application<T: Scalar + Entry>(
-    problem: Problem<T>,
-    n: usize,
-    written: [&str; 2],
-) -> Vec<T> {
+fn check_application(problem: Problem<f64>, n: usize, written: [&str; 2]) {
     assert_eq!(problem.a.order(), n);
     let w = solve(&problem, APPLICATION_RTOL);
     assert_digits(norm(&w), written[0]);
     assert_digits(sum(&w).re, written[1]);
-    w
 }
 
 fn sum<T: Entry>(w: &[T]) -> Complex64 {
@@ -137,7 +132,11 @@ fn membrane_values() {
 
 #[test]
 fn absorber_values() {
-    let w = check_application(absorber(128), 16_384, ["0.729379134", "-0.0348686205"]);
+    // Its sum cancels, and needs two digits more.
+    let w = solve(&absorber(128), 0.01 * APPLICATION_RTOL);
+    assert_eq!(w.len(), 16_384);
+    assert_digits(norm(&w), "0.729379134");
+    assert_digits(sum(&w).re, "-0.0348686205");
     assert_digits(sum(&w).im, "0.0211517251");
 }
 

@@ -1,6 +1,6 @@
 //! The products with the basis, V* x and V c, through OpenBLAS.
 
-use super::{Id, Measure, Vectors};
+use super::{Id, Measure, Table};
 use crate::scalar::Scalar;
 use bytemuck::{cast_slice, cast_slice_mut};
 use cblas::{Layout, Transpose};
@@ -34,7 +34,7 @@ impl<T: Scalar> Columns<'_, T> {
     }
 }
 
-impl<'a, T: Scalar> Vectors<'a, T> {
+impl<'a, T: Scalar> Table<'a, T> {
     /// The leading vectors of `ids` that form a matrix, if BLAS's 32-bit sizes can describe it.
     /// They must not be written while it is in use.
     fn columns(&self, ids: impl Iterator<Item = Id> + Clone) -> Option<Columns<'a, T>> {

@@ -1,9 +1,9 @@
 //! Linear combinations of vectors, any number of them in one pass and in place.
 
 use super::sum::{Sum, most_targets};
+use super::table::Start;
 use super::tiles::{Fill, for_each_tile};
-use super::vectors::Start;
-use super::{CACHE_LINE, Id, Vectors};
+use super::{CACHE_LINE, Id, Table};
 use crate::scalar::Scalar;
 use std::ops::Range;
 
@@ -11,7 +11,7 @@ use std::ops::Range;
 const TILE: usize = 64;
 /// A processor's prefetching follows only so many vectors at once.
 const STREAMS: usize = 8;
-/// Vectors of up to this many `f64` are in the cache anyway.
+/// Table of up to this many `f64` are in the cache anyway.
 const SHORT: usize = 512;
 
 /// target = Σ factor · source
@@ -23,7 +23,7 @@ pub(crate) struct Combination<T> {
 
 /// Combinations that are summed together in registers, over the union of their sources.
 struct Group {
-    /// Places in the list of combinations, and in the lists of [`Vectors`].
+    /// Places in the list of combinations, and in the lists of [`Table`].
     targets: Range<usize>,
     sources: Range<usize>,
     factors: Range<usize>,
@@ -31,7 +31,7 @@ struct Group {
     waits: bool,
 }
 
-impl<T: Scalar> Vectors<'_, T> {
+impl<T: Scalar> Table<'_, T> {
     /// target = Σ factor · source. The target may be among the sources.
     pub(crate) fn assign(&mut self, target: Id, terms: &[(Id, T)]) {
         #[cfg(feature = "openblas")]

@@ -1,8 +1,8 @@
 //! The inner products of many vectors with each other, in one pass over them.
 
 use super::simd::{Dot, load, prefetch};
-use super::vectors::Start;
-use super::{Id, Vectors};
+use super::table::Start;
+use super::{Id, Table};
 use crate::scalar::Scalar;
 use pulp::{Simd, WithSimd};
 use std::ops::Range;
@@ -11,7 +11,7 @@ use std::ops::Range;
 /// two tiles of thirty vectors in the second.
 const TILE: usize = 256;
 
-impl<T: Scalar> Vectors<'_, T> {
+impl<T: Scalar> Table<'_, T> {
     /// Sets `sums` to this rank's share of ids[i]* ids[j], for each j from `first` on and, within
     /// that, each i ≤ j. Nothing is scaled, so the entries must be of moderate size.
     pub(crate) fn gram(&mut self, ids: &[Id], first: usize, sums: &mut Vec<T>) {

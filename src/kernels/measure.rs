@@ -1,9 +1,9 @@
 //! All the inner products of one Krylov step, in one pass over the basis.
 
 use super::simd::{Dot, load, mul_add};
+use super::table::Start;
 use super::tiles::{Fill, for_each_tile};
-use super::vectors::Start;
-use super::{Id, Vectors};
+use super::{Id, Table};
 use crate::scalar::Scalar;
 use pulp::{Simd, WithSimd};
 use std::ops::Range;
@@ -17,7 +17,7 @@ pub(crate) struct Measure<'a> {
     pub window: &'a [Id],
 }
 
-impl<T: Scalar> Vectors<'_, T> {
+impl<T: Scalar> Table<'_, T> {
     /// Sets `sums` to this rank's share of [x*x, b₀*x, b₀*q, b₁*x, b₁*q, …]. With `fill`, each tile
     /// of x is made just before it is measured.
     pub(crate) fn measure(&mut self, what: Measure, fill: Option<Fill<T>>, sums: &mut Vec<T>) {

@@ -13,11 +13,11 @@ mod simd;
 mod sketch;
 mod sparse;
 mod sum;
+mod table;
 mod team;
 #[cfg(test)]
 mod tests;
 mod tiles;
-mod vectors;
 
 pub(crate) use aligned::{Aligned, CACHE_LINE};
 pub(crate) use combine::Combination;
@@ -28,5 +28,5 @@ pub(crate) use ranks::{Ranks, Reduction};
 pub(crate) use simd::Isa;
 pub(crate) use sketch::{SKETCH_LEN, digest, mix, sketch};
 pub(crate) use sparse::Sliced;
+pub(crate) use table::{Id, Table};
 pub(crate) use team::Team;
-pub(crate) use vectors::{Id, Vectors};

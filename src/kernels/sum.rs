@@ -2,7 +2,7 @@
 
 use super::CACHE_LINE;
 use super::simd::{load, mul_add, prefetch, store, times_i};
-use super::vectors::Start;
+use super::table::Start;
 use crate::scalar::Scalar;
 use pulp::{Simd, WithSimd};
 use std::ops::Range;
@@ -19,7 +19,7 @@ pub(super) struct Sum<'a, T> {
     /// For each source, one factor for each target.
     pub factors: &'a [T],
     pub lanes: Range<usize>,
-    /// Vectors to prefetch, `distance` lanes further on, which must be within them.
+    /// Table to prefetch, `distance` lanes further on, which must be within them.
     pub ahead: &'a [Start],
     pub distance: usize,
 }

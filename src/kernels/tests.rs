@@ -1,6 +1,6 @@
 //! The vector kernels against plain loops, on every instruction set that this CPU has.
 
-use super::{Combination, Id, Isa, Measure, Memory, Team, Vectors};
+use super::{Combination, Id, Isa, Measure, Memory, Table, Team};
 use crate::scalar::Scalar;
 use num_complex::Complex64;
 
@@ -13,14 +13,14 @@ fn entry<T: Scalar>(i: usize, j: usize) -> T {
 }
 
 /// Calls `body` with vectors of many lengths and sizes, and with their entries at size 1.
-fn for_each_setting<T: Scalar>(body: impl Fn(&mut Vectors<T>, &[Id], &[Vec<T>], f64)) {
+fn for_each_setting<T: Scalar>(body: impl Fn(&mut Table<T>, &[Id], &[Vec<T>], f64)) {
     let lengths = [0, 1, 2, 3, 7, 9, 31, 33, 257, 1025, 20_011];
     for (isa, n) in Isa::available().flat_map(|isa| lengths.map(|n| (isa, n))) {
         for (threads, size) in [(1, 1.0), (3, 2f64.powi(830)), (1, 2f64.powi(-830))] {
             let mut team = Team::new(threads, n * size_of::<T>()).unwrap();
             team.isa = isa;
             let mut memory = Memory::new(n, &mut []);
-            let mut vectors = Vectors::new(n, &mut memory, COUNT, 0, &mut team).unwrap();
+            let mut vectors = Table::new(n, &mut memory, COUNT, 0, &mut team).unwrap();
             let ids: Vec<_> = (0..COUNT).map(|j| vectors.slot(j)).collect();
             let plain: Vec<Vec<T>> =
                 (0..COUNT).map(|j| (0..n).map(|i| entry(i, j)).collect()).collect();

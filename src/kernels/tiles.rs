@@ -1,7 +1,7 @@
 //! A pass over a range of rows in tiles, so that a stored product can be used while it is cached.
 
 use super::Isa;
-use super::vectors::Start;
+use super::table::Start;
 use crate::scalar::Scalar;
 use std::ops::Range;
 use std::slice;

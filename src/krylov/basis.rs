@@ -1,381 +1,414 @@
-//! The relation Â V = V H + h q eₖᵀ, built one product at a time. Â is A times the whole time span.
+//! The relation Â V = V H + h q eₖᵀ. Â is A times the whole time span.
 //!
-//! A step subtracts from Â q its projection on a window of the latest vectors, and H records what
-//! was subtracted, so the relation holds whatever the window. It is the whole block (Arnoldi), or
-//! two vectors (Lanczos) if the first three steps found nothing to subtract beyond those. For a
-//! nearly Hermitian A, [`Pin`] chooses the multiples of two vectors in place of the projection.
-//!
-//! One pass takes the inner products of the window with both Â q and q. The latter give the Gram
-//! matrix, which corrects the projection, and Pythagoras gives the norm of what will be left. A
-//! second pass subtracts and scales. That keeps the window orthonormal with one sum over ranks.
+//! H records what each step really subtracted, so the relation holds whatever the [`Recurrence`],
+//! and a wrong guess about A costs products but not accuracy.
 
-use super::Space;
 use super::pin::{Pin, Products};
+use super::projection::{Projection, coordinates};
+use super::slots::{STATE, Slots};
+use super::step::Step;
 use crate::error::{Error, Result, Status};
-use crate::kernels::Id;
-use crate::projected::{Frame, Hessenberg};
-use crate::scalar::Scalar;
+use crate::operator::{Forcing, Operator};
+use crate::projected::{Cholesky, Frame, Hessenberg, SmallProblem, Subspace, abscissa};
+use crate::scalar::{ROUNDOFF, Scalar, norm};
+use crate::vectors::{Combination, Id, Measure, Vectors};
 
-/// The slot of the solution at the start of a cycle, divided by its norm.
-pub(crate) const STATE: usize = 0;
-
-/// If a projection leaves less of the squared norm than this, rounding has left the remainder
-/// overlaps of 1e-13 and a norm of 10 digits, and it is projected again.
-const CANCELLATION: f64 = 1e-5;
-/// What still cancels after this many projections lies in the window's span.
-const PROJECTIONS: usize = 3;
-/// The first step whose column of H can have an entry above the three diagonals.
-const PROBE: usize = 2;
-
-/// A smaller defect, relative to ‖Â‖, is put down to rounding: at the probe, and in the
-/// thousands of steps that may follow.
-const EXACT_AT_PROBE: f64 = 1e-11;
-const EXACT: f64 = 3e-10;
+/// The first order at which H can have an entry above the three diagonals.
+const PROBE: usize = 3;
+/// A smaller defect there, relative to ‖Â‖, is put down to rounding.
+const HERMITIAN: f64 = 1e-11;
+/// The orders at which a first block checks its condition, so that few steps are lost if it is bad.
+const CHECKS: [usize; 3] = [6, 12, 20];
+/// A vector that cancels by less than the first factor is always kept. Beyond the second, Arnoldi
+/// could not go on from a first block's Gram matrix, and beyond the third it has too few digits.
+const CONDITIONS: [f64; 3] = [30.0, 1e4, 1e6];
+/// After a restart the last vectors cancel most and weigh least, so they may cancel this much more.
+const LAST_VECTORS: f64 = 30.0;
+/// The windows of incomplete steps. The second has a hundredth of the first's condition, or so.
+const WINDOWS: [usize; 2] = [2, 6];
+/// An A whose logarithmic norm is above this share of its norm is badly scaled, or grows fast. It
+/// would amplify the further rounding errors of incomplete steps.
+const STEEP: f64 = 0.2;
+/// The limit on ‖Â‖, which leaves room for sums over a column of H.
+const MAX_SCALE: f64 = 1e300;
 
 /// What a step subtracts.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Recurrence {
-    /// The projection on the whole block.
-    Full,
-    /// The same, or on two vectors if the first steps show that to be enough.
-    Probed,
-    /// Two vectors, so that the spectrum of H stays below this: see [`Pin`].
-    Pinned(f64),
-}
-
-/// The constant term of y' = Â y + f, as f = size · phase · u/‖u‖.
-#[derive(Clone, Copy)]
-pub(crate) struct Forcing<T> {
-    pub u: Id,
-    pub norm: f64,
-    pub size: f64,
-    pub phase: T,
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Recurrence<T> {
+    /// The projection on all of V.
+    Arnoldi,
+    /// The projection on so many of the latest vectors. The Gram matrix of the whole block then
+    /// gives Arnoldi's H, in one pass over V in place of two for each step.
+    Incomplete(usize),
+    /// That on two, where A is Hermitian or skew-Hermitian, which needs no Gram matrix.
+    Lanczos,
+    Pinned(Pin<T>),
 }
 
 pub(crate) struct Basis<T> {
     /// Â = time · A.
     time: T,
-    slots: usize,
-    pub h: Hessenberg<T>,
-    pub frame: Frame<T>,
-    /// The vectors in memory, with their slots: the latest of V, and then q.
-    live: Vec<(Id, usize)>,
-    /// The slots that were given back, and the first that has not been used in this cycle.
-    free: Vec<usize>,
-    fresh: usize,
-    /// The Gram matrix of the window minus I: its lower triangle, by rows.
-    gram: Vec<T>,
-    /// The largest ‖Â q‖ in this solve.
-    pub scale: f64,
-    /// The largest entry of H that a Hermitian or skew-Hermitian A would not have made.
-    pub defect: f64,
-    may_shorten: bool,
-    pub pin: Option<Pin<T>>,
-    pub is_short: bool,
+    pub small: SmallProblem<T>,
+    pub slots: Slots,
+    /// The vectors in memory: the latest of V, and then q.
+    live: Vec<Id>,
+    pub recurrence: Recurrence<T>,
+    /// For an A that is not Hermitian: as short as V's condition has allowed so far.
+    general: Recurrence<T>,
+    /// Whether Lanczos may be tried.
+    pub probes: bool,
+    /// The relative error that an ill-conditioned V may cause.
+    pub precision: f64,
+    /// Of the leading vectors of `live`, and of a short window.
+    gram: Cholesky<T>,
+    recent: Cholesky<T>,
+    /// ‖q‖² in the latest step.
+    square: f64,
+    step: Step<T>,
     /// Each vector is divided by this times its norm.
     pub stretch: f64,
+    pub history: History,
+}
+
+/// What has happened in the current cycle.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct History {
     /// Whether A maps the basis into its own span.
     pub is_invariant: bool,
     /// The first order of H at which it did so, up to rounding errors.
     pub breakdown: Option<usize>,
-    /// The number of steps up to the latest that cancelled after one that did not.
-    pub cancelled_at: usize,
-    cancelled: bool,
-    is_retired: bool,
-    window: Vec<Id>,
-    terms: Vec<(Id, T)>,
+    /// The order at the latest step that cancelled after one that did not.
+    pub cancelled_at: Option<usize>,
+    /// Whether the current block has had incomplete steps.
+    is_skewed: bool,
+    /// The number of vectors that the latest thick restart kept.
+    kept: Option<usize>,
+    is_folded: bool,
 }
 
 impl<T: Scalar> Basis<T> {
-    pub(crate) fn new(time: T, slots: usize) -> Self {
+    /// Without `may_truncate`, an A that is not Hermitian gets Arnoldi.
+    pub(crate) fn new(time: T, slots: usize, may_truncate: bool) -> Self {
+        let (h, frame, room) = (Hessenberg::default(), Frame::default(), slots.min(64));
         Self {
             time,
-            slots,
-            h: Hessenberg::default(),
-            frame: Frame::default(),
-            live: Vec::new(),
-            free: Vec::new(),
-            fresh: 0,
-            gram: Vec::new(),
-            scale: 0.0,
-            defect: 0.0,
-            may_shorten: false,
-            pin: None,
-            is_short: false,
+            small: SmallProblem { h, frame, scale: 0.0, defect: 0.0, is_oblique: false },
+            slots: Slots::new(slots, None),
+            live: Vec::with_capacity(room),
+            recurrence: Recurrence::Arnoldi,
+            general: if may_truncate {
+                Recurrence::Incomplete(WINDOWS[0])
+            } else {
+                Recurrence::Arnoldi
+            },
+            probes: true,
+            precision: 0.0,
+            gram: Cholesky::identity(0),
+            recent: Cholesky::identity(0),
+            square: 1.0,
+            step: Step::new(room),
             stretch: 1.0,
-            is_invariant: false,
-            breakdown: None,
-            cancelled_at: 0,
-            cancelled: false,
-            is_retired: false,
-            window: Vec::new(),
-            terms: Vec::new(),
+            history: History::default(),
         }
+    }
+
+    pub(crate) fn order(&self) -> usize {
+        self.small.h.order()
     }
 
     /// Starts a cycle from y = norm · [`STATE`]. Without forcing the first vector is y itself,
     /// since y + φ(Â) Â y cancels when the solution decays. With forcing it is the slope Â y + f.
     pub(crate) fn start(
         &mut self,
-        space: &mut Space<T>,
+        a: &mut dyn Operator<T>,
         norm: f64,
         forcing: Option<Forcing<T>>,
-        recurrence: Recurrence,
+        pin: Option<Pin<T>>,
     ) -> Result<()> {
-        self.h.clear();
+        let state = a.vectors().slot(STATE)?;
+        self.slots = Slots::new(self.slots.count, Some(state));
+        self.recurrence = pin.map_or(Recurrence::Arnoldi, Recurrence::Pinned);
+        (self.history, self.step.has_cancelled) = Default::default();
+        (self.small.defect, self.small.is_oblique) = (0.0, pin.is_some());
+        self.small.h.truncate(0);
         self.live.clear();
-        self.free.clear();
-        self.gram.clear();
-        self.frame.along.clear();
-        (self.fresh, self.defect, self.cancelled_at, self.breakdown) = (1, 0.0, 0, None);
-        [self.is_invariant, self.cancelled, self.is_retired] = [false; 3];
-        self.pin =
-            if let Recurrence::Pinned(edge) = recurrence { Some(Pin::new(edge)) } else { None };
-        self.is_short = self.pin.is_some();
-        // With room for the whole space, Arnoldi ends exactly.
-        self.may_shorten = recurrence == Recurrence::Probed && space.order >= self.slots as u64;
-        let state = space.vectors.slot(STATE);
-        let frame = &mut self.frame;
         let Some(forcing) = forcing else {
-            (frame.unit, frame.beta, frame.base) = (norm, 1.0, None);
-            self.live.push((state, STATE));
+            self.small.frame = Frame { unit: norm, beta: 1.0, ..Frame::default() };
+            self.live.push(state);
             return Ok(());
         };
-        let unit = norm.max(forcing.size);
-        (frame.unit, frame.base) = (unit, Some(norm / unit));
-        let (x, slot) = self.take_slot(space);
-        self.live.push((x, slot));
-        let push = (forcing.u, forcing.phase.times(forcing.size / unit / forcing.norm));
+        let (unit, x) = (norm.max(forcing.size), self.slots.take(a.vectors())?);
+        self.live.push(x);
+        let slope = [forcing.term(unit), (x, self.time.times(norm / unit))];
         if norm > 0.0 {
-            let scale = space.multiply(state, x, &[])?;
-            self.observe(space.sums[0].re().sqrt() / scale)?;
-            space.vectors.assign(x, &[push, (x, self.time.times(norm / unit))]);
-        } else {
-            space.vectors.assign(x, &[push]);
+            self.step.window.clear();
+            self.multiply(a, state, x)?;
         }
-        self.frame.beta = self.stretch * space.norm(x)?;
-        if self.frame.beta >= f64::MIN_POSITIVE {
-            space.vectors.assign(x, &[(x, T::from(1.0 / self.frame.beta))]);
+        a.vectors().assign(x, &slope[..1 + usize::from(norm > 0.0)])?;
+        let mut beta = self.stretch * a.vectors().norm(x)?;
+        if beta >= f64::MIN_POSITIVE {
+            a.vectors().assign(x, &[(x, T::from(1.0 / beta))])?;
         } else {
             // At rest: one vector, with no weight, is an invariant basis.
-            (self.frame.beta, self.is_invariant, self.breakdown) = (0.0, true, Some(1));
-            self.h.push(&[T::ZERO], T::ZERO)?;
+            (beta, self.history.is_invariant, self.history.breakdown) = (0.0, true, Some(1));
+            self.small.h.push(&[T::ZERO], T::ZERO)?;
         }
+        let along = Vec::with_capacity(self.live.capacity());
+        self.small.frame = Frame { unit, beta, base: Some(norm / unit), along, noise: Vec::new() };
         Ok(())
     }
 
-    /// Changes all later rounding errors, and nothing else.
-    pub(crate) fn perturb(&mut self) {
-        self.stretch += 1.234e-12;
-    }
-
-    /// Notes the norm of a product with A.
-    fn observe(&mut self, norm: f64) -> Result<()> {
-        self.scale = self.scale.max(norm * self.time.modulus());
-        // The margin is for sums over a column of H.
-        if self.scale < 1e300 {
-            Ok(())
-        } else {
-            Err(Error::new(Status::Overflow, "t times the norm of A overflows"))
+    /// x = A q, and its inner products with the step's window. Returns the scale of x in those.
+    fn multiply(&mut self, a: &mut dyn Operator<T>, q: Id, x: Id) -> Result<f64> {
+        let (what, sums) =
+            (Measure { x, scale: 1.0, q, window: &self.step.window }, &mut self.step.sums);
+        a.multiply(what, sums)?;
+        let scale = a.vectors().rescale(what, sums)?;
+        if !sums[0].finite() {
+            return Err(a.not_finite());
+        }
+        self.small.scale = self.small.scale.max(sums[0].re().sqrt() / scale * self.time.modulus());
+        match self.small.scale < MAX_SCALE {
+            true => Ok(scale),
+            false => Err(Error::new(Status::Overflow, "t times the norm of A overflows")),
         }
     }
 
-    /// One more column of H, and one more vector.
-    pub(crate) fn extend(&mut self, space: &mut Space<T>) -> Result<()> {
-        let (x, slot) = self.take_slot(space);
-        let width = if self.is_short { self.live.len().min(2) } else { self.live.len() };
-        self.window.clear();
-        self.window.extend(self.live[self.live.len() - width..].iter().map(|&(id, _)| id));
-        let q = self.window[width - 1];
-        // The first block also tracks its angle to y, for the norm of the solution.
-        let tracks = self.frame.base.is_some() && !self.is_retired;
-        if tracks {
-            self.window.push(space.vectors.slot(STATE));
-        }
-        let mut scale = space.multiply(q, x, &self.window)?;
-        self.observe(space.sums[0].re().sqrt() / scale)?;
-        if tracks {
-            self.frame.along.push(space.sums[2 + 2 * width]);
-            self.window.pop();
-        }
-        self.update_gram(&space.sums);
-
-        // A q = Σ column · window + length · x, all the way.
-        let (mut column, mut length) = (vec![T::ZERO; width], 1.0);
-        let mut round = 0;
-        loop {
-            let mut factors = match self.pin {
-                None => self.projection(&space.sums),
-                Some(_) if round == 0 => self.pinned(&space.sums, scale),
-                Some(_) => vec![T::ZERO; width],
-            };
-            if round == 0 && self.h.order() == PROBE && self.may_shorten && !self.is_retired {
-                self.probe(&factors, scale);
-            }
-            if self.is_short {
-                factors[..width.saturating_sub(2)].fill(T::ZERO);
-            }
-            let square = space.sums[0].re();
-            let left = square - self.removed(&space.sums, &factors);
-            length /= scale;
-            column.iter_mut().zip(&factors).for_each(|(h, a)| *h += a.times(length));
-            let clean = left > CANCELLATION * square;
-            round += 1;
-            let spans_all = width as u64 == space.order;
-            let norm = self.stretch * if clean { left } else { square }.sqrt();
-            if !(scale / norm).is_finite() || spans_all || !clean && round == PROJECTIONS {
-                (self.is_invariant, length) = (true, 0.0);
-                break;
-            }
-            self.terms.clear();
-            let subtracted = self.window.iter().zip(&factors).filter(|(_, a)| **a != T::ZERO);
-            self.terms.extend(subtracted.map(|(&id, &a)| (id, -a.over(norm))));
-            self.terms.push((x, T::from(scale / norm)));
-            space.vectors.assign(x, &self.terms);
-            length *= norm;
-            if clean {
-                break;
-            }
-            scale = space.measure(q, x, &self.window)?;
-        }
-        self.live.push((x, slot));
-        self.record(column, length, round > 1)
+    pub(crate) fn can_extend(&self) -> bool {
+        self.slots.free() > 0 && !self.history.is_invariant && !self.is_spoiled()
     }
 
-    fn update_gram(&mut self, sums: &[T]) {
-        let width = self.window.len();
-        let kept = width * (width - 1) / 2;
-        // A window of two keeps only the diagonal entry of its older vector.
-        self.gram.drain(..self.gram.len() - kept);
-        self.gram.extend((0..width).map(|i| sums[2 + 2 * i].conjugate()));
-        self.gram[kept + width - 1] -= T::ONE;
-    }
-
-    /// (G − I) a
-    fn gram_excess(&self, a: &[T]) -> Vec<T> {
-        let mut product = vec![T::ZERO; a.len()];
-        for i in 0..a.len() {
-            let row = &self.gram[i * (i + 1) / 2..][..=i];
-            let mut sum = row[i] * a[i];
-            for ((&g, &other), product) in row[..i].iter().zip(a).zip(&mut product) {
-                sum += g * other;
-                *product += g.conjugate() * a[i];
-            }
-            product[i] += sum;
-        }
-        product
-    }
-
-    /// G⁻¹ V* x, to first order in G − I.
-    fn projection(&self, sums: &[T]) -> Vec<T> {
-        let mut factors: Vec<T> = (0..self.window.len()).map(|i| sums[1 + 2 * i]).collect();
-        let excess = self.gram_excess(&factors);
-        factors.iter_mut().zip(excess).for_each(|(a, excess)| *a -= excess);
-        factors
-    }
-
-    /// The factors of the pinned recurrence, for the window and `scale` · x.
-    fn pinned(&mut self, sums: &[T], scale: f64) -> Vec<T> {
-        let (width, to_time) = (self.window.len(), self.time.over(scale));
-        let [pp, qq] = [0, self.gram.len() - 1].map(|i| 1.0 + self.gram[i].re());
-        let length = sums[0].re().sqrt() * to_time.modulus();
-        let (px, qx) = (to_time * sums[1], to_time * sums[2 * width - 1]);
-        let products = Products { pp, qq, xx: length * length, pq: sums[2], px, qx };
-        let both =
-            self.pin.as_mut().map_or([T::ZERO; 2], |pin| pin.coefficients(&products, self.scale));
-        let inverse = to_time.conjugate().over(to_time.modulus()).over(to_time.modulus());
-        both[2 - width..].iter().map(|&a| a * inverse).collect()
-    }
-
-    /// ‖x‖² − ‖x − V factors‖²
-    fn removed(&self, sums: &[T], factors: &[T]) -> f64 {
-        let with = |other: &mut dyn Iterator<Item = &T>| -> f64 {
-            factors.iter().zip(other).map(|(a, &b)| (a.conjugate() * b).re()).sum()
-        };
-        let along = with(&mut sums[1..].iter().step_by(2));
-        match self.pin {
-            None => along,
-            Some(_) => {
-                2.0 * along
-                    - with(&mut factors.iter())
-                    - with(&mut self.gram_excess(factors).iter())
-            }
-        }
-    }
-
-    /// Chooses the short recurrence if H is as good as tridiagonal so far.
-    fn probe(&mut self, factors: &[T], scale: f64) {
-        let entries: Vec<T> = factors.iter().map(|a| self.time * a.over(scale)).collect();
-        self.defect = self.defect.max(self.defect_of(&entries));
-        self.is_short = self.defect < EXACT_AT_PROBE * self.scale;
-    }
-
-    /// The defect of the next column of H, given down to its diagonal.
-    fn defect_of(&self, column: &[T]) -> f64 {
-        let [far @ .., above, _] = column else { return 0.0 };
-        let mismatch = (above.modulus() - self.h.below()).abs();
-        far.iter().fold(mismatch, |largest, a| largest.max(a.modulus()))
-    }
-
-    fn record(&mut self, mut column: Vec<T>, length: f64, cancelled: bool) -> Result<()> {
-        column.iter_mut().for_each(|a| *a *= self.time);
-        let column = &column[if self.is_short { column.len().saturating_sub(2) } else { 0 }..];
-        match &mut self.pin {
-            Some(pin) => pin.advance(self.time.times(length)),
-            None => self.defect = self.defect.max(self.defect_of(column)),
-        }
-        self.h.push(column, self.time.times(length))?;
-        if self.h.below() <= 100.0 * f64::EPSILON * self.scale {
-            self.breakdown.get_or_insert(self.h.order());
-        }
-        if cancelled && !self.cancelled {
-            self.cancelled_at = self.h.order();
-        }
-        self.cancelled = cancelled;
-        Ok(())
-    }
-
-    /// Whether H is clearly neither Hermitian nor skew-Hermitian.
-    pub(crate) fn has_defect(&self) -> bool {
-        self.defect > EXACT * self.scale
-    }
-
-    /// Whether the short recurrence has met a defect that would have ruled it out.
+    /// Whether Lanczos has met a defect that rules it out.
     pub(crate) fn is_spoiled(&self) -> bool {
-        self.is_short && self.has_defect()
+        self.recurrence == Recurrence::Lanczos && self.small.has_defect()
     }
 
-    /// The slots of a cycle: the state, V and q.
-    pub(crate) fn slots(&self) -> usize {
-        self.slots
+    /// One more column of H, and one more vector. If V turns out ill-conditioned, some may go.
+    pub(crate) fn extend(&mut self, a: &mut dyn Operator<T>) -> Result<()> {
+        let x = self.slots.take(a.vectors())?;
+        let (len, History { kept, is_folded, .. }) = (self.live.len(), self.history);
+        let width = match self.recurrence {
+            Recurrence::Arnoldi => len,
+            // A window may hold only vectors that were made orthogonal to each other.
+            Recurrence::Incomplete(most) => {
+                len.min(most).min(self.step.window.len() + 1).max(len.min(2))
+            }
+            _ => len.min(2),
+        };
+        self.step.window.clear();
+        self.step.window.extend(&self.live[len - width..]);
+        // The first block also tracks its angle to y, for the norm of the solution.
+        let tracks = self.small.frame.base.is_some() && kept.is_none() && !is_folded;
+        if tracks {
+            self.step.window.push(a.vectors().slot(STATE)?);
+        }
+        let scale = self.multiply(a, self.live[len - 1], x)?;
+        self.step.window.truncate(width);
+        self.small.frame.along.extend(self.step.sums.get(2 + 2 * width).map(|a| a.conjugate()));
+        if self.order() + 1 == PROBE && self.recurrence == Recurrence::Arnoldi && kept.is_none() {
+            self.probe(scale);
+        }
+
+        let (given, width) = (self.pinned(scale), self.step.window.len());
+        let gram = if self.recurrence == Recurrence::Arnoldi {
+            self.update_gram(a.vectors(), len - 1)?;
+            &mut self.gram
+        } else {
+            self.recent.truncate(0);
+            (1..width).for_each(|j| {
+                self.recent.push_orthogonal(if j + 1 < width { 1.0 } else { self.square })
+            });
+            &mut self.recent
+        };
+        gram.push(self.step.sums[2..].iter().step_by(2).take(width).copied());
+        self.square = self.step.sums[2 * width].re();
+        let had_cancelled = self.step.has_cancelled;
+        self.step.subtract(a.vectors(), (x, scale), gram, given, self.stretch)?;
+        self.live.push(x);
+        self.record(had_cancelled)?;
+
+        self.history.is_skewed |= self.is_incomplete();
+        let is_due = kept.is_none() && CHECKS.contains(&self.order());
+        match self.recurrence {
+            Recurrence::Incomplete(_) if is_due => self.check_condition(a.vectors()),
+            _ if self.is_spoiled() && !is_folded => self.leave_lanczos(a.vectors()),
+            _ => Ok(()),
+        }
     }
 
-    /// The number of slots that are free for further vectors.
-    pub(crate) fn room(&self) -> usize {
-        self.slots - self.fresh + self.free.len()
+    /// Turns to Lanczos if this step, for `scale` · A q, leaves H as good as tridiagonal.
+    fn probe(&mut self, scale: f64) {
+        let [far, above] =
+            [1, 3].map(|i| self.step.sums[i].modulus() / scale * self.time.modulus());
+        let defect = self.small.defect.max(far).max((above - self.small.h.below()).abs());
+        if self.probes && defect < HERMITIAN * self.small.scale {
+            (self.recurrence, self.small.defect) = (Recurrence::Lanczos, defect);
+            self.step.window.remove(0);
+            self.step.sums.drain(1..3);
+        }
     }
 
-    pub(crate) fn take_slot(&mut self, space: &mut Space<T>) -> (Id, usize) {
-        let slot = self.free.pop().unwrap_or_else(|| {
-            self.fresh += 1;
-            self.fresh - 1
+    /// The factors of a pinned step for the window and `scale` · A q, and the square they remove.
+    fn pinned(&mut self, scale: f64) -> Option<([T; 2], f64)> {
+        let Recurrence::Pinned(pin) = &mut self.recurrence else { return None };
+        let (sums, width, to_time) =
+            (&self.step.sums, self.step.window.len(), self.time.over(scale));
+        let (size, qq) = (to_time.modulus(), sums[2 * width].re());
+        let length = sums[0].re().sqrt() * size;
+        let (px, qx) = (to_time * sums[1], to_time * sums[2 * width - 1]);
+        let products = Products { pp: self.square, qq, xx: length * length, pq: sums[2], px, qx };
+        let factors = pin.coefficients(&products, self.small.scale);
+        let inverse = to_time.conjugate().over(size).over(size);
+        Some((factors.map(|a| a * inverse), products.removed(factors) / size / size))
+    }
+
+    /// Takes the latest step into H. After the third, Arnoldi gives way to the general recurrence.
+    fn record(&mut self, had_cancelled: bool) -> Result<()> {
+        let (Step { column, length, .. }, small) = (&mut self.step, &mut self.small);
+        let (below, k) = (self.time.times(*length), small.h.order() + 1);
+        column.iter_mut().for_each(|a| *a *= self.time);
+        small.h.push(column, below)?;
+        match &mut self.recurrence {
+            Recurrence::Pinned(pin) => pin.advance(below),
+            _ => small.defect = small.defect.max(small.h.defect(k - 1)),
+        }
+        if k == PROBE && self.recurrence == Recurrence::Arnoldi && self.history.kept.is_none() {
+            let steep = STEEP * small.scale;
+            if self.general != Recurrence::Arnoldi
+                && abscissa(&small.h, small.scale, steep)? > steep
+            {
+                self.general = Recurrence::Arnoldi;
+            }
+            self.recurrence = self.general;
+        }
+        self.history.is_invariant = *length == 0.0;
+        if small.h.below() <= 100.0 * f64::EPSILON * small.scale {
+            self.history.breakdown.get_or_insert(k);
+        }
+        if self.step.has_cancelled && !had_cancelled {
+            self.history.cancelled_at = Some(k);
+        }
+        Ok(())
+    }
+
+    /// Makes `gram` that of the first `count` vectors.
+    fn update_gram(&mut self, vectors: &mut dyn Vectors<T>, count: usize) -> Result<()> {
+        self.gram.truncate(count);
+        if self.gram.order() < count {
+            let mut sums = Vec::new();
+            vectors.gram(&self.live[..count], self.gram.order(), &mut sums)?;
+            let mut sums = sums.into_iter();
+            (self.gram.order()..count).for_each(|j| self.gram.push(sums.by_ref().take(j + 1)));
+        }
+        Ok(())
+    }
+
+    /// Takes back the steps whose vectors nearly depend on the earlier ones, and then widens
+    /// the window for good.
+    fn check_condition(&mut self, vectors: &mut dyn Vectors<T>) -> Result<()> {
+        let count = self.live.len() - usize::from(self.history.is_invariant);
+        self.update_gram(vectors, count)?;
+        let (limit, kept) =
+            (self.precision / (ROUNDOFF * self.small.scale.max(1.0)), self.history.kept);
+        let limit = match kept {
+            None => limit.min(CONDITIONS[1]),
+            Some(_) => (LAST_VECTORS * limit).min(CONDITIONS[2]),
+        };
+        let is_bad = |&j: &usize| norm(&coordinates(&self.gram, j)) > limit.max(CONDITIONS[0]);
+        if let Some(j) = (kept.unwrap_or(0) + 2..count).find(is_bad) {
+            self.take_back(j - 1);
+            let widens = kept.is_some() && self.general == Recurrence::Incomplete(WINDOWS[0]);
+            self.set_general(if widens {
+                Recurrence::Incomplete(WINDOWS[1])
+            } else {
+                Recurrence::Arnoldi
+            });
+        }
+        Ok(())
+    }
+
+    /// Undoes the steps of the current block beyond `order`.
+    pub(crate) fn take_back(&mut self, order: usize) {
+        self.slots.give_back(self.live.drain(order + 1..));
+        self.gram.truncate(order + 1);
+        self.small.h.truncate(order);
+        self.small.frame.along.truncate(order);
+        (self.history.is_invariant, self.history.breakdown) = (false, None);
+    }
+
+    pub(crate) fn set_general(&mut self, general: Recurrence<T>) {
+        self.general = general;
+        if self.is_incomplete() {
+            self.recurrence = general;
+        }
+    }
+
+    fn is_incomplete(&self) -> bool {
+        matches!(self.recurrence, Recurrence::Incomplete(_))
+    }
+
+    /// Goes on by the general recurrence, if the current one is Lanczos's.
+    pub(crate) fn leave_lanczos(&mut self, vectors: &mut dyn Vectors<T>) -> Result<()> {
+        if self.recurrence != Recurrence::Lanczos {
+            return Ok(());
+        }
+        (self.recurrence, self.history.is_skewed) = (self.general, true);
+        self.check_condition(vectors)
+    }
+
+    /// The relation in an orthonormal basis. It must not have been folded.
+    pub(crate) fn project(&mut self, vectors: &mut dyn Vectors<T>) -> Result<Projection<T>> {
+        if self.is_incomplete() && self.history.is_skewed {
+            self.check_condition(vectors)?;
+        }
+        // The kept vectors would hand on Arnoldi's small overlaps, and let them grow.
+        let History { is_skewed, kept, .. } = self.history;
+        match is_skewed || kept.is_some_and(|kept| kept > 0) {
+            true => Projection::orthonormal(&self.small, &self.live, self.gram.clone(), kept),
+            false => Ok(Projection::plain(&self.small, &self.live)),
+        }
+    }
+
+    /// A thick restart: replaces V by a subspace of its `projection`. Returns the combinations that
+    /// make the new vectors, from the old ones.
+    pub(super) fn restart(
+        &mut self,
+        vectors: &mut dyn Vectors<T>,
+        projection: &Projection<T>,
+        subspace: Subspace<T>,
+    ) -> Result<Vec<Combination<T>>> {
+        let (k, kept, old) = (self.order(), subspace.vectors.len(), &projection.small);
+        let mut combinations = Vec::new();
+        self.slots.give_back(self.live.drain(..k));
+        for (j, y) in subspace.vectors.iter().enumerate() {
+            self.live.insert(j, self.slots.take(vectors)?);
+            combinations
+                .push(Combination { target: self.live[j], terms: projection.terms(y, 1.0) });
+        }
+        if self.history.is_skewed {
+            let last: Vec<T> = (0..=k).map(|i| T::from(f64::from(i == k))).collect();
+            combinations
+                .push(Combination { target: self.live[kept], terms: projection.terms(&last, 1.0) });
+        }
+        let noise = subspace.vectors.iter().zip(&subspace.errors).map(|(y, error)| {
+            norm(&[1.0, old.frame.weighted_norm(y), error / (ROUNDOFF * old.scale)])
         });
-        (space.vectors.slot(slot), slot)
+        self.small.frame = Frame { along: Vec::new(), noise: noise.collect(), ..old.frame };
+        // An ill-conditioned V leaves them less than orthonormal, which must then be measured.
+        self.gram = Cholesky::identity(if self.history.is_skewed { 0 } else { kept });
+        (self.small.h, self.square) = (subspace.h, 1.0);
+        (self.history.is_skewed, self.history.kept) = (false, Some(kept));
+        Ok(combinations)
     }
 
-    /// The vectors of V from column `first` on, which must still be in memory.
-    pub(crate) fn columns(&self, first: usize) -> Vec<Id> {
-        let end = self.live.len() - usize::from(self.frame.beta > 0.0);
-        self.live[end - (self.h.order() - first)..end].iter().map(|&(id, _)| id).collect()
-    }
-
-    /// Frees the slots of V. If `linked`, its last vector stays, and the short recurrence goes on
-    /// as if nothing had happened; otherwise the next window starts with q.
-    pub(crate) fn retire(&mut self, linked: bool) {
-        let retired = self.live.len() - 1 - usize::from(linked);
-        let slots = self.live.drain(..retired).map(|(_, slot)| slot);
-        self.free.extend(slots.filter(|&slot| slot != STATE).rev());
-        self.frame.along.clear();
-        self.is_retired = true;
+    /// Frees V, and returns its columns from `first` on, which must be folded before a slot is
+    /// written. The last of them stays, so the short recurrence goes on as if nothing had happened.
+    pub(super) fn fold(&mut self, first: usize) -> Vec<Id> {
+        let end = self.live.len() - 1;
+        let columns = self.live[end - (self.order() - first)..end].to_vec();
+        self.slots.give_back(self.live.drain(..end - 1));
+        self.small.frame.along.clear();
+        self.history.is_folded = true;
+        columns
     }
 }

@@ -1,8 +1,19 @@
-//! The Krylov basis and its H.
+//! The relation between A, V and H: extended a product at a time, and compressed when the memory
+//! is full.
 
 mod basis;
+mod compression;
+mod fold;
 mod pin;
-mod space;
+mod projection;
+mod slots;
+mod step;
+mod thick;
 
-pub(crate) use basis::{Basis, Forcing, Recurrence, STATE};
-pub(crate) use space::Space;
+pub(crate) use basis::{Basis, Recurrence};
+pub(crate) use compression::{Compression, Target, span};
+pub(crate) use fold::Tails;
+pub(crate) use pin::Pin;
+pub(crate) use projection::Projection;
+pub(crate) use slots::STATE;
+pub(crate) use thick::Block;

@@ -11,6 +11,9 @@
 
 use crate::scalar::Scalar;
 
+/// No ω is below this over ‖Â‖. Shorter steps only occur in a stall, and would make H huge.
+const SHORTEST_STEP: f64 = 0.1;
+
 /// The inner products among the latest vector q, the one before it, p, and x = Â q.
 pub(super) struct Products<T> {
     pub pp: f64,
@@ -21,7 +24,15 @@ pub(super) struct Products<T> {
     pub qx: T,
 }
 
-#[derive(Clone, Copy)]
+impl<T: Scalar> Products<T> {
+    /// ‖x‖² − ‖x − a p − b q‖²
+    pub(super) fn removed(&self, [a, b]: [T; 2]) -> f64 {
+        let mixed = a.conjugate() * (self.px - self.pq * b) + b.conjugate() * self.qx;
+        2.0 * mixed.re() - a.squared_modulus() * self.pp - b.squared_modulus() * self.qq
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
 pub(crate) struct Pin<T> {
     /// σ
     pub edge: f64,
@@ -49,8 +60,7 @@ impl<T: Scalar> Pin<T> {
         let (omega, nu) = ((yz * zq - zz * yq) / determinant, (yz * yq - yy * zq) / determinant);
         let has_momentum = self.ratio != T::ZERO && omega > 0.0 && nu > 0.0 && nu.is_finite();
         let (omega, nu) = if has_momentum { (omega, nu) } else { (-yq / yy, 0.0) };
-        // Shorter steps only occur when the iteration has stalled, and would make H huge.
-        self.omega = omega.max(0.1 / (scale + sigma.abs()));
+        self.omega = omega.max(SHORTEST_STEP / (scale + sigma.abs()));
         [self.ratio.times(nu / self.omega), T::from(sigma - (1.0 + nu) / self.omega)]
     }
 

@@ -106,12 +106,6 @@ impl<T: Scalar> Dense<T> {
         })
     }
 
-    /// self += factor · other
-    pub(crate) fn add_scaled(&mut self, factor: f64, other: &Self) {
-        debug_assert_eq!((self.rows, self.columns), (other.rows, other.columns));
-        self.entries.iter_mut().zip(other.entries.iter()).for_each(|(a, b)| *a += b.times(factor));
-    }
-
     pub(crate) fn add_to_diagonal(&mut self, shift: T) {
         (0..self.order()).for_each(|i| self[(i, i)] += shift);
     }
@@ -126,6 +120,13 @@ impl<T: Scalar> Dense<T> {
     pub(crate) fn product(&self, other: &Self) -> Result<Self> {
         let mut result = self.blank();
         result.set_product::<false, 0>(self, other, [])?;
+        Ok(result)
+    }
+
+    /// self · other + factor · addend
+    pub(super) fn product_plus(&self, other: &Self, addend: (f64, &Self)) -> Result<Self> {
+        let mut result = self.blank();
+        result.set_product::<false, 1>(self, other, [addend])?;
         Ok(result)
     }
 
@@ -223,8 +224,8 @@ mod tests {
             by(T::re) + T::from_parts(-by(T::im).im(), by(T::im).re())
         })
         .unwrap();
-        let mut shifted = plain.clone();
-        shifted.add_scaled(0.3, &c);
+        let shifted = |i, j| plain[(i, j)] + c[(i, j)].times(0.3);
+        let shifted = Dense::shaped_fn(rows, columns, shifted).unwrap();
         for isa in Isa::available() {
             let a = Dense { isa, ..a.clone() };
             let mut product = a.product(&b).unwrap();

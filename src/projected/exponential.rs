@@ -94,6 +94,20 @@ impl<T: Scalar> Propagator<T> {
         if self.split && i == j { self.part[(i, j)] + T::ONE } else { self.part[(i, j)] }
     }
 
+    pub(super) fn padded_order(&self) -> usize {
+        self.part.padded_order()
+    }
+
+    /// exp(τH) · other
+    pub(super) fn times(&self, other: &Dense<T>) -> Result<Dense<T>> {
+        self.part.product_plus(other, (f64::from(self.split), other))
+    }
+
+    /// other · exp(τH)
+    pub(super) fn after(&self, other: &Dense<T>) -> Result<Dense<T>> {
+        other.product_plus(&self.part, (f64::from(self.split), other))
+    }
+
     /// y = exp(τH) x, for padded vectors.
     pub(super) fn apply(&self, x: &[T], y: &mut [T]) {
         self.part.apply(x, y);

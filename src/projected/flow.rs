@@ -5,13 +5,17 @@
 //! few products with a vector each.
 
 use super::exponential::Propagator;
-use super::{Dense, Frame, Hessenberg, Piece};
+use super::{Amplification, Dense, Frame, Hessenberg, Piece};
 use crate::error::Result;
-use crate::scalar::{Scalar, norm};
+use crate::scalar::Scalar;
 
 /// Samples of the residual for each doubling of the time. The first are τ₀ < 1/(4‖H‖) apart, and
 /// resolve every frequency. The residual rises like sᵏ, so the trapezoid rule errs on the safe side.
 const SAMPLES: usize = 16;
+/// As many are enough while the residual is known to be negligible.
+const FEW_SAMPLES: usize = 2;
+/// The further points at which a sample of an oscillating residual is taken.
+const PROBES: usize = 3;
 /// A cycle ends where the solution has grown or shrunk by this, long before anything overflows.
 const RANGE: f64 = 1e100;
 /// Entries below this are nothing even beside 1/[`RANGE`], and their products stay normal.
@@ -25,24 +29,17 @@ pub(crate) struct Flow<T> {
     weight: f64,
     below: f64,
     oscillates: bool,
+    /// The product of H's subdiagonal and h, as its logarithm.
+    log_product: f64,
     finest: f64,
     rungs: Vec<Propagator<T>>,
-}
-
-/// What exp(sH) does to errors: its norm is at most about hump · exp(rate · s).
-pub(crate) struct Amplification {
-    pub rate: f64,
-    pub hump: f64,
 }
 
 impl<T: Scalar> Flow<T> {
     /// Prepares for c and up to `integrals` repeated integrals of it.
     pub(crate) fn new(h: &Hessenberg<T>, frame: &Frame<T>, integrals: usize) -> Result<Self> {
         let chain = frame.phi_index(integrals);
-        let mut matrix = Dense::from_fn(chain + h.order(), |i, j| match j.checked_sub(chain) {
-            Some(j) if i >= chain => h.get(i - chain, j),
-            _ => T::ZERO,
-        })?;
+        let mut matrix = h.to_dense(chain, 1.0)?;
         let size = matrix.norm().max(1.0);
         (1..=chain).for_each(|i| matrix[(i, i - 1)] = T::from(if i < chain { 1.0 } else { size }));
         let halvings = Propagator::<T>::halvings(size);
@@ -57,7 +54,8 @@ impl<T: Scalar> Flow<T> {
             chain,
             weight: if chain > 0 { 1.0 / size } else { 1.0 },
             below: h.below(),
-            oscillates: h.skewness() > 1.0,
+            oscillates: h.below() > 0.0 && h.skewness() > 1.0,
+            log_product: h.log_subdiagonal(),
             finest: libm::scalbn(1.0, -halvings),
             rungs: vec![first],
         })
@@ -68,12 +66,13 @@ impl<T: Scalar> Flow<T> {
     }
 
     fn step(&self, level: usize) -> f64 {
-        libm::scalbn(self.finest, level as i32)
+        self.finest * f64::from_bits((1023 + level as u64) << 52)
     }
 
     /// The highest level whose step is at most `time`, or 0. Builds the ladder up to it.
     fn level_within(&mut self, time: f64) -> Result<usize> {
-        let level = (libm::ilogb(time.max(self.finest)) - libm::ilogb(self.finest)) as usize;
+        let level = (time.max(self.finest).to_bits() >> 52) as usize
+            - (self.finest.to_bits() >> 52) as usize;
         while self.rungs.len() <= level {
             let next = self.rungs[self.rungs.len() - 1].doubled()?;
             self.rungs.push(next.flushed_below(NEGLIGIBLE));
@@ -148,26 +147,43 @@ impl<T: Scalar> Flow<T> {
         frame.piece(to, residual, self.solution(y), self.weight)
     }
 
+    /// The time up to which the integral of the residual is below `negligible`, growth apart:
+    /// |cₖ(s)| is at most the product of the subdiagonal times sᵏ⁻¹/(k − 1)!.
+    fn quiet_time(&self, frame: &Frame<T>, negligible: f64) -> f64 {
+        let power = (self.matrix.order() - self.chain + frame.phi_index(0)) as f64;
+        libm::exp(
+            (libm::log(negligible / frame.beta) - self.log_product + libm::lgamma(power + 1.0))
+                / power,
+        )
+    }
+
     /// The curve from its origin to `end`, or until `is_hopeless` says so of a piece and the
-    /// integral up to it.
+    /// integral up to it. A `negligible` integral need not be resolved.
     pub(crate) fn curve(
         &mut self,
         frame: &Frame<T>,
-        end: f64,
+        (end, negligible): (f64, f64),
         is_hopeless: impl Fn(&Piece, f64) -> bool,
     ) -> Result<Vec<Piece>> {
         let mut pieces = Vec::with_capacity(4 * SAMPLES + 1);
         pieces.push(frame.origin());
         let mut x = self.start(&[1.0]);
         let mut y = x.clone();
-        let (mut from, mut integral) = (0.0, 0.0);
+        let (mut from, mut integral, quiet) = (0.0, 0.0, self.quiet_time(frame, negligible));
         while from < end {
-            let level = self.level_within(from / SAMPLES as f64)?;
+            let is_quiet = 1.5 * from + self.finest <= quiet;
+            let level =
+                self.level_within(from / if is_quiet { FEW_SAMPLES } else { SAMPLES } as f64)?;
             let to = end.min(from + self.step(level));
             let piece = if to - from == self.step(level) {
                 self.rungs[level].apply(&x, &mut y);
-                let probe = |i| (pieces.len() + i * level / 3) % level;
-                self.span(frame, [from, to], [&x, &y], (0..level.min(3)).map(probe))
+                let probe = |i| (pieces.len() + i * level / PROBES) % level;
+                self.span(
+                    frame,
+                    [from, to],
+                    [&x, &y],
+                    (0..level.min(if is_quiet { 0 } else { PROBES })).map(probe),
+                )
             } else {
                 self.piece(frame, from, to)?
             };
@@ -186,53 +202,10 @@ impl<T: Scalar> Flow<T> {
         Ok(pieces)
     }
 
-    /// Measures exp(sH) up to s = `time`. The rate is that of H's dominant mode, less what the
-    /// mode's residual leaves in doubt: Ritz values of a non-normal A stray far from its spectrum.
+    /// How exp(sH) amplifies, up to s = `time`.
     pub(crate) fn amplification(&mut self, time: f64) -> Result<Amplification> {
-        const STEPS: usize = 8;
         let top = self.level_within(time)?;
-        let (range, last) = (self.chain..self.matrix.order(), self.matrix.order() - 1);
-        let mut x = vec![T::ZERO; self.matrix.padded_order()];
-        range.clone().for_each(|i| x[i] = T::from(1.0 / (1 + i - self.chain) as f64));
-        let mut y = x.clone();
-        let (mut rate, mut doubt) = (0.0, 0.0f64);
-        for step in 0..2 * STEPS {
-            self.rungs[top].apply(&x, &mut y);
-            let gain = norm(&y);
-            if !gain.is_normal() {
-                break;
-            }
-            x.iter_mut().zip(&y).for_each(|(x, y)| *x = y.over(gain));
-            if step >= STEPS {
-                rate += libm::log(gain) / (STEPS as f64 * self.step(top));
-                doubt = doubt.max(self.below * x[last].modulus());
-            }
-        }
-        let sizes = self.sizes(top);
-        let hump = |rate: f64| {
-            let excess = |(level, size)| size * libm::exp(-rate * self.step(level));
-            sizes.iter().copied().enumerate().map(excess).fold(1.0, f64::max)
-        };
-        let rate = (rate - hump(rate.max(0.0)) * doubt).max(0.0);
-        Ok(Amplification { rate, hump: hump(rate) })
-    }
-
-    /// The Frobenius norm of exp(sH) on each rung up to `top`, as far as A must share it. A column
-    /// shows that ‖exp(sA)‖ is at least its norm over 1 + the integral of its residual. Without
-    /// that discount a stray Ritz value would pass for a hump of any height.
-    fn sizes(&self, top: usize) -> Vec<f64> {
-        /// The discount is a worst case, and starts only at this integral.
-        const BENEFIT: f64 = 10.0;
-        let (range, last) = (self.chain..self.matrix.order(), self.matrix.order() - 1);
-        let mut integrals = vec![0.0; range.len()];
-        let size = |(level, rung): (usize, &Propagator<T>)| {
-            let columns = range.clone().zip(&mut integrals).map(|(j, integral)| {
-                *integral += 0.5 * self.step(level) * self.below * rung.entry(last, j).modulus();
-                let square: f64 = range.clone().map(|i| rung.entry(i, j).squared_modulus()).sum();
-                square.sqrt() / (*integral / BENEFIT).max(1.0)
-            });
-            columns.map(|column| column * column).sum::<f64>().sqrt()
-        };
-        self.rungs[..=top].iter().enumerate().map(size).collect()
+        let range = self.chain..self.matrix.order();
+        Ok(Amplification::measure(&self.rungs[..=top], self.finest, range, self.below))
     }
 }

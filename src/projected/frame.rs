@@ -1,32 +1,59 @@
 //! How the small problem stands for the large one.
 
-use crate::scalar::{Scalar, norm};
+use super::Hessenberg;
+use crate::scalar::{Scalar, dot, norm};
+
+/// All that is known of a relation Â V = V H + h q eₖᵀ without its vectors.
+#[derive(Clone)]
+pub(crate) struct SmallProblem<T> {
+    pub h: Hessenberg<T>,
+    pub frame: Frame<T>,
+    /// The largest ‖Â q‖ so far.
+    pub scale: f64,
+    /// The largest entry of H that a Hermitian or skew-Hermitian A would not have made.
+    pub defect: f64,
+    /// Whether V is so far from orthonormal that H does not show A's numerical range.
+    pub is_oblique: bool,
+}
+
+impl<T> SmallProblem<T> {
+    /// Whether H is clearly neither Hermitian nor skew-Hermitian.
+    pub(crate) fn has_defect(&self) -> bool {
+        /// Rounding makes this much, relative to ‖Â‖, in thousands of steps of Lanczos.
+        const ROUNDING: f64 = 3e-10;
+        self.defect > ROUNDING * self.scale
+    }
+}
 
 /// A cycle's solution is y(s) = unit · (base · y₀ + β V c(s)), where ‖y₀‖ = 1.
 ///
 /// With a base, c' = H c + e₁ and c(0) = 0. Without one, c' = H c and c(0) = e₁.
+#[derive(Clone)]
 pub(crate) struct Frame<T> {
     pub unit: f64,
     pub beta: f64,
     pub base: Option<f64>,
-    /// y₀* V, while it is known.
+    /// V* y₀, while it is known.
     pub along: Vec<T>,
+    /// The rounding error in each column of the relation, in units of one product's. The columns
+    /// beyond the list have 1.
+    pub noise: Vec<f64>,
 }
 
 impl<T> Default for Frame<T> {
     fn default() -> Self {
-        Self { unit: 0.0, beta: 0.0, base: None, along: Vec::new() }
+        Self { unit: 0.0, beta: 0.0, base: None, along: Vec::new(), noise: Vec::new() }
     }
 }
 
 /// A stretch of the residual curve, from the end of the piece before. All is in the frame's unit.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Piece {
     /// Where it ends, counted from the start of the cycle.
     pub time: f64,
     /// The integral of the residual's norm over it.
     pub residual: f64,
-    /// β ‖c‖ at its end.
+    /// β ‖c‖ at its end, with each entry weighted by its column's noise.
     pub size: f64,
     /// ‖y‖ at its end, as far as the small problem tells.
     pub norm: f64,
@@ -43,11 +70,19 @@ impl<T: Scalar> Frame<T> {
     pub(super) fn piece(&self, time: f64, residual: f64, c: &[T], weight: f64) -> Piece {
         let (weight, base) = (self.beta * weight, self.base.unwrap_or(0.0));
         let size = weight * norm(c);
-        let along = weight * self.along.iter().zip(c).map(|(&a, &c)| (a * c).re()).sum::<f64>();
+        let along = weight * dot(&self.along, c).re();
         let largest = size.max(base).max(f64::MIN_POSITIVE);
-        let [a, b, along] = [size, base, along].map(|x| x / largest);
+        let [a, b, along] = [size, base, along].map(|x| x * (1.0 / largest));
         let norm = largest * (a * a + b * b + 2.0 * b * along).max(0.0).sqrt();
+        let size = if self.noise.is_empty() { size } else { weight * self.weighted_norm(c) };
         Piece { time, residual: self.beta * residual, size, norm }
+    }
+
+    /// The noise of the combination c of the columns, whose errors are independent.
+    pub(crate) fn weighted_norm(&self, c: &[T]) -> f64 {
+        let weights = self.noise.iter().chain(std::iter::repeat(&1.0));
+        let squares = c.iter().zip(weights).map(|(c, &weight)| c.times(weight).squared_modulus());
+        squares.sum::<f64>().sqrt()
     }
 
     /// The index j of the function φⱼ that gives the `integrals`-fold integral of c.

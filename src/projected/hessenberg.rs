@@ -1,9 +1,11 @@
 //! The matrix H of a Krylov relation, with the entry h below its last column.
 
+use super::Dense;
 use crate::error::{Error, Result, Status};
 use crate::scalar::Scalar;
 
 /// Each column is stored from its first entry that may be nonzero down to the subdiagonal.
+#[derive(Clone)]
 pub(crate) struct Hessenberg<T> {
     entries: Vec<T>,
     ends: Vec<usize>,
@@ -16,9 +18,10 @@ impl<T> Default for Hessenberg<T> {
 }
 
 impl<T: Scalar> Hessenberg<T> {
-    pub(crate) fn clear(&mut self) {
-        self.entries.clear();
-        self.ends.clear();
+    /// Keeps the first `order` columns.
+    pub(crate) fn truncate(&mut self, order: usize) {
+        self.ends.truncate(order);
+        self.entries.truncate(self.ends.last().copied().unwrap_or(0));
     }
 
     /// Adds a column, given down to its diagonal, and the entry below that.
@@ -37,7 +40,7 @@ impl<T: Scalar> Hessenberg<T> {
         self.ends.len()
     }
 
-    fn column(&self, j: usize) -> &[T] {
+    pub(super) fn column(&self, j: usize) -> &[T] {
         &self.entries[if j == 0 { 0 } else { self.ends[j - 1] }..self.ends[j]]
     }
 
@@ -47,14 +50,32 @@ impl<T: Scalar> Hessenberg<T> {
         (i + column.len()).checked_sub(j + 2).and_then(|i| column.get(i)).map_or(T::ZERO, |&a| a)
     }
 
+    /// H times `factor`, after `border` rows and columns of zeros.
+    pub(super) fn to_dense(&self, border: usize, factor: f64) -> Result<Dense<T>> {
+        let (k, mut dense) = (self.order(), Dense::zeros(border + self.order())?);
+        for j in 0..k {
+            let column = self.column(j);
+            let places = &mut dense.column_mut(border + j)[border + j + 2 - column.len()..];
+            places.iter_mut().zip(column).for_each(|(place, a)| *place = a.times(factor));
+        }
+        Ok(dense)
+    }
+
+    /// The largest entry in column j that a Hermitian or skew-Hermitian A would not have made.
+    pub(crate) fn defect(&self, j: usize) -> f64 {
+        let [far @ .., above, _, _] = self.column(j) else { return 0.0 };
+        let mismatch = (above.modulus() - self.get(j, j - 1).modulus()).abs();
+        far.iter().map(|a| a.modulus()).fold(mismatch, f64::max)
+    }
+
     /// |h|, the factor of the residual.
     pub(crate) fn below(&self) -> f64 {
         self.entries.last().map_or(0.0, |a| a.modulus())
     }
 
-    /// Whether the columns from `first` on have nothing above the three diagonals.
-    pub(crate) fn is_tridiagonal(&self, first: usize) -> bool {
-        (first..self.order()).all(|j| self.column(j).len() <= 3)
+    /// Whether there is nothing above the three diagonals.
+    pub(crate) fn is_tridiagonal(&self) -> bool {
+        (0..self.order()).all(|j| self.column(j).len() <= 3)
     }
 
     /// The diagonal entry of column j, and the one that couples it to column j − 1 once H is
@@ -75,10 +96,22 @@ impl<T: Scalar> Hessenberg<T> {
 
     /// A bound on the 2-norm of the skew-Hermitian part.
     pub(crate) fn skewness(&self) -> f64 {
-        let part = |i, j| (self.get(i, j) - self.get(j, i).conjugate()).modulus();
-        let k = self.order();
-        let band = if self.is_tridiagonal(0) { 1 } else { k };
-        let row = |i: usize| (i.saturating_sub(band)..k.min(i + band + 1)).map(move |j| part(i, j));
-        (0..k).map(|i| 0.5 * row(i).sum::<f64>()).fold(0.0, f64::max)
+        let mut sums = vec![0.0; self.order()];
+        for j in 0..self.order() {
+            let [above @ .., diagonal, _] = self.column(j) else { continue };
+            let mut own = 2.0 * diagonal.im().abs();
+            for (i, &a) in (j - above.len()..j).zip(above) {
+                let mirror = if i + 1 == j { self.get(j, i).conjugate() } else { T::ZERO };
+                let part = (a - mirror).modulus();
+                (sums[i], own) = (sums[i] + part, own + part);
+            }
+            sums[j] = own;
+        }
+        0.5 * sums.into_iter().fold(0.0, f64::max)
+    }
+
+    /// The logarithm of the product of the subdiagonal's moduli, h included.
+    pub(super) fn log_subdiagonal(&self) -> f64 {
+        self.ends.iter().map(|&end| libm::log(self.entries[end - 1].modulus())).sum()
     }
 }

@@ -1,30 +1,43 @@
-//! The small problem c' = H c + β e₁, or c' = H c from c(0) = β e₁, and its residual curve.
+//! The small problem c' = H c + ψ(s) e, and the residual as a function of time.
 //!
-//! [`Flow`] solves it for any H of up to a few hundred columns. [`Chain`] solves it for a long
-//! tridiagonal H, and [`Fold`] does so without the basis.
+//! [`Flow`] solves it for a constant ψ, and [`Response`] for the ψ that a thick restart leaves.
+//! [`Chain`] solves it for a long tridiagonal H, and [`Fold`] does so without the basis.
 
 mod abscissa;
+mod amplification;
 mod chain;
+mod cholesky;
 mod dense;
 mod exponential;
 mod flow;
 mod fold;
 mod frame;
 mod hessenberg;
+mod laplace;
+mod legendre;
 mod poles;
 mod rational;
 mod resolvent;
+mod response;
+mod schur;
+mod signal;
 mod sweep;
 #[cfg(test)]
 mod tests;
 mod weights;
 
 pub(crate) use abscissa::abscissa;
+pub(crate) use amplification::Amplification;
 pub(crate) use chain::Chain;
+pub(crate) use cholesky::Cholesky;
 pub(crate) use dense::Dense;
 pub(crate) use exponential::exponential;
 pub(crate) use flow::Flow;
 pub(crate) use fold::{Fold, Row};
-pub(crate) use frame::{Frame, Piece};
+pub(crate) use frame::{Frame, Piece, SmallProblem};
 pub(crate) use hessenberg::Hessenberg;
+pub(crate) use laplace::Laplace;
 pub(crate) use rational::{Phi, Rational};
+pub(crate) use response::Response;
+pub(crate) use schur::{Schur, Subspace};
+pub(crate) use signal::Signal;

@@ -73,7 +73,7 @@ impl Rational {
     /// The fit of the lowest degree whose error is within `accuracy`, or else of the highest up to
     /// `max_degree`, and its error. That is relative to each function's own size.
     ///
-    /// Either all times are 1 and the indices rise, or all times are at least 1/`TIME_RATIO` and
+    /// Either all times are 1 and the indices are in order, or all times are at least 1/`TIME_RATIO` and
     /// the indices are all 0 or all 1.
     pub(crate) fn fit(
         functions: &[Phi],

@@ -1,8 +1,8 @@
 //! The solver as its callers see it.
 
-use super::run::{Monitor, Parts};
+use super::session::Session;
 use super::settings::Settings;
-use super::solve::solve;
+use super::watch::Monitor;
 use super::{Input, Method, Progress, Report, Request};
 use crate::error::{Error, Result, try_with_capacity};
 use crate::kernels::{Memory, Ranks, Reduction, Team};
@@ -23,7 +23,7 @@ pub struct Solver<'a, T: Scalar> {
     n: usize,
     source: Source<'a, T>,
     memory: Memory<'a, T>,
-    pub(super) team: Team,
+    team: Team,
     settings: Settings,
     monitor: Option<Box<Monitor<'a>>>,
     reduction: Option<Box<Reduction<'a>>>,
@@ -219,16 +219,16 @@ impl<'a, T: Scalar> Solver<'a, T> {
 
     pub(crate) fn run(&mut self, request: Request<T>) -> Result<Report> {
         self.report = Report::default();
-        let parts = Parts {
+        let session = Session {
             n: self.n,
-            operator: self.source.operator(),
+            product: self.source.product(),
             memory: &mut self.memory,
             team: &mut self.team,
             ranks: Ranks::new(self.reduction.as_mut().map(|sum| &mut **sum as _)),
             monitor: self.monitor.as_mut().map(|monitor| &mut **monitor as _),
             settings: self.settings,
         };
-        solve(parts, request, &mut self.report).map(|()| self.report)
+        session.run(request, &mut self.report).map(|()| self.report)
     }
 
     /// Ends a solve whose arguments the caller found bad, so that the other ranks fail too.

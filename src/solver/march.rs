@@ -3,374 +3,280 @@
 //! Botchev, Knizhnerman and Tyrtyshnikov, arXiv:2010.08494. A cycle builds a relation
 //! Â V = V H + h q eₖᵀ on the current y, and approximates y(s) through the small problem's c(s).
 //! The residual has the norm h |cₖ(s)|, and its integral bounds the error. The cycle ends when that
-//! is within the budget up to the last time. If the memory fills first, the cycle advances as far
-//! as it is within the budget, unless [`super::long`] finds a way to go on.
+//! is within the budget up to the last time. If the memory fills first, it compresses V and goes
+//! on. Where that does not pay, or fails, it advances as far as its first block is within the
+//! budget: that restart in time converges for every A and m.
 //!
 //! A march stops early at the limit on products, when that limit is clearly out of reach, or when
 //! the monitor cancels.
 
-use super::account::{Account, Ledger};
-use super::budget::Budget;
+use super::long::{Continuation, Test};
+use super::outputs::{Outputs, solution};
 use super::pace::Pace;
-use super::run::{Given, Run, overflow};
+use super::plan::Plan;
 use super::schedule::Schedule;
+use super::thick_policy::suits_short_blocks;
+use super::watch::Watch;
+use super::{Progress, Report};
+use crate::accuracy::{Account, Control, Reach};
 use crate::error::{Error, Result, Status};
-use crate::kernels::{Combination, Id};
-use crate::krylov::{Forcing, STATE};
-use crate::projected::{Flow, Piece};
+use crate::krylov::{Basis, Compression, Projection, STATE, Target};
+use crate::operator::{Forcing, Operator};
 use crate::scalar::{Scalar, taylor_term};
+use crate::vectors::{Combination, Id};
 
-/// The outputs that one pass over the basis forms.
-const OUTPUTS_IN_A_PASS: usize = 15;
+/// The part of the tolerance that an ill-conditioned basis may cost.
+const CONDITION_SHARE: f64 = 0.03;
 
-/// What the outputs get is the `integrals`-fold integral of y.
-#[derive(Clone, Copy)]
-pub(super) struct Term<T> {
-    pub start: Option<Given>,
+/// The slot [`STATE`] holds y/‖y‖ for the time of the control's account.
+pub(super) struct March<'r, 'w, T: Scalar> {
+    pub a: &'r mut dyn Operator<T>,
     pub forcing: Option<Forcing<T>>,
-    pub integrals: usize,
-}
-
-/// Why and where a march stopped early. For a term without integrals, the outputs that it did not
-/// reach have got y at that time.
-pub(super) struct Halt {
-    pub cause: Error,
-    pub time: f64,
-    /// How many outputs it reached.
-    pub outputs: usize,
-}
-
-/// The part of a first block's residual curve that is within the budget.
-pub(super) struct Reach<T> {
-    pub flow: Flow<T>,
-    pub ledger: Ledger,
-    /// From the origin on, each piece with the account at its end.
-    curve: Vec<(Piece, Account)>,
-}
-
-impl<T> Reach<T> {
-    pub(super) fn end(&self) -> (Piece, Account) {
-        self.curve[self.curve.len() - 1]
-    }
-}
-
-pub(super) struct March<'r, 'a, T: Scalar> {
-    pub run: &'r mut Run<'a, T>,
-    pub term: Term<T>,
-    pub budget: Budget,
-    pub account: Account,
-    /// The first output that has not been reached.
-    pub pending: usize,
+    pub basis: &'r mut Basis<T>,
+    pub control: Control,
+    pub outputs: Outputs<'r>,
+    pub watch: &'r mut Watch<'w>,
+    pub report: &'r mut Report,
+    pub max_products: u64,
     pub is_cancelled: bool,
-    cycles: u64,
-    /// How far the latest full first block reached.
-    pub stride: f64,
 }
 
-impl<'r, 'a, T: Scalar> March<'r, 'a, T> {
-    pub(super) fn new(
-        run: &'r mut Run<'a, T>,
-        term: Term<T>,
-        budget: Budget,
-        pending: usize,
-    ) -> Self {
-        let account = Account::new(term.start.map_or(0.0, |v| v.norm));
-        Self { run, term, budget, account, pending, is_cancelled: false, cycles: 0, stride: 1.0 }
-    }
-
-    pub(super) fn run(mut self) -> Result<Option<Halt>> {
-        let Given { id, norm } = self.term.start.unwrap_or(Given { id: Id::ZERO, norm: 0.0 });
-        self.set_state(id, norm, 1.0)?;
-        let mut pace = Pace::default();
-        while !self.is_done() {
-            if self.account.norm == 0.0 && self.term.forcing.is_none() {
-                self.vanish();
-                break;
+impl<T: Scalar> March<'_, '_, T> {
+    /// Returns the cause if it had to stop on the way.
+    pub(super) fn run(&mut self, plan: &mut Plan) -> Result<Option<Error>> {
+        let (mut pace, limit) = (Pace::default(), self.max_products);
+        let stop = |status, message: String| Ok(Some(Error::new(status, message)));
+        while !self.outputs.is_done() {
+            if self.control.account.norm == 0.0 && self.forcing.is_none() {
+                let due = self.outputs.dues(&self.control).next().unwrap_or(0.0);
+                self.outputs.deliver(&self.control, &self.control.vanished(&self.basis.small, due));
+                continue;
             }
-            let limit = self.run.settings.max_products;
-            if !self.run.has_products_left(2) {
-                let message = format!("the limit of {limit} products was reached");
-                return Ok(Some(self.halt(Status::WorkLimit, message)));
-            }
-            if !self.expand()? {
-                self.cycle()?;
-            }
-            if self.is_done() {
-                break;
-            }
-            if self.is_cancelled {
-                return Ok(Some(self.halt(Status::Cancelled, "the monitor cancelled".into())));
-            }
-            let frame = &self.run.basis.frame;
-            let (products, drive) = (self.run.space.products, frame.beta * frame.unit);
-            if let Some(needed) = pace.note(self.account.time, products, drive, limit) {
-                let message = format!(
-                    "about {needed:.1e} products would be needed, but the limit is {limit}: \
-                     raise m, the tolerance or the limit, or shorten t"
+            if self.products_left() < 2 {
+                return stop(
+                    Status::WorkLimit,
+                    format!("the limit of {limit} products was reached"),
                 );
-                return Ok(Some(self.halt(Status::WorkLimit, message)));
+            }
+            self.cycle(plan)?;
+            let (frame, time) = (&self.basis.small.frame, self.control.account.time);
+            let needed = pace.note(time, self.a.products(), frame.beta * frame.unit, limit);
+            if self.outputs.is_done() {
+                break;
+            } else if self.is_cancelled {
+                return stop(Status::Cancelled, "the monitor cancelled".into());
+            } else if let Some(needed) = needed {
+                let advice = "raise m, the tolerance or the limit, or shorten t";
+                let cause = format!("about {needed:.1e} products would be needed");
+                return stop(
+                    Status::WorkLimit,
+                    format!("{cause}, but the limit is {limit}: {advice}"),
+                );
             }
         }
         Ok(None)
     }
 
-    fn cycle(&mut self) -> Result<()> {
-        let (rest, recurrence, run) = (self.rest(), self.recurrence(), &mut *self.run);
-        run.basis.start(&mut run.space, self.account.norm, self.term.forcing, recurrence)?;
-        let mut schedule = Schedule::new(run.space.order, 2.0 * self.stride < rest);
-        loop {
-            let can_grow = self.can_grow();
-            if can_grow {
-                self.run.basis.extend(&mut self.run.space)?;
+    fn cycle(&mut self, plan: &mut Plan) -> Result<()> {
+        let (projection, mut reach) = self.first_block(plan)?;
+        let is_integral = self.outputs.integrals > 0;
+        if !is_integral {
+            self.outputs.serve(self.a.vectors(), &self.control, (&projection, &mut reach))?;
+        }
+        // The restart in time. It must be formed before V is compressed, or along with that.
+        let mut restart = None;
+        if reach.span() < self.control.rest() {
+            let (vectors, at) = (self.a.vectors(), (reach.span(), &[1.0][..]));
+            let terms = solution(vectors, &projection, &mut reach, at, 1.0)?;
+            restart = Some(Combination { target: vectors.slot(STATE)?, terms });
+            let (demand, left) = (self.outputs.demand(&self.control), self.products_left());
+            let first = (&projection, &reach, &demand);
+            if let Some(mut way) =
+                plan.continuation(self.a, self.basis, &self.control, first, left)?
+            {
+                // The integrals over the first block are lost with V, so it is no fallback for them.
+                if self.go_on(&mut *way, restart.take().filter(|_| !is_integral), &reach)?
+                    || is_integral
+                {
+                    return Ok(());
+                }
             }
-            let (frame, is_last) = (&self.run.basis.frame, !self.can_grow());
-            let goal =
-                self.budget.at(self.account.norm.max(frame.unit * rest)) / frame.unit / frame.beta;
-            let is_early = self.may_carry_early();
-            if !is_last && !schedule.is_due(&self.run.basis, rest, goal) && !is_early {
+        }
+        if is_integral {
+            self.outputs.serve(self.a.vectors(), &self.control, (&projection, &mut reach))?;
+        }
+        if let Some(Combination { target, terms }) = restart {
+            self.a.vectors().assign(target, &terms)?;
+        }
+        let (state, (account, forming)) = (self.a.vectors().slot(STATE)?, reach.end());
+        self.close(state, account, forming)
+    }
+
+    /// Extends the basis until its residual is small enough up to the last time, or it must end.
+    fn first_block(&mut self, plan: &mut Plan) -> Result<(Projection<T>, Reach<T>)> {
+        let (norm, rest, order) =
+            (self.control.account.norm, self.control.rest(), self.a.vectors().order());
+        let pin = plan.prepare(self.basis, &self.control, &self.outputs);
+        self.basis.start(self.a, norm, self.forcing, pin)?;
+        self.limit_condition();
+        let mut schedule = Schedule::new(order, plan.stride, rest, self.forcing.is_some());
+        loop {
+            if self.can_extend() {
+                self.basis.extend(self.a)?;
+            }
+            let is_early = plan.thick.may_end_early(self.basis, order, &self.control);
+            if self.can_extend() && !schedule.is_due(self.basis, &self.control) && !is_early {
                 continue;
             }
-            let mut reach = self.reach(is_last)?;
-            let span = reach.end().0.time;
-            if span == rest {
-                return self.advance(&mut reach);
+            let projection = self.basis.project(self.a.vectors())?;
+            let ends = [!self.can_extend(), !self.basis.can_extend()];
+            let reach =
+                Reach::find(&mut self.control, &projection.small, self.outputs.integrals, ends)?;
+            self.limit_condition();
+            self.report.steps.exponentials += 1;
+            self.report.steps.squarings += reach.flow.squarings();
+            if reach.span() == rest
+                || !self.can_extend()
+                || is_early && suits_short_blocks(&projection.small.h, reach.span(), rest)
+            {
+                return Ok((projection, reach));
             }
-            if is_last {
-                if self.run.basis.room() == 0 && self.run.basis.pin.is_none() {
-                    self.stride = span;
-                }
-                return if self.prolong(&mut reach)? { Ok(()) } else { self.advance(&mut reach) };
-            }
-            if is_early && self.prolong(&mut reach)? {
-                return Ok(());
-            }
-            schedule.missed::<T>(self.run.basis.h.order(), span / rest);
+            schedule.missed(self.basis.order(), reach.span() / rest);
         }
     }
 
-    pub(super) fn can_grow(&self) -> bool {
-        let basis = &self.run.basis;
-        basis.room() > 0
-            && !basis.is_invariant
-            && !basis.is_spoiled()
-            && self.run.has_products_left(1)
-    }
-
-    pub(super) fn ledger(&self, is_exhausted: bool) -> Ledger {
-        let basis = &self.run.basis;
-        let hush = if is_exhausted { self.budget.hush } else { 0.0 };
-        Ledger::new(self.account, self.run.growth, &basis.frame, basis.scale, hush)
-    }
-
-    /// The residual curve up to `end`, or to where it is clearly beyond the tolerance.
-    pub(super) fn curve(&self, flow: &mut Flow<T>, end: f64) -> Result<Vec<Piece>> {
-        let (frame, Ledger { unit, noise, .. }) = (&self.run.basis.frame, self.ledger(false));
-        // The norm, and with it the tolerance, seldom grows faster than the time.
-        flow.curve(frame, end, |piece, integral| {
-            let norm = if frame.along.is_empty() {
-                frame.origin().norm.max(piece.size)
-            } else {
-                piece.norm
-            };
-            let floor = noise * end * (frame.origin().norm + piece.size);
-            // When t‖A‖ is beyond 1/ε, so is the floor, and only the solution's size sets a limit.
-            integral * piece.time > end * (self.budget.at(unit * norm) / unit + floor)
-                || integral > 1e3 * (frame.origin().norm + piece.size) * (1.0 + noise * piece.time)
-        })
-    }
-
-    /// Tests the residual of a first block. With `is_last`, finds the reach to within a per cent.
-    fn reach(&mut self, is_last: bool) -> Result<Reach<T>> {
-        let (basis, rest, budget) = (&self.run.basis, self.rest(), self.budget);
-        let (frame, k) = (&basis.frame, basis.h.order());
-        let mut flow = Flow::new(&basis.h, frame, self.term.integrals)?;
-        let pieces = self.curve(&mut flow, rest)?;
-        if basis.pin.is_none() {
-            self.run.growth.observe_flow(basis, &mut flow, pieces[pieces.len() - 1].time)?;
-        }
-        let mut ledger = self.ledger(basis.is_invariant || basis.room() == 0);
-        let accounts = ledger.post_all(&pieces);
-        let admits = |ledger: &Ledger, before: &Account, account: &Account| {
-            budget.allowance(ledger, [before, account], k).admits(&ledger.start, account)
-        };
-        let last = (1..pieces.len()).rfind(|&i| admits(&ledger, &accounts[i - 1], &accounts[i]));
-        let last = last.unwrap_or(0);
-        let mut curve: Vec<_> = pieces.iter().copied().zip(accounts).take(last + 1).collect();
-        if let Some(mut beyond) = pieces.get(last + 1).filter(|_| is_last).map(|piece| piece.time) {
-            loop {
-                let (before, account) = curve[curve.len() - 1];
-                let middle = 0.5 * (before.time + beyond);
-                if beyond < 1.01 * before.time || account.time + 0.5 * middle == account.time {
-                    break;
+    /// A long cycle: compress, test, extend. Returns whether it has closed the cycle.
+    fn go_on(
+        &mut self,
+        way: &mut dyn Continuation<T>,
+        restart: Option<Combination<T>>,
+        reach: &Reach<T>,
+    ) -> Result<bool> {
+        let (now, safe) =
+            (self.control.account.time, if restart.is_some() { reach.span() } else { 0.0 });
+        let (mut restart, mut sums) = (restart, Vec::new());
+        while let Some(block) = way.compress(self.a.vectors(), self.basis, &mut self.control)? {
+            self.add(block, way.targets(), &mut sums, restart.take())?;
+            let (&(end, sum), is_last) = (&sums[sums.len() - 1], !self.can_extend());
+            match way.test(self.a.vectors(), self.basis, &mut self.control, &sums, is_last)? {
+                Test::Failed => break,
+                Test::Passed(arrival) => {
+                    let (unit, accounts) = (self.basis.small.frame.unit, &arrival.accounts);
+                    let state = self.a.vectors().slot(STATE)?;
+                    if way.advances() {
+                        self.a.vectors().assign(state, &[(sum, T::ONE)])?;
+                    }
+                    self.outputs.collect(
+                        self.a.vectors(),
+                        &self.control,
+                        (&sums, unit),
+                        accounts,
+                    )?;
+                    if way.advances() {
+                        self.close(state, accounts[accounts.len() - 1], 0.0)?;
+                    }
+                    return Ok(way.advances());
                 }
-                let piece = flow.piece(frame, before.time, middle)?;
-                let next = ledger.post(account, &before, &piece);
-                if admits(&ledger, &account, &next) {
-                    curve.push((piece, next));
-                } else {
-                    beyond = middle;
+                Test::NotYet { residual, done } => {
+                    self.tell(now + safe, residual, now + done * end.time)?
                 }
             }
-        }
-        self.run.report.steps.exponentials += 1;
-        self.run.report.steps.squarings += flow.squarings();
-        Ok(Reach { flow, ledger, curve })
-    }
-
-    /// Ends a cycle at the reach of its first block, and serves the outputs on the way.
-    fn advance(&mut self, reach: &mut Reach<T>) -> Result<()> {
-        let (end, account) = reach.end();
-        let (columns, unit) = (self.run.basis.columns(0), self.run.basis.frame.unit);
-        let mut sums = Vec::new();
-        for i in self.pending..self.run.outputs.len() {
-            let (id, due) = (self.run.outputs[i].id, self.due(i));
-            if due <= end.time {
-                let (before, account) =
-                    reach.curve[reach.curve.partition_point(|p| p.0.time <= due) - 1];
-                let piece = match due > before.time {
-                    true => reach.flow.piece(&self.run.basis.frame, before.time, due)?,
-                    false => Piece { residual: 0.0, ..before },
-                };
-                let mut account = reach.ledger.post(account, &before, &piece);
-                account.round(reach.ledger.forming(&piece));
-                self.deliver(&account);
-            } else if self.term.integrals == 0 {
+            if self.is_cancelled || is_last {
                 break;
             }
-            let span = due.min(end.time);
-            let weights = self.weights(due - span);
-            let mut terms = self.terms(&columns, &reach.flow.read(span, &weights)?, unit);
-            terms.extend(self.base_term(span, &weights, unit));
-            terms.push((id, T::ONE));
-            sums.push(Combination { target: id, terms });
-            if sums.len() == OUTPUTS_IN_A_PASS {
-                self.run.space.vectors.combine(&std::mem::take(&mut sums));
+            while self.can_extend() && self.basis.order() < way.block_end() {
+                self.basis.extend(self.a)?;
             }
         }
-        let state = (!self.is_done()).then(|| self.next_state(reach)).transpose()?;
-        let target = state.as_ref().map(|state| state.target);
-        sums.extend(state);
-        self.run.space.vectors.combine(&sums);
-        self.restart(target, account, reach.ledger.forming(&end))
+        self.report.steps.rejected += 1;
+        let mut spoiled = sums.iter().filter(|(target, _)| target.is_output);
+        spoiled.try_for_each(|&(_, sum)| self.a.vectors().assign(sum, &[])).map(|()| false)
     }
 
-    /// y at the reach of the first block, in the cycle's unit and in the place of the state.
-    pub(super) fn next_state(&mut self, reach: &mut Reach<T>) -> Result<Combination<T>> {
-        let span = reach.end().0.time;
-        let mut terms =
-            self.terms(&self.run.basis.columns(0), &reach.flow.read(span, &[1.0])?, 1.0);
-        terms.extend(self.base_term(span, &[1.0], 1.0));
-        Ok(Combination { target: self.run.space.vectors.slot(STATE), terms })
-    }
-
-    /// What the i-fold integral of y over a cycle gives to an output that is due `gap` after it.
-    pub(super) fn weights(&self, gap: f64) -> Vec<f64> {
-        let p = self.term.integrals;
-        (0..=p).map(|i| if i > 0 || p == 0 { taylor_term(gap, p - i) } else { 0.0 }).collect()
-    }
-
-    /// The terms of factor · β · Σ c · columns.
-    pub(super) fn terms(&self, columns: &[Id], c: &[T], factor: f64) -> Vec<(Id, T)> {
-        let scaled = c.iter().map(|c| c.times(self.run.basis.frame.beta).times(factor));
-        columns.iter().copied().zip(scaled).collect()
-    }
-
-    /// What the cycle's base gives to factor · Σ weights[i] · (the i-fold integral of y over `span`).
-    pub(super) fn base_term(&mut self, span: f64, weights: &[f64], factor: f64) -> Option<(Id, T)> {
-        let base = self.run.basis.frame.base.filter(|&base| base > 0.0)?;
-        let sum: f64 = weights.iter().enumerate().map(|(i, w)| w * taylor_term(span, i)).sum();
-        Some((self.run.space.vectors.slot(STATE), T::from(base * sum * factor)))
-    }
-
-    /// Books the errors of the first pending output, which has been reached with this account.
-    pub(super) fn deliver(&mut self, account: &Account) {
-        let (output, margins) = (&mut self.run.outputs[self.pending], self.run.growth.margins());
-        let weight = taylor_term(output.time, self.term.integrals);
-        output.truncation += weight * account.truncation.value(margins);
-        let doubt = self.run.growth.doubt_of_rounding(self.run.space.order);
-        output.rounding += weight * doubt * account.rounding.value(margins);
-        self.pending += 1;
+    /// Makes a compression in one pass, with `extra`. The first finds a place for each sum.
+    fn add(
+        &mut self,
+        Compression { additions, remains }: Compression<T>,
+        targets: &[Target],
+        sums: &mut Vec<(Target, Id)>,
+        extra: Option<Combination<T>>,
+    ) -> Result<()> {
+        let (vectors, mut combinations) = (self.a.vectors(), Vec::new());
+        for (i, (&target, mut terms)) in targets.iter().zip(additions).enumerate() {
+            if i < sums.len() {
+                terms.push((sums[i].1, T::ONE));
+            } else {
+                let column = || Ok(self.outputs.columns[self.outputs.pending + i].id);
+                sums.push((
+                    target,
+                    if target.is_output { column() } else { self.basis.slots.take(vectors) }?,
+                ));
+                if let Some(base) = self.basis.small.frame.base.filter(|&base| base > 0.0) {
+                    let factor = base * taylor_term(target.time, target.integrals);
+                    terms.push((vectors.slot(STATE)?, T::from(factor)));
+                }
+            }
+            combinations.push(Combination { target: sums[i].1, terms });
+        }
+        combinations.extend(remains.into_iter().chain(extra));
+        vectors.combine(&combinations)
     }
 
     /// Closes a cycle that has brought y, in its unit, into `state`, if y is still needed.
-    pub(super) fn restart(
-        &mut self,
-        state: Option<Id>,
-        mut account: Account,
-        forming: f64,
-    ) -> Result<()> {
-        // The errors of forming y are independent from cycle to cycle, and add in squares.
-        self.cycles += 1;
-        account.round(forming * ((self.cycles as f64).sqrt() - ((self.cycles - 1) as f64).sqrt()));
-        let (start, span) = (self.account.time, account.time - self.account.time);
-        self.account = account;
-        if let Some(state) = state {
-            let length = self.run.norm(state)?;
-            self.set_state(state, length, self.run.basis.frame.unit)?;
+    fn close(&mut self, state: Id, mut account: Account, forming: f64) -> Result<()> {
+        if !self.outputs.is_done() {
+            let length = self.a.vectors().norm(state)? * self.basis.stretch;
+            account.norm = normalise(self.a, state, length, self.basis.small.frame.unit)?;
         }
-        let (length, run) = (self.run.last_time.abs(), &mut *self.run);
-        run.plan.probes &= !run.basis.is_spoiled();
-        run.report.cycles += 1;
-        let breakdown = run.basis.breakdown.map(|k| (k, start * length));
-        run.report.steps.note(
-            span * length,
-            account.local_truncation,
-            self.account.norm,
-            breakdown,
-        );
-        if !self.is_cancelled {
-            let residual = account.local_truncation / span.max(f64::MIN_POSITIVE);
-            self.is_cancelled = run.is_cancelled(account.time.min(1.0), residual)?;
-        }
+        let (start, length) = (self.control.account.time, self.watch.last_time.abs());
+        let (span, norm) =
+            (account.time - start, self.control.budget.norm_of_w(account.norm, account.time));
+        let breakdown = self.basis.history.breakdown.map(|k| (k, start * length));
+        self.control.close_cycle(account, forming);
+        self.report.cycles += 1;
+        self.report.steps.note(span * length, account.local_truncation, norm, breakdown);
+        self.tell(
+            account.time,
+            account.local_truncation / span.max(f64::MIN_POSITIVE),
+            account.time,
+        )
+    }
+
+    fn tell(&mut self, time: f64, residual: f64, fraction_done: f64) -> Result<()> {
+        let (products, cycles) = (self.a.products(), self.report.cycles);
+        let time_reached = time.max(self.outputs.reached());
+        let progress = Progress { time_reached, products, cycles, residual, fraction_done };
+        self.is_cancelled = self.is_cancelled || self.watch.tell(self.a.vectors(), progress)?;
         Ok(())
     }
 
-    /// Sets y = unit · source, where `source` has the norm `length`.
-    fn set_state(&mut self, source: Id, length: f64, unit: f64) -> Result<()> {
-        let (state, length) = (self.run.space.vectors.slot(STATE), length * self.run.basis.stretch);
-        let norm = length * unit;
-        if !norm.is_finite() {
-            return Err(overflow());
-        }
-        let is_zero = !(norm.is_normal() && length.is_normal());
-        let term = [(source, T::from(1.0 / length))];
-        self.run.space.vectors.assign(state, if is_zero { &[] } else { &term });
-        self.account.norm = if is_zero { 0.0 } else { norm };
-        Ok(())
+    /// Tells the basis how ill-conditioned it may become, by what is now known of growth.
+    fn limit_condition(&mut self) {
+        let precision = self.control.precision(self.basis.small.frame.unit);
+        self.basis.precision = CONDITION_SHARE * precision / self.control.margin();
     }
 
-    /// y has underflowed, and stays zero.
-    fn vanish(&mut self) {
-        let (mut ledger, origin) =
-            (self.ledger(true), Piece { time: 0.0, residual: 0.0, size: 0.0, norm: 0.0 });
-        while !self.is_done() {
-            let time = self.due(self.pending);
-            let account = ledger.post(self.account, &origin, &Piece { time, ..origin });
-            self.deliver(&account);
-        }
+    fn products_left(&self) -> u64 {
+        self.max_products.saturating_sub(self.a.products())
     }
 
-    fn halt(mut self, status: Status, message: String) -> Halt {
-        let (outputs, account) = (self.pending, self.account);
-        let state = self.run.space.vectors.slot(STATE);
-        while self.term.integrals == 0 && !self.is_done() {
-            let id = self.run.outputs[self.pending].id;
-            self.run.space.vectors.assign(id, &[(state, T::from(account.norm))]);
-            self.deliver(&account);
-        }
-        Halt { cause: Error::new(status, message), time: account.time, outputs }
+    fn can_extend(&self) -> bool {
+        self.basis.can_extend() && self.products_left() > 0
     }
+}
 
-    /// The time from now to an output.
-    pub(super) fn due(&self, output: usize) -> f64 {
-        (self.run.outputs[output].time - self.account.time).max(0.0)
+/// Sets [`STATE`] to source/length, and returns the norm of y = unit · source: 0 if it underflows.
+pub(super) fn normalise<T: Scalar>(
+    a: &mut dyn Operator<T>,
+    source: Id,
+    length: f64,
+    unit: f64,
+) -> Result<f64> {
+    let (state, norm) = (a.vectors().slot(STATE)?, length * unit);
+    if !norm.is_finite() {
+        return Err(Error::overflow());
     }
-
-    pub(super) fn rest(&self) -> f64 {
-        1.0 - self.account.time
-    }
-
-    pub(super) fn is_done(&self) -> bool {
-        self.pending == self.run.outputs.len()
-    }
+    let is_normal = norm.is_normal() && length.is_normal();
+    a.vectors().assign(state, &[(source, T::from(1.0 / length))][..usize::from(is_normal)])?;
+    Ok(if is_normal { norm } else { 0.0 })
 }

@@ -1,26 +1,27 @@
-//! Cycles: stop, go on or restart; the tolerance budget; the report.
+//! The loop: extend the basis, solve the small problem, judge, and then stop, compress or restart.
 //!
-//! From the top: [`handle`] takes a request, [`solve`] splits it into terms and judges the result,
-//! [`march`] takes one term through time in cycles, and [`long`] lets a cycle outlive its memory.
-//! [`chebyshev`] stands in for the cycles where a stored matrix allows a cheaper series.
+//! From the top: [`handle`] takes a request, [`session`] lays out its vectors, [`solve`] splits it
+//! into terms, and [`march`] takes one term through time. When the memory is full, [`plan`] chooses
+//! between a restart in time, a [`fold`] and [`thick`] restarts.
 
-mod account;
-mod budget;
-mod carry;
-mod chebyshev;
+mod attempts;
 mod fold;
-mod growth;
+mod fold_policy;
 mod handle;
 mod long;
 mod march;
+mod outputs;
 mod pace;
+mod plan;
 mod report;
 mod request;
-mod run;
 mod schedule;
+mod session;
 mod settings;
 mod solve;
-mod verdict;
+mod thick;
+mod thick_policy;
+mod watch;
 
 pub use handle::Solver;
 pub use report::{Progress, Report};

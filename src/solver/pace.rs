@@ -5,6 +5,9 @@ const CERTAINTY: f64 = 4.0;
 /// After it has decayed by e to this power, what drives the solution is lost in rounding errors,
 /// and one more cycle reaches any time.
 const SETTLED: f64 = 40.0;
+/// A forecast needs so many cycles, and a speed that has risen by less than this since the last.
+const FEWEST_CYCLES: u64 = 8;
+const STEADY: f64 = 1.25;
 
 #[derive(Clone, Copy)]
 struct Mark {
@@ -33,11 +36,12 @@ impl Pace {
         let mark = self.mark.replace(Mark { time, products, drive })?;
         let gained = time - mark.time;
         let speed = gained / (products - mark.products).max(1) as f64;
-        let is_steady = speed <= 1.25 * std::mem::replace(&mut self.speed, speed);
+        let is_steady = speed <= STEADY * std::mem::replace(&mut self.speed, speed);
         // Growth ends a solve too, by overflow, but that is no reason to go on.
         let decay = libm::log(mark.drive / drive).max(0.0);
         let rest = (1.0 - time).min(SETTLED * gained / decay);
         let needed = if gained > 0.0 { products as f64 + rest / speed } else { f64::INFINITY };
-        (is_steady && self.cycles >= 8 && needed > CERTAINTY * limit as f64).then_some(needed)
+        (is_steady && self.cycles >= FEWEST_CYCLES && needed > CERTAINTY * limit as f64)
+            .then_some(needed)
     }
 }

@@ -1,160 +1,313 @@
-//! One solve: its terms, one after the other, and then all again if the verdict asks for it.
+//! One solve: its terms, one after the other, and then all again if the errors call for it.
 //!
-//! The term tʲ⁺¹ φⱼ₊₁(tA) uⱼ is the j-fold integral of the solution of y' = A y + uⱼ, y(0) = 0. So
-//! each term is the basic problem, on a basis of its own. That keeps a symmetric A symmetric, and
-//! never forms the powers of A that cancel when it is stiff or the terms differ in size.
+//! Polynomial forcing is first tried as a few more rows of A, on one basis. Otherwise each term has
+//! its own: tʲ⁺¹ φⱼ₊₁(tA) uⱼ is the j-fold integral of the solution of y' = A y + uⱼ, y(0) = 0. That
+//! takes more products, but nothing cancels however much the terms differ in size.
 
-use super::budget::Budget;
-use super::march::{Halt, March, Term};
-use super::run::{Given, Parts, Run, overflow};
-use super::verdict::{Effort, Judge, Verdict};
-use super::{Report, Request};
-use crate::error::{Error, Result};
-use crate::kernels::Id;
-use crate::krylov::Forcing;
+use super::attempts::{Attempts, Effort, Evidence, Next};
+use super::march::{March, normalise};
+use super::outputs::{Output, Outputs};
+use super::plan::Plan;
+use super::settings::Settings;
+use super::watch::Watch;
+use super::{Method, Report};
+use crate::accuracy::{Budget, Control, Growth};
+use crate::error::{Error, Result, Status, try_with_capacity};
+use crate::krylov::{Basis, Recurrence, STATE};
+use crate::operator::{Augmented, Forcing, Operator};
 use crate::scalar::{Scalar, taylor_term};
+use crate::vectors::{Id, Vectors};
 
-pub(super) fn solve<'a, T: Scalar>(
-    parts: Parts<'a, '_, T>,
-    request: Request<'a, T>,
-    report: &mut Report,
-) -> Result<()> {
-    let times = request.times;
-    let mut run = Run::open(parts, request)?;
-    let outcome = run.solve(times);
-    run.close(outcome, report)
+/// Shorter vectors stay in the first caches, where Arnoldi costs less than a Gram matrix.
+const LONG_VECTORS: u64 = 1000;
+/// Further rows for the forcing need a basis of this many vectors beside them.
+const AUGMENTED_BASIS: usize = 10;
+
+pub(super) struct Job<'a, 'w, T> {
+    pub settings: Settings,
+    /// The last time asked for, times the direction.
+    pub time: T,
+    pub times: &'a [f64],
+    pub outputs: Vec<Output>,
+    pub watch: Watch<'w>,
+    pub report: &'a mut Report,
 }
 
-impl<T: Scalar> Run<'_, T> {
-    fn solve(&mut self, times: &[f64]) -> Result<()> {
-        let inputs = self.inputs()?;
-        if !self.time.modulus().is_finite() {
-            return Err(overflow());
-        }
-        let (v, mut judge, mut effort) = (inputs[0], Judge::new(&inputs), Effort::default());
-        (self.report.steps.first_norm, self.report.steps.largest_norm) = (v.norm, v.norm);
+/// What the outputs get is the `integrals`-fold integral of y.
+#[derive(Clone, Copy)]
+struct Term<T> {
+    /// v and its norm.
+    start: (Id, f64),
+    forcing: Option<Forcing<T>>,
+    integrals: usize,
+}
+
+/// What the terms of an attempt hand on to each other.
+struct Knowledge<T> {
+    basis: Basis<T>,
+    growth: Growth,
+    plan: Plan,
+}
+
+impl<T: Scalar> Job<'_, '_, T> {
+    /// `inputs` are v, and then the columns of u.
+    pub(super) fn solve(mut self, a: &mut dyn Operator<T>, inputs: &[Id]) -> Result<()> {
+        let norms = measure_inputs(a.vectors(), inputs)?;
+        let (v, forcing) = ((inputs[0], norms[0]), self.forcing(&inputs[1..], &norms[1..])?);
+        (self.report.steps.first_norm, self.report.steps.largest_norm) = (v.1, v.1);
+        let (order, is_auto) = (a.vectors().order(), self.settings.method == Method::Auto);
+        let slots = self.settings.slots(order);
+        let mut known = Knowledge {
+            basis: Basis::new(self.time, slots, is_auto && order >= LONG_VECTORS),
+            growth: Growth::new(slots - 2, 0.0),
+            plan: Plan::new(self.settings.method, false),
+        };
+        // With room for the whole space, Arnoldi ends exactly.
+        known.basis.probes = order >= slots as u64;
+        let can_split = v.1 > 0.0 && forcing.first().is_some_and(|first| first.0 == 0);
+        let (mut attempts, mut effort) = (Attempts::new(inputs, can_split), Effort::default());
         loop {
-            let terms = self.terms(&inputs, effort.splits)?;
-            if let Some(cause) = self.attempt(v, &terms, effort, times)? {
+            let terms = terms(v, &forcing, effort.splits);
+            let has_room = forcing.last().is_some_and(|last| slots > last.0 + AUGMENTED_BASIS);
+            let joins = is_auto && terms.len() > 1 && has_room && order >= slots as u64;
+            let at_start = self.outputs.partition_point(|output| output.time == 0.0);
+            self.reset(a.vectors(), v, at_start)?;
+            let joined =
+                Augmented::new(a, self.time, &forcing).filter(|_| joins && !effort.is_cautious);
+            let is_joined = joined.is_some();
+            let stop = match joined {
+                Some(mut joined) => {
+                    known.growth.coupling = Augmented::<T>::COUPLING;
+                    let state = joined.slot(STATE)?;
+                    let (norm, rows) =
+                        (joined.start(state, v.0, v.1)?, (joined.terms, joined.weight));
+                    let term = Term { start: (state, norm), forcing: None, integrals: 0 };
+                    self.march(&mut joined, &mut known, (term, (0, 1)), (effort, rows))?
+                }
+                None => self.sum(a, &mut known, &terms, effort)?,
+            };
+            if let Some((cause, done, time)) = stop {
+                self.stop(a.vectors(), v, done, time)?;
+                self.report.is_estimate = known.growth.is_seen();
                 return Err(cause);
             }
-            match judge.verdict(self, effort)? {
-                Verdict::Again(greater) => effort = greater,
-                Verdict::Final(outcome) => {
-                    self.report_on(self.outputs.len(), self.last_time);
-                    self.report.is_estimate |= judge.has_compared();
+
+            self.measure(a.vectors(), at_start)?;
+            let evidence = Evidence {
+                settings: &self.settings,
+                steps: &self.report.steps,
+                scale: known.basis.small.scale,
+                has_growth: known.growth.is_seen(),
+                was_bold: is_joined || known.plan.thick.was_used,
+            };
+            match attempts.next(a.vectors(), &mut self.outputs, &evidence, effort)? {
+                Next::Again(next) => effort = next,
+                Next::End(outcome) => {
+                    self.summarise(self.outputs.len(), self.watch.last_time);
+                    self.report.is_estimate = known.growth.is_seen() || attempts.has_compared;
                     return outcome;
                 }
             }
+            known.basis.stretch += Effort::PERTURBATION;
+            if effort.is_cautious && (is_joined || known.plan.thick.was_used) {
+                known.plan = Plan::new(self.settings.method, true);
+                known.growth = Growth::new(slots - 2, 0.0);
+                known.basis.set_general(Recurrence::Arnoldi);
+            }
         }
     }
 
-    /// The terms that are not zero. v goes with u₀, unless `splits`.
-    fn terms(&self, inputs: &[Given], splits: bool) -> Result<Vec<Term<T>>> {
-        let (v, length) = (Some(inputs[0]).filter(|v| v.norm > 0.0), self.time.modulus());
-        let mut terms = Vec::new();
-        if length == 0.0 {
-            return Ok(terms);
-        }
-        terms.extend(v.map(|v| Term { start: Some(v), forcing: None, integrals: 0 }));
-        for (integrals, u) in inputs[1..].iter().enumerate().filter(|(_, u)| u.norm > 0.0) {
+    /// The columns of u that are not zero, with their indices.
+    fn forcing(&self, columns: &[Id], norms: &[f64]) -> Result<Vec<(usize, Forcing<T>)>> {
+        let (length, mut forcing) = (self.time.modulus(), Vec::new());
+        for (j, (&u, &norm)) in
+            columns.iter().zip(norms).enumerate().filter(|column| *column.1.1 > 0.0)
+        {
             // The power of the time alone may overflow where the product does not.
-            let size = (0..=integrals).fold(u.norm, |size, _| size * length);
-            let phase = (0..=integrals).fold(T::ONE, |phase, _| phase * self.time.over(length));
+            let size = (0..=j).fold(norm, |size, _| size * length);
+            let phase = (0..=j).fold(T::ONE, |phase, _| phase * self.time.over(length));
             if !size.is_finite() {
-                return Err(overflow());
+                return Err(Error::overflow());
             }
-            let forcing =
-                size.is_normal().then_some(Forcing { u: u.id, norm: u.norm, size, phase });
-            match terms.first_mut() {
-                _ if forcing.is_none() => (),
-                Some(first) if integrals == 0 && !splits => first.forcing = forcing,
-                _ => terms.push(Term { start: None, forcing, integrals }),
-            }
+            forcing.extend(size.is_normal().then_some((j, Forcing { u, norm, size, phase })));
         }
-        Ok(terms)
+        if length.is_finite() { Ok(forcing) } else { Err(Error::overflow()) }
     }
 
-    /// Sums the terms into the outputs. Returns the cause if it had to stop on the way.
-    fn attempt(
+    /// Adds the terms to the outputs, each from a basis of its own.
+    fn sum(
         &mut self,
-        v: Given,
+        a: &mut dyn Operator<T>,
+        known: &mut Knowledge<T>,
         terms: &[Term<T>],
         effort: Effort,
-        times: &[f64],
-    ) -> Result<Option<Error>> {
-        let at_start = self.outputs.partition_point(|output| output.time == 0.0);
-        self.reset_outputs(v, at_start);
+    ) -> Result<Option<Stop>> {
         for (i, &term) in terms.iter().enumerate() {
-            let budget = self.budget(term, effort.strictness / terms.len() as f64, effort.hush);
-            let halt = March::new(self, term, budget, at_start).run()?;
-            let is_complete = i + 1 == terms.len();
-            let mut reached = 0.0;
-            let done = match &halt {
-                None => self.outputs.len(),
-                Some(Halt { outputs, .. }) if is_complete => *outputs,
-                Some(_) => at_start,
-            };
-            match &halt {
-                None => (),
-                // The march has filled the other outputs with its state.
-                Some(Halt { time, .. }) if terms.len() == 1 && term.integrals == 0 => {
-                    reached = time * self.last_time;
-                }
-                Some(_) if done == 0 => self.reset_outputs(v, self.outputs.len()),
-                Some(_) => {
-                    reached = times[done - 1];
-                    let latest = self.outputs[done - 1];
-                    for output in &mut self.outputs[done..] {
-                        self.space.vectors.copy(output.id, latest.id);
-                        (output.truncation, output.rounding) = (latest.truncation, latest.rounding);
-                    }
-                }
+            let (source, length) = term.start;
+            let norm = normalise(a, source, length * known.basis.stretch, 1.0)?;
+            let term = Term { start: (source, norm), ..term };
+            if let Some(stop) =
+                self.march(a, known, (term, (i, terms.len())), (effort, (0, 0.0)))?
+            {
+                return Ok(Some(stop));
             }
-            for j in at_start..self.outputs.len() {
-                self.outputs[j].norm = self.norm(self.outputs[j].id)?;
-            }
-            if let Some(halt) = halt {
-                self.report_on(done, reached);
-                return Ok(Some(halt.cause));
+            if i + 1 < terms.len() {
+                self.measure(a.vectors(), 0)?;
             }
         }
         Ok(None)
     }
 
+    /// Adds one term to the outputs: that of `index` among `count`. [`STATE`] holds its start.
+    fn march(
+        &mut self,
+        a: &mut dyn Operator<T>,
+        known: &mut Knowledge<T>,
+        (term, (index, count)): (Term<T>, (usize, usize)),
+        (effort, extra_rows): (Effort, (usize, f64)),
+    ) -> Result<Option<Stop>> {
+        let Term { start: (_, norm), forcing, integrals } = term;
+        let at_start = self.outputs.partition_point(|output| output.time == 0.0);
+        // A term may also be measured against those before it.
+        let allowed =
+            |o: &Output| self.settings.tolerance(0.5 * o.norm) / taylor_term(o.time, integrals);
+        let share = effort.strictness / count as f64;
+        let budget = Budget {
+            // The integrals of a y that rises linearly are this much smaller than those of its error.
+            rtol: share * self.settings.rtol / (integrals + 1) as f64,
+            atol: share * self.outputs[at_start..].iter().map(allowed).fold(f64::MAX, f64::min),
+            size: norm.max(forcing.map_or(0.0, |f| f.size)),
+            noise_share: effort.noise_share,
+            extra_rows,
+        };
+        let is_alone = count == 1 && integrals == 0;
+        (self.watch.term, known.plan.stride) = ((index, count), 1.0);
+        let mut march = March {
+            control: Control::new(budget, known.growth, norm, a.vectors().order()),
+            a,
+            forcing,
+            basis: &mut known.basis,
+            outputs: Outputs { columns: &mut self.outputs, pending: at_start, integrals, is_alone },
+            watch: &mut self.watch,
+            report: self.report,
+            max_products: self.settings.max_products,
+            is_cancelled: false,
+        };
+        let cause = march.run(&mut known.plan)?;
+        let March { a, control, mut outputs, .. } = march;
+        known.growth = control.growth;
+        let Some(cause) = cause else { return Ok(None) };
+        let (done, account) =
+            (if index + 1 == count { outputs.pending } else { at_start }, control.account);
+        if !is_alone || account.time < outputs.reached() {
+            return Ok(Some((cause, done, None)));
+        }
+        while !outputs.is_done() {
+            let state = a.vectors().slot(STATE)?;
+            a.vectors()
+                .assign(outputs.columns[outputs.pending].id, &[(state, T::from(account.norm))])?;
+            outputs.deliver(&control, &account);
+        }
+        Ok(Some((cause, done, Some(account.time))))
+    }
+
+    /// After an early stop, the outputs from `done` on get the latest that is complete, or else v,
+    /// unless they hold the state at `time`.
+    fn stop(
+        &mut self,
+        vectors: &mut dyn Vectors<T>,
+        v: (Id, f64),
+        done: usize,
+        time: Option<f64>,
+    ) -> Result<()> {
+        let latest = done.checked_sub(1);
+        if time.is_none() {
+            let latest = latest.map_or(Output::new(0.0, v.0), |i| self.outputs[i]);
+            for output in &mut self.outputs[done..] {
+                vectors.assign(output.id, &[(latest.id, T::ONE)])?;
+                *output = Output { id: output.id, ..latest };
+            }
+        }
+        self.measure(vectors, 0)?;
+        let reached =
+            time.map(|time| time * self.watch.last_time).or(latest.map(|i| self.times[i]));
+        self.summarise(done, reached.unwrap_or(0.0));
+        Ok(())
+    }
+
     /// Sets the outputs before `end` to v, and those after them to zero.
-    fn reset_outputs(&mut self, v: Given, end: usize) {
+    fn reset(
+        &mut self,
+        vectors: &mut dyn Vectors<T>,
+        (v, norm): (Id, f64),
+        end: usize,
+    ) -> Result<()> {
         for (i, output) in self.outputs.iter_mut().enumerate() {
-            let (source, norm) = if i < end { (v.id, v.norm) } else { (Id::ZERO, 0.0) };
-            self.space.vectors.copy(output.id, source);
-            (output.norm, output.truncation, output.rounding) = (norm, 0.0, 0.0);
+            vectors.assign(output.id, &[(v, T::ONE)][..usize::from(i < end)])?;
+            *output = Output {
+                norm: if i < end { norm } else { 0.0 },
+                ..Output::new(output.time, output.id)
+            };
         }
+        Ok(())
     }
 
-    /// The tolerances for a term's y, which may also be measured against the terms before it.
-    fn budget(&self, term: Term<T>, share: f64, hush: f64) -> Budget {
-        let allowed = self.outputs.iter().filter(|output| output.time > 0.0).map(|output| {
-            self.settings.tolerance(0.5 * output.norm) / taylor_term(output.time, term.integrals)
-        });
-        let atol = allowed.fold(f64::MAX, f64::min);
-        // The integrals of a y that rises linearly are this much smaller than those of its error.
-        Budget {
-            rtol: share * self.settings.rtol / (term.integrals + 1) as f64,
-            atol: share * atol,
-            size: term.start.map_or(0.0, |v| v.norm).max(term.forcing.map_or(0.0, |f| f.size)),
-            hush,
+    /// Takes the norms of the outputs from `first` on.
+    fn measure(&mut self, vectors: &mut dyn Vectors<T>, first: usize) -> Result<()> {
+        for output in &mut self.outputs[first..] {
+            output.norm = Some(vectors.norm(output.id)?)
+                .filter(|norm| norm.is_finite())
+                .ok_or_else(Error::overflow)?;
         }
+        Ok(())
     }
 
-    fn report_on(&mut self, outputs: usize, time_reached: f64) {
-        let last = self.outputs[self.outputs.len() - 1];
-        self.report = Report {
-            error_bound: last.truncation + last.rounding,
-            is_estimate: self.growth.is_seen(),
-            norm: last.norm,
+    fn summarise(&mut self, outputs: usize, time_reached: f64) {
+        let Output { norm, truncation, rounding, .. } = self.outputs[self.outputs.len() - 1];
+        *self.report = Report {
+            error_bound: truncation + rounding,
+            norm,
             time_reached,
             outputs,
-            ..self.report
+            ..*self.report
         };
     }
+}
+
+/// The cause of an early stop, the number of complete outputs, and the time at which the others
+/// hold the state, if they do.
+type Stop = (Error, usize, Option<f64>);
+
+/// The terms that are not zero. v goes with u₀, unless `splits`.
+fn terms<T: Scalar>(v: (Id, f64), forcing: &[(usize, Forcing<T>)], splits: bool) -> Vec<Term<T>> {
+    let mut terms =
+        Vec::from_iter((v.1 > 0.0).then_some(Term { start: v, forcing: None, integrals: 0 }));
+    for &(integrals, forcing) in forcing {
+        match terms.first_mut() {
+            Some(first) if integrals == 0 && !splits => first.forcing = Some(forcing),
+            _ => terms.push(Term { start: (Id::ZERO, 0.0), forcing: Some(forcing), integrals }),
+        }
+    }
+    terms
+}
+
+/// The norms of v and of the columns of u, checked to be finite. Below the normal range they are 0.
+fn measure_inputs<T: Scalar>(vectors: &mut dyn Vectors<T>, inputs: &[Id]) -> Result<Vec<f64>> {
+    let mut norms = try_with_capacity(inputs.len(), "the terms")?;
+    for (i, &id) in inputs.iter().enumerate() {
+        let norm = vectors.norm(id)?;
+        if !norm.is_finite() {
+            let name = match i {
+                0 => "v".into(),
+                _ if inputs.len() == 2 => "u".into(),
+                _ => format!("column {} of u", i - 1),
+            };
+            return Err(match norm.is_nan() {
+                true => Error::new(Status::NotFinite, format!("{name} holds NaN or infinity")),
+                false => Error::new(Status::Overflow, format!("the norm of {name} overflows")),
+            });
+        }
+        norms.push(if norm.is_normal() { norm } else { 0.0 });
+    }
+    Ok(norms)
 }

@@ -1,5 +1,6 @@
 //! The solver through its public interface. One program, since each compiles the whole solver.
 
+mod applications;
 mod exact;
 mod inputs;
 mod integrators;

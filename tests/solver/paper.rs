@@ -1,20 +1,9 @@
 //! The standard problems at full size: the published method, and the default one.
 
-use crate::support::Options;
-use phirt::{Matrix, Method, Solver};
+use crate::support::{Options, reference};
+use phirt::Method;
 use phirt_problems::{Problem, Source, heat, heat_exact, norm, packet, packet_exact};
 use phirt_problems::{supg, wall};
-
-/// An answer by the other method and the other product, a hundred times as accurate as any use of
-/// it. tests/problem_values.rs ties it to published digits.
-fn reference(problem: &Problem<f64>) -> Vec<f64> {
-    let Problem { a, u, v, t } = problem;
-    let matrix = Matrix::from_csr(a.order(), &a.row_start, &a.column, &a.value, 0).unwrap();
-    let mut solver = Options::new(Method::Auto, 1e-10).apply(Solver::from_matrix(matrix).unwrap());
-    let mut w = v.clone();
-    solver.solve(*t, Some(u), Some(v), &mut w).unwrap();
-    w
-}
 
 /// `limit` is on the residual, and `published` the products in the paper's table.
 #[track_caller]
@@ -67,14 +56,12 @@ fn supg_by_both() {
 }
 
 #[test]
-fn packet_takes_fewer_products_when_stored() {
+fn packet_through_a_callback_and_stored() {
     let (problem, options) = (packet(256), Options::new(Method::Auto, 1e-6));
-    let (a, exact) = (&problem.a, packet_exact(&problem));
+    let exact = packet_exact(&problem);
     let by_callback = options.check(&problem, &exact);
-    let matrix = Matrix::from_csr(a.order(), &a.row_start, &a.column, &a.value, 0).unwrap();
-    let solver = options.apply(Solver::from_matrix(matrix).unwrap());
-    let stored = options.check_with(solver, &problem, &exact).0.products;
-    assert!(stored < by_callback && by_callback <= 1630, "{stored} and {by_callback} products");
+    let stored = options.check_with(options.stored(&problem.a), &problem, &exact).0.products;
+    assert!(stored <= 1200 && by_callback <= 1200, "{stored} and {by_callback} products");
 }
 
 #[test]

@@ -146,6 +146,18 @@ impl Case {
         }
     }
 
+    /// Long vectors, and a span that fills the memory: incomplete steps and thick restarts.
+    fn large(random: &mut Random) -> Self {
+        Self {
+            n: random.decades(3.0, 3.4) as usize,
+            m: random.pick(&[8, 10, 15, 20, 30, 30, 30]),
+            method: Method::Auto,
+            size: random.decades(1.0, 3.3),
+            rtol: random.decades(-11.0, -2.0),
+            ..Self::new(random)
+        }
+    }
+
     fn model(&self, random: &mut Random, is_complex: bool) -> Model {
         let (mut blocks, mut rows) = (Vec::new(), 0);
         while rows < self.n {
@@ -224,14 +236,23 @@ impl Case {
 
 #[test]
 fn success_means_that_the_tolerance_was_met() {
-    let seeds = std::env::var("PHIRT_CASES").unwrap_or("0..2000".into());
+    check(Case::new, 2000, &HARD_SEEDS);
+}
+
+#[test]
+fn so_it_does_for_long_vectors() {
+    check(Case::large, 100, &[]);
+}
+
+fn check(draw: fn(&mut Random) -> Case, count: u64, hard: &[u64]) {
+    let seeds = std::env::var("PHIRT_CASES").unwrap_or(format!("0..{count}"));
     let (first, end) = seeds.split_once("..").expect("PHIRT_CASES is first..end");
     let (mut counts, mut faults, mut closest) = (BTreeMap::new(), Vec::new(), 0.0f64);
     let chosen = first.parse().unwrap()..end.parse().unwrap();
-    let hard = if std::env::var("PHIRT_CASES").is_ok() { &[][..] } else { &HARD_SEEDS };
+    let hard = if std::env::var("PHIRT_CASES").is_ok() { &[][..] } else { hard };
     for seed in chosen.chain(hard.iter().copied()) {
         let random = &mut Random::new(seed);
-        let case = Case::new(random);
+        let case = draw(random);
         let (status, miss, is_ordinary) = match random.chance(0.3) {
             true => case.run::<Complex64>(random, true),
             false => case.run::<f64>(random, false),

@@ -1,7 +1,7 @@
 //! Solving a problem, and checking the answer against an exact one.
 
 use crate::model::{Kind, Random, distance, norm};
-use phirt::{Method, Report, Solver};
+use phirt::{Matrix, Method, Report, Solver};
 use phirt_problems::{Csr, Entry, Problem};
 
 pub const METHODS: [Method; 2] = [Method::Auto, Method::Rt];
@@ -30,6 +30,11 @@ impl Options {
         self.apply(Solver::new(a.order(), a.callback()).unwrap())
     }
 
+    pub fn stored<T: Kind + Entry>(self, a: &Csr<T>) -> Solver<'static, T> {
+        let matrix = Matrix::from_csr(a.order(), &a.row_start, &a.column, &a.value, 0).unwrap();
+        self.apply(Solver::from_matrix(matrix).unwrap())
+    }
+
     /// Asserts that `solver` succeeds and meets the tolerance. Gives its report and its true error.
     #[track_caller]
     pub fn check_with<T: Kind>(
@@ -52,6 +57,14 @@ impl Options {
     pub fn check<T: Kind + Entry>(self, problem: &Problem<T>, exact: &[T]) -> u64 {
         self.check_with(self.solver(&problem.a), problem, exact).0.products
     }
+}
+
+/// An answer by the other product, a hundred times as accurate as any use of it.
+/// tests/problem_values.rs ties it to published digits.
+pub fn reference<T: Kind + Entry>(Problem { a, u, v, t }: &Problem<T>) -> Vec<T> {
+    let mut w = v.clone();
+    Options::new(Method::Auto, 1e-10).stored(a).solve(*t, Some(u), Some(v), &mut w).unwrap();
+    w
 }
 
 pub fn diagonal<T: Entry>(entries: impl IntoIterator<Item = T>) -> Csr<T> {

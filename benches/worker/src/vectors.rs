@@ -2,7 +2,7 @@
 
 use crate::arguments::Arguments;
 use crate::clock::median_of_short;
-use crate::kernels::{Measure, Memory, Team, Vectors};
+use crate::kernels::{Measure, Memory, Table, Team};
 use crate::{Result, Value, stream};
 
 /// A step that orthogonalises a vector of length n against `width` others.
@@ -11,7 +11,7 @@ pub fn measure<T: Value>(arguments: &Arguments, n: usize) -> Result<()> {
     let values: Vec<T> = (0..n).map(|i| T::from((i as f64).sin())).collect();
     let vector_bytes = size_of_val(&*values);
     let (mut memory, mut team) = (Memory::new(n, &mut []), Team::new(1, vector_bytes)?);
-    let mut vectors = Vectors::new(n, &mut memory, width + 1, 1, &mut team)?;
+    let mut vectors = Table::new(n, &mut memory, width + 1, 1, &mut team)?;
     let input = vectors.input(&values);
     let ids: Vec<_> = (0..=width).map(|index| vectors.slot(index)).collect();
     ids.iter().for_each(|&id| vectors.assign(id, &[(input, T::from(1.0))]));

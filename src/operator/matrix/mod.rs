@@ -2,10 +2,8 @@
 
 mod formats;
 mod pattern;
-mod range;
 
 pub use formats::Index;
-pub(crate) use range::Rectangle;
 
 use crate::error::Result;
 use crate::kernels::{Isa, Sliced};
@@ -31,13 +29,12 @@ use std::fmt;
 pub struct Matrix<T: Scalar> {
     pattern: Pattern,
     sliced: Sliced<T>,
-    range: Rectangle,
 }
 
 impl<T: Scalar> Matrix<T> {
     fn new(pattern: Pattern, value: &[T]) -> Result<Self> {
         let sliced = Sliced::new(&pattern.row_start, &pattern.column)?;
-        let mut matrix = Self { pattern, sliced, range: Rectangle::default() };
+        let mut matrix = Self { pattern, sliced };
         matrix.set_values(value)?;
         Ok(matrix)
     }
@@ -46,7 +43,6 @@ impl<T: Scalar> Matrix<T> {
     /// After an error the matrix is unchanged.
     pub fn set_values(&mut self, value: &[T]) -> Result<()> {
         let merged = self.pattern.merge(value)?;
-        self.range = Rectangle::enclosing(&self.pattern, &merged)?;
         self.sliced.fill(&merged);
         Ok(())
     }
@@ -65,10 +61,6 @@ impl<T: Scalar> Matrix<T> {
     /// how the rows are divided among calls. An entry of x that is not finite may spoil any row.
     pub(crate) fn apply_rows(&self, isa: Isa, first_row: usize, x: &[T], y: &mut [T]) {
         self.sliced.apply_rows(isa, first_row, x, y);
-    }
-
-    pub(crate) fn numerical_range(&self) -> Rectangle {
-        self.range
     }
 }
 

@@ -3,7 +3,6 @@
 use crate::error::{Error, Result, Status, try_filled, try_with_capacity};
 use crate::scalar::Scalar;
 use std::borrow::Cow;
-use std::ops::Range;
 
 pub(super) const PURPOSE: &str = "the stored matrix";
 
@@ -70,10 +69,6 @@ impl Pattern {
 
     pub(super) fn given_count(&self) -> usize {
         self.places.as_ref().unwrap_or(&self.column).len()
-    }
-
-    pub(super) fn row(&self, i: usize) -> Range<usize> {
-        self.row_start[i] as usize..self.row_start[i + 1] as usize
     }
 
     /// Checks the caller's values, and gives them in the order of `column` with duplicates added.

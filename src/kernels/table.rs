@@ -9,8 +9,8 @@ use crate::scalar::Scalar;
 use std::marker::PhantomData;
 use std::slice;
 
-/// A vector in a [`Vectors`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// A vector in a [`Table`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Id(pub(super) usize);
 
 impl Id {
@@ -32,7 +32,7 @@ enum Access {
     Write,
 }
 
-pub(crate) struct Vectors<'a, T> {
+pub(crate) struct Table<'a, T> {
     pub(super) n: usize,
     pub(super) team: &'a mut Team,
     table: Vec<(Start, Access)>,
@@ -48,7 +48,7 @@ pub(crate) struct Vectors<'a, T> {
     borrows: PhantomData<&'a mut [T]>,
 }
 
-impl<'a, T: Scalar> Vectors<'a, T> {
+impl<'a, T: Scalar> Table<'a, T> {
     /// A table of `slots` vectors from `memory`, with room for `others` more.
     pub(crate) fn new(
         n: usize,

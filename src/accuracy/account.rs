@@ -5,17 +5,18 @@
 //! model, in which each product adds noise of ε‖A‖ times the vector, and that does decay. Once a
 //! basis can grow no more, a residual below a share of that noise counts as noise.
 
-use super::growth::Growth;
-use crate::projected::{Frame, Piece};
-use crate::scalar::Scalar;
+use super::Growth;
+use crate::projected::{Piece, SmallProblem};
+use crate::scalar::ROUNDOFF;
 
-pub(super) const ROUNDOFF: f64 = f64::EPSILON / 2.0;
+/// The roundings in a combination of the basis, in effect.
+const FORMING: f64 = 4.0;
 
 /// An error, as it has grown by each model of [`Growth`].
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Drift([f64; 2]);
+pub(super) struct Propagated([f64; 2]);
 
-impl Drift {
+impl Propagated {
     /// The error by the model that gives less, with these factors on them.
     pub(super) fn value(self, factors: [f64; 2]) -> f64 {
         let [first, second] = [0, 1].map(|i| times(self.0[i], factors[i]));
@@ -23,7 +24,7 @@ impl Drift {
     }
 
     pub(super) fn add(&mut self, error: f64) {
-        self.0 = self.0.map(|drift| drift + error);
+        self.0 = self.0.map(|old| old + error);
     }
 
     fn grow(&mut self, factors: [f64; 2]) {
@@ -38,23 +39,23 @@ fn times(a: f64, b: f64) -> f64 {
 
 /// The state of a term at one time.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Account {
+pub(crate) struct Account {
     pub time: f64,
     pub norm: f64,
     /// The norm at time 0, and the largest since.
-    pub first_norm: f64,
-    pub record: f64,
-    pub truncation: Drift,
-    pub rounding: Drift,
+    pub(super) first_norm: f64,
+    pub(super) record: f64,
+    pub(super) truncation: Propagated,
+    pub(super) rounding: Propagated,
     /// What the current cycle has added to each, without growth.
     pub local_truncation: f64,
-    pub local_rounding: f64,
+    pub(super) local_rounding: f64,
 }
 
 impl Account {
     pub(super) fn new(norm: f64) -> Self {
         // The state is kept divided by its norm.
-        let rounding = Drift([2.0 * ROUNDOFF * norm; 2]);
+        let rounding = Propagated([2.0 * ROUNDOFF * norm; 2]);
         Self { norm, first_norm: norm, record: norm, rounding, ..Self::default() }
     }
 
@@ -75,7 +76,7 @@ pub(super) struct Ledger {
     pub noise: f64,
     base: f64,
     /// The share of the noise up to which a residual counts as noise.
-    pub hush: f64,
+    pub noise_share: f64,
     /// The factors for the latest length of a piece, which seldom changes.
     step: Step,
 }
@@ -90,17 +91,16 @@ struct Step {
 }
 
 impl Ledger {
-    pub(super) fn new<T: Scalar>(
+    pub(super) fn new<T>(
         account: Account,
         growth: Growth,
-        frame: &Frame<T>,
-        scale: f64,
-        hush: f64,
+        small: &SmallProblem<T>,
+        noise_share: f64,
     ) -> Self {
         let start = Account { local_truncation: 0.0, local_rounding: 0.0, ..account };
-        let (unit, base) = (frame.unit, frame.base.unwrap_or(0.0));
+        let (unit, base) = (small.frame.unit, small.frame.base.unwrap_or(0.0));
         let step = Step { length: f64::NAN, ..Step::default() };
-        Self { start, growth, unit, noise: ROUNDOFF * scale, base, hush, step }
+        Self { start, growth, unit, noise: ROUNDOFF * small.scale, base, noise_share, step }
     }
 
     /// The account at the end of each piece of a curve.
@@ -117,12 +117,12 @@ impl Ledger {
     pub(super) fn post(&mut self, mut account: Account, before: &Piece, piece: &Piece) -> Account {
         let length = piece.time - before.time;
         if length != self.step.length {
-            let Growth { abscissa, rate, .. } = self.growth;
+            let abscissa = self.growth.abscissa;
             let grown = |rate: f64| if rate > 0.0 { libm::exp(rate * length) } else { 1.0 };
             let loss = libm::expm1(abscissa.min(0.0) * length);
             let memory = if loss < -1e-8 { loss / abscissa } else { length };
             let decay = if loss < -0.5 { libm::exp(abscissa * length) } else { 1.0 + loss };
-            self.step = Step { length, growth: [abscissa, rate].map(grown), decay, memory };
+            self.step = Step { length, growth: self.growth.rates().map(grown), decay, memory };
         }
         let Step { mut growth, decay, memory, .. } = self.step;
         (account.time, account.norm) = (self.start.time + piece.time, self.unit * piece.norm);
@@ -132,7 +132,7 @@ impl Ledger {
         account.record = account.record.max(account.norm);
 
         let [early, late] = [before, piece].map(|p| self.noise * (p.size + self.base));
-        let as_noise = times(self.hush, length * late.max(early * decay));
+        let as_noise = times(self.noise_share, length * late.max(early * decay));
         let truncation = self.unit * (piece.residual - piece.residual.min(as_noise));
         let noise = self.unit * (memory * late).max(length * early * decay);
 
@@ -148,6 +148,6 @@ impl Ledger {
 
     /// The error of forming the solution at the end of `piece`.
     pub(super) fn forming(&self, piece: &Piece) -> f64 {
-        4.0 * ROUNDOFF * (piece.size + self.base) * self.unit
+        FORMING * ROUNDOFF * (piece.size + self.base) * self.unit
     }
 }

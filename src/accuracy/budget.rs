@@ -1,0 +1,111 @@
+//! How much of the tolerance a term may have spent by a given time.
+//!
+//! The share grows with the time, and what a cycle leaves unspent goes to the next. The tolerance is
+//! that at the last time, so it needs a forecast of the norm there, and of the growth of errors on
+//! the way. A bad forecast costs products, or another attempt, but never a false success.
+
+use super::{Account, Growth};
+use crate::scalar::taylor_term;
+
+/// No term is solved less accurately than this, relative to its size. A basis that has not resolved
+/// its own first vector has not looked whether a part of that vector grows.
+const LOOSEST: f64 = 1e-2;
+/// The part of the tolerance that is kept for a misjudged norm, and for the cycles after one.
+const RESERVE: f64 = 0.1;
+/// The part that is left to the truncation error, whatever the rounding errors take.
+const LEAST_SHARE: f64 = 0.25;
+/// Later cycles may find a hump this much higher, which then applies to today's error too.
+const LATER_HUMP: f64 = 3.0;
+/// Trends seldom last, so a forecast asks for no more accuracy than a basis gains by a step a third
+/// as long: ln 3 for each of its vectors, up to 30.
+const FORECAST_LIMIT: (f64, usize) = (1.1, 30);
+/// A norm that is found by subtracting squares is not resolved below this share of theirs.
+const SUBTRACTION_FLOOR: f64 = 1e-7;
+
+/// The tolerances of one term.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Budget {
+    pub rtol: f64,
+    pub atol: f64,
+    /// The norm of the term's start, or what its forcing would add if A were zero.
+    pub size: f64,
+    /// No residual need be smaller than this share of the rounding noise.
+    pub noise_share: f64,
+    /// The number and the weight of the rows of polynomial forcing, which are no part of w.
+    pub extra_rows: (usize, f64),
+}
+
+/// The tolerance at the last time, brought back to an account's time.
+pub(super) struct Allowance {
+    pub tolerance: f64,
+    /// The margins on the two models of growth.
+    pub margins: [f64; 2],
+    /// How much faster errors grow by the first.
+    pub excess_rate: f64,
+}
+
+impl Budget {
+    /// The tolerance if y had this norm at this time, and nothing changed any more.
+    pub(crate) fn at(&self, norm: f64, time: f64) -> f64 {
+        let norm = self.norm_of_w(norm, time);
+        self.capped(self.atol.max(self.rtol * norm), norm)
+    }
+
+    pub(crate) fn norm_of_w(&self, norm: f64, time: f64) -> f64 {
+        let (rows, weight) = self.extra_rows;
+        let shares = (0..rows).map(|j| (weight / norm * taylor_term(time, j)).powi(2));
+        norm * (1.0 - shares.sum::<f64>()).sqrt().max(SUBTRACTION_FLOOR)
+    }
+
+    fn capped(&self, tolerance: f64, norm: f64) -> f64 {
+        tolerance.min(LOOSEST * norm.max(self.size))
+    }
+
+    /// Extrapolates the norm's trend from `before` to `account`, for a basis of `steps` vectors.
+    pub(super) fn allowance(
+        &self,
+        growth: &Growth,
+        [before, account]: [&Account; 2],
+        steps: usize,
+    ) -> Allowance {
+        let (mut margins, rest) = (growth.margins(), 1.0 - account.time);
+        let [abscissa, rate] = growth.rates();
+        let excess_rate = abscissa - rate;
+        if rest <= 0.0 {
+            return Allowance { tolerance: self.at(account.norm, 1.0), margins, excess_rate };
+        }
+        let norm = self.norm_of_w(account.norm, account.time);
+        let trend =
+            |old: f64, time| libm::log(norm / self.norm_of_w(old, time)) / (account.time - time);
+        let (recent, overall) = (trend(before.norm, before.time), trend(account.first_norm, 0.0));
+        // A norm that oscillates has no trend.
+        let trend = match recent * overall > 0.0 {
+            true => recent.abs().min(overall.abs()).min(f64::MAX).copysign(recent),
+            false => 0.0,
+        };
+        let rate = rate.max(trend).min(abscissa);
+        margins[0] *= libm::exp((abscissa - rate) * rest);
+        margins[1] *= LATER_HUMP;
+        let most = FORECAST_LIMIT.0 * steps.min(FORECAST_LIMIT.1) as f64;
+        let discount = |rate: f64| libm::exp((rate * rest).max(-most));
+        let relative = self.rtol * norm * discount((trend - rate).min(0.0));
+        Allowance {
+            tolerance: self.capped(relative.max(self.atol * discount(-rate)), norm),
+            margins,
+            excess_rate,
+        }
+    }
+}
+
+impl Allowance {
+    /// Whether a cycle may bring the account here from `start`.
+    pub(super) fn admits(&self, start: &Account, account: &Account) -> bool {
+        let (share, margins) = (self.tolerance * account.time, self.margins);
+        let left = (1.0 - RESERVE) * share - account.rounding.value(margins);
+        let span = account.time - start.time;
+        let own = || (margins[0] * libm::exp(self.excess_rate * span)).min(margins[1]);
+        account.truncation.value(margins) <= left.max(LEAST_SHARE * share)
+            || account.local_truncation == 0.0
+            || account.local_truncation * own() <= RESERVE * self.tolerance * span
+    }
+}

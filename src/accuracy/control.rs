@@ -1,0 +1,160 @@
+//! The error control of one term: its account against its budget.
+
+use super::account::Ledger;
+use super::budget::Allowance;
+use super::{Account, Budget, Growth};
+use crate::projected::{Piece, SmallProblem};
+use crate::scalar::{ROUNDOFF, Scalar};
+
+/// The part of the tolerance that a long cycle may lose to cancellation, or to an approximation.
+const SPARE: f64 = 0.3;
+/// It may always lose this many times what restarts in time would,
+const PLAIN_ROUNDING: f64 = 4.0;
+/// and an approximation within this many times the error of forming y counts as rounding.
+const EXACT_ENOUGH: f64 = 50.0;
+
+pub(crate) struct Control {
+    pub budget: Budget,
+    pub growth: Growth,
+    /// At the start of the current cycle.
+    pub account: Account,
+    /// The length of the vectors.
+    order: u64,
+    cycles: f64,
+}
+
+/// A sum that a long cycle keeps, in the cycle's time and unit.
+#[derive(Clone, Copy)]
+pub(crate) struct Sample {
+    pub time: f64,
+    /// ‖y‖ there.
+    pub norm: f64,
+    /// The sum's error beyond what the residual curve gives.
+    pub defect: f64,
+}
+
+/// The end of a long cycle whose residual is within the budget.
+pub(crate) struct Arrival {
+    /// One for each sample.
+    pub accounts: Vec<Account>,
+    /// Whether the rounding errors and the defects are within the budget too.
+    pub is_precise: bool,
+}
+
+impl Control {
+    pub(crate) fn new(budget: Budget, growth: Growth, norm: f64, order: u64) -> Self {
+        Self { budget, growth, account: Account::new(norm), order, cycles: 0.0 }
+    }
+
+    /// The time that is left.
+    pub(crate) fn rest(&self) -> f64 {
+        1.0 - self.account.time
+    }
+
+    /// With `is_exhausted`, more steps are not to be had, and a tiny residual counts as noise.
+    pub(super) fn ledger<T>(&self, small: &SmallProblem<T>, is_exhausted: bool) -> Ledger {
+        let noise_share = if is_exhausted { self.budget.noise_share } else { 0.0 };
+        Ledger::new(self.account, self.growth, small, noise_share)
+    }
+
+    /// The truncation and the rounding error in an account, with their margins.
+    pub(crate) fn errors(&self, account: &Account) -> [f64; 2] {
+        let (margins, further) =
+            (self.growth.margins(), self.growth.margin_of_rounding(self.order));
+        [account.truncation.value(margins), further * account.rounding.value(margins)]
+    }
+
+    /// The margin on an error of any age.
+    pub(crate) fn margin(&self) -> f64 {
+        let ([first, second], [abscissa, rate]) = (self.growth.margins(), self.growth.rates());
+        (first * libm::exp((abscissa - rate) * self.rest())).min(second)
+    }
+
+    /// The tolerance over the error of one rounding of y, with no margins: the digits to spare.
+    pub(crate) fn precision(&self, norm: f64) -> f64 {
+        self.budget.rtol.max(self.budget.atol / norm)
+    }
+
+    /// About the integral of the residual that may end a cycle after `span`, where ‖y‖ is `norm`.
+    /// All are in the cycle's unit.
+    pub(crate) fn goal<T: Scalar>(&self, small: &SmallProblem<T>, span: f64, norm: f64) -> f64 {
+        let (frame, time) = (&small.frame, self.account.time + span);
+        let noise = ROUNDOFF * small.scale * span * (frame.origin().norm + norm);
+        (self.budget.at(frame.unit * norm, time) / frame.unit).max(self.budget.noise_share * noise)
+    }
+
+    /// Starts the next cycle from this account, plus the error of forming y. Those errors are
+    /// independent from cycle to cycle, and add in squares.
+    pub(crate) fn close_cycle(&mut self, account: Account, forming: f64) {
+        (self.account, self.cycles) = (account, self.cycles + 1.0);
+        self.account.round(forming * (self.cycles.sqrt() - (self.cycles - 1.0).sqrt()));
+    }
+
+    /// The account at `time` of a y that has underflowed, and stays zero.
+    pub(crate) fn vanished<T>(&self, small: &SmallProblem<T>, time: f64) -> Account {
+        let origin = Piece::default();
+        self.ledger(small, true).post(self.account, &origin, &Piece { time, ..origin })
+    }
+
+    /// The largest [`Piece::size`] whose rounding errors a cycle of this span can afford.
+    pub(crate) fn affordable_size<T>(&self, small: &SmallProblem<T>, span: f64) -> f64 {
+        let noise = ROUNDOFF * small.scale.max(1.0 / span);
+        self.precision(small.frame.unit) / (noise * self.margin())
+    }
+
+    /// The residual test of a long cycle, for the `curve` after its origin. The last of the
+    /// `samples` is at the curve's end.
+    pub(crate) fn judge<T: Scalar>(
+        &self,
+        small: &SmallProblem<T>,
+        curve: &[Piece],
+        samples: &[Sample],
+    ) -> Option<Arrival> {
+        let (origin, end) = (small.frame.origin(), samples[samples.len() - 1]);
+        if !end.norm.is_finite() {
+            return None;
+        }
+        // Only the sums tell the norm. Between them it is taken to grow at a constant rate.
+        let ratio = if origin.norm > 0.0 { (origin.norm / end.norm).min(1.0) } else { 1.0 };
+        let norm = |time: f64| end.norm * libm::pow(ratio, 1.0 - time / end.time);
+        let pieces = curve.iter().map(|&piece| Piece { norm: norm(piece.time), ..piece });
+        let curve: Vec<_> = std::iter::once(origin).chain(pieces).collect();
+        let mut ledger = self.ledger(small, true);
+        // The hump was measured over the whole span, and explains that much of the rise.
+        ledger.start.record *= self.growth.hump;
+        let (accounts, start, unit) = (ledger.post_all(&curve), ledger.start, ledger.unit);
+
+        let last = accounts[accounts.len() - 1];
+        let allowance = self.budget.allowance(&self.growth, [&start, &last], usize::MAX);
+        let mut arrival = Arrival { accounts: Vec::new(), is_precise: true };
+        for sample in samples {
+            let i =
+                curve.partition_point(|piece| piece.time < sample.time).clamp(1, curve.len() - 1);
+            let (time, norm) = (start.time + sample.time, unit * sample.norm);
+            let mut account =
+                Account { time, norm, record: self.account.record.max(norm), ..accounts[i] };
+            // The rounding errors may have decayed since the sample's time.
+            account.round(
+                accounts[i - 1].local_rounding.max(account.local_rounding) - account.local_rounding,
+            );
+            let own = Allowance { tolerance: self.budget.at(norm, time), ..allowance };
+            let (allowance, spent) = match sample.time < end.time {
+                true => (&own, Account { time: last.time, ..account }),
+                false => (&allowance, accounts[i]),
+            };
+            if !allowance.admits(&start, &spent) {
+                return None;
+            }
+            let (forming, defect) = (ledger.forming(&curve[i]), unit * sample.defect);
+            let plain = unit * ledger.noise * (end.time * origin.norm.max(end.norm)).min(f64::MAX);
+            let spare = SPARE * allowance.tolerance * end.time;
+            let unheard = ledger.noise_share * account.local_rounding + EXACT_ENOUGH * forming;
+            arrival.is_precise &= account.local_rounding <= spare.max(PLAIN_ROUNDING * plain)
+                && defect <= spare.max(unheard);
+            account.truncation.add(if defect > unheard { defect } else { 0.0 });
+            account.round(forming + if defect > unheard { 0.0 } else { defect });
+            arrival.accounts.push(account);
+        }
+        Some(arrival)
+    }
+}

@@ -1,0 +1,102 @@
+//! What the matrices H have shown of how A lets errors grow or decay.
+
+use crate::error::Result;
+use crate::projected::{Amplification, SmallProblem, abscissa};
+use crate::scalar::Scalar;
+
+/// The factor on an estimate, since H shows only a part of A.
+const MARGIN: f64 = 4.0;
+/// A basis of fewer vectors than this is likely to miss the growth of a non-normal A.
+const SMALL_BASIS: f64 = 4.0;
+/// A hump above the first is itself uncertain, and counts twice, up to the second factor.
+const DOUBTFUL_HUMP: [f64; 2] = [10.0, 32.0];
+/// In longer vectors the noise has ever less of its norm along the modes of the hump.
+const FEW_ENTRIES: f64 = 200.0;
+/// Ritz values lie beyond the spectrum by up to this many times the defect of a short recurrence.
+const RITZ_SCATTER: f64 = 100.0;
+
+/// Two models of ‖exp(sA)‖. The first, exp(abscissa · s) with the logarithmic norm of H, would be a
+/// bound if H showed all of A, but is far too large for a non-normal A. The second is
+/// hump · exp(rate · s), or hump times the growth of the solution if that is more.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Growth {
+    /// The largest of any H so far.
+    pub abscissa: f64,
+    /// What the rows of polynomial forcing may add to the abscissa. It is no growth of A's.
+    pub coupling: f64,
+    pub rate: f64,
+    sure_rate: f64,
+    pub hump: f64,
+    /// The Krylov dimension, and whether A has shown itself to be neither Hermitian nor skew.
+    dimension: usize,
+    is_general: bool,
+}
+
+impl Growth {
+    pub(crate) fn new(dimension: usize, coupling: f64) -> Self {
+        let (abscissa, is_general) = (f64::NEG_INFINITY, false);
+        Self { abscissa, coupling, rate: 0.0, sure_rate: 0.0, hump: 1.0, dimension, is_general }
+    }
+
+    pub(crate) fn is_seen(&self) -> bool {
+        self.abscissa > self.coupling
+    }
+
+    /// The right edge of A's numerical range, as far as it has been seen.
+    pub(crate) fn edge(&self) -> f64 {
+        if self.is_seen() { self.abscissa } else { self.abscissa.min(0.0) }
+    }
+
+    /// The rates at which errors grow by the two models.
+    pub(super) fn rates(&self) -> [f64; 2] {
+        [self.abscissa.max(self.coupling), self.rate]
+    }
+
+    /// How far the eigenvalues of a short recurrence's H may lie beyond A's.
+    pub(crate) fn scatter<T>(small: &SmallProblem<T>) -> f64 {
+        if small.is_oblique { f64::INFINITY } else { RITZ_SCATTER * small.defect }
+    }
+
+    /// Takes in the abscissa of an H, whose eigenvalues may lie up to `doubt` beyond A's.
+    pub(crate) fn trust(&mut self, abscissa: f64, doubt: f64) {
+        self.abscissa = self.abscissa.max(abscissa);
+        self.sure_rate = self.sure_rate.max(abscissa - doubt);
+        self.rate = self.rate.max(self.sure_rate);
+    }
+
+    /// Takes in the H of an orthonormal basis, and if that allows growth, how exp(sH) amplifies.
+    pub(crate) fn observe<T: Scalar>(
+        &mut self,
+        small: &SmallProblem<T>,
+        amplification: impl FnOnce() -> Result<Amplification>,
+    ) -> Result<()> {
+        let own = abscissa(&small.h, small.scale, self.abscissa.min(0.0))?;
+        self.is_general |= small.has_defect();
+        // A transient can pass for a rate in one block. A mode that matters shows in the next too.
+        self.rate = 0.0;
+        self.trust(own, if own > 0.0 { Self::scatter(small) + small.h.skewness() } else { 0.0 });
+        if own > self.coupling {
+            let seen = amplification()?;
+            self.rate = self.rate.max(seen.rate.min(own));
+            self.hump = self.hump.max(seen.hump);
+        }
+        Ok(())
+    }
+
+    /// The factors on errors that have grown by the first and by the second model.
+    pub(super) fn margins(&self) -> [f64; 2] {
+        let shortfall = SMALL_BASIS / self.dimension.max(2) as f64;
+        let unseen = 1.0 + f64::from(self.is_general) * shortfall * shortfall;
+        if !self.is_seen() {
+            return [unseen, f64::INFINITY];
+        }
+        // Where some growth shows even in a small basis, there is likely more.
+        [libm::exp(self.abscissa).min(MARGIN), MARGIN * self.hump].map(|a| a * unseen * unseen)
+    }
+
+    /// A further factor on rounding errors. Those of a few entries do not average out.
+    pub(super) fn margin_of_rounding(&self, order: u64) -> f64 {
+        let doubt = (self.hump / DOUBTFUL_HUMP[0]).min(DOUBTFUL_HUMP[1]);
+        (1.0 + MARGIN / order as f64) * (doubt * (FEW_ENTRIES / order as f64).min(1.0)).max(1.0)
+    }
+}

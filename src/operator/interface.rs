@@ -1,0 +1,41 @@
+//! What the method asks of A.
+
+use crate::error::{Error, Result};
+use crate::scalar::Scalar;
+use crate::vectors::{Id, Measure, Vectors};
+
+/// A, with the vectors that it acts on.
+pub(crate) trait Operator<T: Scalar> {
+    fn vectors(&mut self) -> &mut dyn Vectors<T>;
+
+    /// The products so far.
+    fn products(&self) -> u64;
+
+    /// x = A q
+    fn apply(&mut self, q: Id, x: Id) -> Result<()>;
+
+    /// The same, and then [`Vectors::inner_products`]. A stored matrix does both in one pass.
+    fn multiply(&mut self, what: Measure, sums: &mut Vec<T>) -> Result<()> {
+        self.apply(what.q, what.x)?;
+        self.vectors().inner_products(what, sums)
+    }
+
+    /// The error for a latest product that holds NaN or infinity.
+    fn not_finite(&self) -> Error;
+}
+
+/// A vector of the forcing, in the time that runs from 0 to 1: size · phase · u/‖u‖.
+#[derive(Clone, Copy)]
+pub(crate) struct Forcing<T> {
+    pub u: Id,
+    pub norm: f64,
+    pub size: f64,
+    pub phase: T,
+}
+
+impl<T: Scalar> Forcing<T> {
+    /// The term of a combination that gives this vector divided by `unit`.
+    pub(crate) fn term(&self, unit: f64) -> (Id, T) {
+        (self.u, self.phase.times(self.size / unit / self.norm))
+    }
+}

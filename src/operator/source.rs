@@ -1,0 +1,79 @@
+//! A on arrays: the caller's callback, or a stored matrix.
+
+use super::{Matrix, Operator};
+use crate::error::{Error, Result, Status};
+use crate::scalar::Scalar;
+use crate::vectors::{Arrays, Id, Measure, Vectors};
+
+/// The caller's product. `Err` carries the caller's own code.
+type Matvec<'a, T> = dyn FnMut(&[T], &mut [T]) -> std::result::Result<(), i32> + 'a;
+
+/// A, as a solver keeps it.
+pub(crate) enum Source<'a, T: Scalar> {
+    Callback(Box<Matvec<'a, T>>),
+    Stored(Box<Matrix<T>>),
+}
+
+/// A, as one solve borrows it.
+pub(crate) enum Product<'a, T: Scalar> {
+    Callback(&'a mut Matvec<'a, T>),
+    Stored(&'a Matrix<T>),
+}
+
+impl<T: Scalar> Source<'_, T> {
+    pub(crate) fn product(&mut self) -> Product<'_, T> {
+        match self {
+            Self::Callback(matvec) => Product::Callback(&mut **matvec),
+            Self::Stored(matrix) => Product::Stored(matrix),
+        }
+    }
+}
+
+pub(crate) struct OnArrays<'a, T: Scalar> {
+    pub arrays: Arrays<'a, T>,
+    pub product: Product<'a, T>,
+    pub products: u64,
+}
+
+impl<T: Scalar> Operator<T> for OnArrays<'_, T> {
+    fn vectors(&mut self) -> &mut dyn Vectors<T> {
+        &mut self.arrays
+    }
+
+    fn products(&self) -> u64 {
+        self.products
+    }
+
+    fn apply(&mut self, q: Id, x: Id) -> Result<()> {
+        let Product::Callback(matvec) = &mut self.product else {
+            return self.multiply(Measure { x, scale: 1.0, q, window: &[] }, &mut Vec::new());
+        };
+        self.products += 1;
+        let (q, x) = self.arrays.table.pair(q, x);
+        matvec(q, x).map_err(|code| {
+            let message = format!("matvec returned {code} at product {}", self.products);
+            Error::new(Status::CallbackFailed, message)
+        })
+    }
+
+    fn multiply(&mut self, what: Measure, sums: &mut Vec<T>) -> Result<()> {
+        let Product::Stored(matrix) = self.product else {
+            self.apply(what.q, what.x)?;
+            return self.arrays.inner_products(what, sums);
+        };
+        self.products += 1;
+        let fill = |isa, first, q: &[T], x: &mut [T]| matrix.apply_rows(isa, first, q, x);
+        self.arrays.table.measure(what, Some(&fill), sums);
+        self.arrays.ranks.sum(bytemuck::cast_slice_mut(sums))
+    }
+
+    fn not_finite(&self) -> Error {
+        match self.product {
+            Product::Callback(_) => {
+                let message = format!("matvec gave NaN or infinity at product {}", self.products);
+                Error::new(Status::NotFinite, message)
+            }
+            Product::Stored(_) => Error::new(Status::Overflow, "a product with A overflows"),
+        }
+    }
+}

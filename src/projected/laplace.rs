@@ -1,0 +1,46 @@
+//! A cheap forecast of the residual's integral, from its Laplace transform.
+//!
+//! The transform of h cₖ is 1/p(z), where p is the polynomial that makes q from the first vector.
+//! If cₖ keeps its sign, the integral up to T is at most exp(zT)/p(z) for every z > 0, and by the
+//! saddle point about 1/√(2π zT) of the least such value. Nothing rests on it but when to test.
+
+use super::Hessenberg;
+use crate::scalar::Scalar;
+
+/// The values of zT. The best is near the logarithm of the accuracy, or the order if that is less.
+const POINTS: [f64; 8] = [2.5, 4.0, 6.3, 10.0, 16.0, 25.0, 40.0, 63.0];
+
+pub(crate) struct Laplace<T> {
+    points: [f64; POINTS.len()],
+    weights: [f64; POINTS.len()],
+    /// The polynomial of each vector so far, at the points.
+    values: Vec<[T; POINTS.len()]>,
+}
+
+impl<T: Scalar> Laplace<T> {
+    /// For the time `span`, and for c' = H c + e₁ if `is_forced`.
+    pub(crate) fn new(span: f64, is_forced: bool) -> Self {
+        let saddle = |x: f64| libm::exp(x) / (std::f64::consts::TAU * x).sqrt();
+        let weights = POINTS.map(|x| saddle(x) * if is_forced { span / x } else { 1.0 });
+        let mut values = Vec::with_capacity(32);
+        values.push([T::ONE; POINTS.len()]);
+        Self { points: POINTS.map(|x| x / span), weights, values }
+    }
+
+    /// The forecast for an H that has one column more than before, or has lost some.
+    pub(crate) fn forecast(&mut self, h: &Hessenberg<T>) -> f64 {
+        let k = h.order();
+        self.values.truncate(k);
+        let [column @ .., below] = h.column(k - 1) else { return 0.0 };
+        let mut next: [T; POINTS.len()] =
+            std::array::from_fn(|i| self.values[k - 1][i].times(self.points[i]));
+        for (&entry, values) in column.iter().rev().zip(self.values.iter().rev()) {
+            next.iter_mut().zip(values).for_each(|(next, &value)| *next -= entry * value);
+        }
+        let inverse = below.conjugate().over(below.modulus()).over(below.modulus());
+        self.values.push(next.map(|value| value * inverse));
+        let bounds =
+            self.values[k].iter().zip(self.weights).map(|(value, weight)| weight / value.modulus());
+        bounds.map(|bound| bound.max(0.0)).fold(f64::INFINITY, f64::min)
+    }
+}

@@ -1,0 +1,202 @@
+//! Whether an attempt met the tolerance, and if not whether another could.
+//!
+//! The cycles spend a tolerance that depends on a norm they can only forecast, so the truncation
+//! error may come out too large: then the next attempt is stricter. Rounding errors are only
+//! modelled, and on the safe side: where the model stands in the way, the next attempt rounds
+//! differently, and the distance between the two results takes its place. That distance cannot show
+//! a residual that both have put down to noise, so the next attempt also puts less down to it.
+
+use super::outputs::Output;
+use super::report::Steps;
+use super::settings::Settings;
+use crate::error::{Error, Result, Status, try_with_capacity};
+use crate::scalar::{ROUNDOFF, Scalar, norm, power_of_two_below};
+use crate::vectors::{Id, SKETCH_LEN, Vectors};
+
+const MAX_ATTEMPTS: i32 = 6;
+/// The error is taken as this many times the distance between two attempts: without growth, and
+/// with it, which lines errors up with one mode, where they are more likely to agree by chance.
+const DISTANCE_MARGINS: [f64; 2] = [4.0, 32.0];
+/// An error beyond this many rounding floors comes from cancellation, or with growth from that.
+/// Most of the second is the margins of the estimate, for a hump of 70.
+const FLOOR_MARGINS: [f64; 2] = [16.0, 2e3];
+/// The part of the tolerance that is left to the truncation error in a comparison.
+const TRUNCATION_SHARE: f64 = 0.3;
+/// The roundings in forming w, beside those of the products.
+const FORMING: f64 = 8.0;
+/// v and u₀ cancel on one basis if the solution falls to this share of v.
+const DECAYED: f64 = 0.1;
+/// The share of the rounding errors, or of the tolerance, up to which a residual counts as noise.
+const NOISE_SHARE: f64 = 0.1;
+
+/// How an attempt differs from the first.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct Effort {
+    /// The factor on the tolerances.
+    pub strictness: f64,
+    /// Whether v and u₀ get a basis each.
+    pub splits: bool,
+    /// Whether to do without thick restarts and further rows of A, which can cancel.
+    pub is_cautious: bool,
+    /// See [`crate::accuracy::Budget::noise_share`].
+    pub noise_share: f64,
+}
+
+impl Effort {
+    /// Each attempt scales its vectors by this much more, which changes all its rounding errors.
+    pub(super) const PERTURBATION: f64 = 1.234e-12;
+}
+
+impl Default for Effort {
+    fn default() -> Self {
+        Self { strictness: 1.0, splits: false, is_cautious: false, noise_share: NOISE_SHARE }
+    }
+}
+
+/// What an attempt has shown, beside its outputs.
+pub(super) struct Evidence<'a> {
+    pub settings: &'a Settings,
+    pub steps: &'a Steps,
+    /// ‖Â‖
+    pub scale: f64,
+    pub has_growth: bool,
+    /// Whether a cautious attempt would differ.
+    pub was_bold: bool,
+}
+
+pub(super) enum Next {
+    End(Result<()>),
+    Again(Effort),
+}
+
+pub(super) struct Attempts<'a> {
+    inputs: &'a [Id],
+    /// Whether there are both a v and a u₀.
+    can_split: bool,
+    count: i32,
+    /// The effort of the attempt before, and for each of its outputs a sketch and its unit.
+    effort: Option<Effort>,
+    sketches: Vec<([f64; SKETCH_LEN], f64)>,
+    /// Whether a distance between attempts stands in for the model of the rounding errors.
+    pub has_compared: bool,
+}
+
+impl<'a> Attempts<'a> {
+    pub(super) fn new(inputs: &'a [Id], can_split: bool) -> Self {
+        Self {
+            inputs,
+            can_split,
+            count: 0,
+            effort: None,
+            sketches: Vec::new(),
+            has_compared: false,
+        }
+    }
+
+    pub(super) fn next<T: Scalar>(
+        &mut self,
+        vectors: &mut dyn Vectors<T>,
+        outputs: &mut [Output],
+        seen: &Evidence,
+        effort: Effort,
+    ) -> Result<Next> {
+        (self.count, self.has_compared) = (self.count + 1, false);
+        let (tolerance, order) =
+            (|output: &Output| seen.settings.tolerance(output.norm), vectors.order());
+        if seen.worst(outputs).is_none() {
+            return Ok(Next::End(Ok(())));
+        }
+        let room = outputs.iter().map(|o| tolerance(o) / o.rounding).fold(f64::INFINITY, f64::min);
+        let has_room = outputs
+            .iter()
+            .all(|o| seen.least_rounding(o, order) <= (1.0 - TRUNCATION_SHARE) * tolerance(o));
+        self.compare(vectors, outputs, seen, effort.noise_share)?;
+        let Some(output) = seen.worst(outputs) else { return Ok(Next::End(Ok(()))) };
+
+        let (tolerance, largest) = (tolerance(&output), output.norm.max(seen.steps.largest_norm));
+        // The change in the solution that rounding the entries of A would cause.
+        let floor = ROUNDOFF * (seen.scale + FORMING) * largest;
+        let is_near_floor = output.rounding <= FLOOR_MARGINS[usize::from(seen.has_growth)] * floor;
+        let is_floor = !seen.has_growth || is_near_floor;
+        let is_settled = seen.settings.floor_is_enough && is_floor;
+        let can_compare = !is_settled && has_room;
+        let goal = if can_compare { tolerance } else { tolerance.max(output.rounding) };
+        let is_loose = output.truncation > if can_compare { TRUNCATION_SHARE * goal } else { goal };
+        // Only the distance between attempts of equal effort is all rounding.
+        let is_repeat = self.effort.replace(effort) == Some(effort);
+        let splits =
+            effort.splits || self.can_split && output.norm < DECAYED * seen.steps.first_norm;
+        let may_round_better = !is_settled && splits != effort.splits || can_compare && !is_repeat;
+        let is_rounding =
+            output.rounding > TRUNCATION_SHARE * tolerance && !(is_settled && is_near_floor);
+        let turns_cautious = seen.was_bold && is_rounding && (splits || is_repeat || !can_compare);
+        if self.count < MAX_ATTEMPTS && (is_loose || may_round_better) || turns_cautious {
+            // An attempt may have stayed far below its budget, so a second miss is met harder.
+            let caution = libm::pow(0.1, f64::from(self.count * self.count));
+            let strictness =
+                effort.strictness * if is_loose { caution * goal / output.truncation } else { 1.0 };
+            let is_loud = can_compare && effort.noise_share > 2.0 * NOISE_SHARE * room;
+            let noise_share = if is_loud { NOISE_SHARE * room } else { effort.noise_share };
+            self.count *= i32::from(!turns_cautious);
+            return Ok(Next::Again(match turns_cautious {
+                true => Effort { splits, is_cautious: true, ..Effort::default() },
+                false => Effort { strictness, splits, noise_share, ..effort },
+            }));
+        }
+        let (status, cause) = match is_floor && output.rounding >= output.truncation {
+            true => (Status::RoundingFloor, "is below what rounding errors allow"),
+            false => (Status::Inaccurate, "could not be met, since the problem amplifies errors"),
+        };
+        let error = output.truncation + output.rounding;
+        let message =
+            format!("the tolerance {tolerance:.1e} {cause}: the error may be {error:.1e}");
+        Ok(Next::End(Err(Error::new(status, message))))
+    }
+
+    /// Lowers each output's rounding error to what its distance from the attempt before shows.
+    fn compare<T: Scalar>(
+        &mut self,
+        vectors: &mut dyn Vectors<T>,
+        outputs: &mut [Output],
+        seen: &Evidence,
+        noise_share: f64,
+    ) -> Result<()> {
+        let mut sketches = try_with_capacity(outputs.len(), "the comparison of two attempts")?;
+        for (i, output) in outputs.iter_mut().enumerate() {
+            let unit = power_of_two_below(output.norm);
+            let sums = vectors.sketch(output.id, 1.0 / unit, self.inputs)?;
+            sketches.push((sums, unit));
+            let Some(&(before, old_unit)) = self.sketches.get(i) else { continue };
+            let difference: Vec<_> =
+                sums.iter().zip(before).map(|(a, b)| a - b * (old_unit / unit)).collect();
+            let distance =
+                DISTANCE_MARGINS[usize::from(seen.has_growth)] * unit * norm(&difference);
+            let measured = (distance + noise_share * output.rounding)
+                .max(seen.least_rounding(output, vectors.order()));
+            if measured < output.rounding {
+                (output.rounding, self.has_compared) = (measured, true);
+            }
+        }
+        self.sketches = sketches;
+        Ok(())
+    }
+}
+
+impl Evidence<'_> {
+    /// The output that misses its tolerance by the largest factor, if any does.
+    fn worst(&self, outputs: &[Output]) -> Option<Output> {
+        let miss = |o: &Output| (o.truncation + o.rounding) / self.settings.tolerance(o.norm);
+        let missed = outputs.iter().filter(|output| miss(output) > 1.0 || miss(output).is_nan());
+        missed.max_by(|a, b| miss(a).total_cmp(&miss(b))).copied()
+    }
+
+    /// The least rounding error that a comparison may claim. Two attempts can agree by chance if their
+    /// errors lie along one slow mode, and noise over n entries has 1/√n of its norm along any one.
+    fn least_rounding(&self, output: &Output, order: u64) -> f64 {
+        let margin = DISTANCE_MARGINS[0];
+        let plain = margin * ROUNDOFF * self.scale * output.time * output.norm;
+        // Growth inflates the model by margins that only a comparison can lift.
+        let noise = if self.has_growth { output.rounding.min(plain) } else { output.rounding };
+        (margin / (order as f64).sqrt()).min(1.0) * noise + FORMING * ROUNDOFF * output.norm
+    }
+}

@@ -1,0 +1,54 @@
+//! Vectors that are arrays, or slices of them on each rank, served by our kernels.
+
+use super::Vectors;
+use crate::error::Result;
+use crate::kernels::{Combination, Id, Measure, Ranks, SKETCH_LEN, Table, digest, sketch};
+use crate::scalar::Scalar;
+use bytemuck::cast_slice_mut;
+
+pub(crate) struct Arrays<'a, T> {
+    pub table: Table<'a, T>,
+    pub ranks: Ranks<'a>,
+    pub order: u64,
+}
+
+impl<T: Scalar> Vectors<T> for Arrays<'_, T> {
+    fn order(&self) -> u64 {
+        self.order
+    }
+
+    fn slot(&mut self, index: usize) -> Result<Id> {
+        Ok(self.table.slot(index))
+    }
+
+    fn inner_products(&mut self, what: Measure, sums: &mut Vec<T>) -> Result<()> {
+        self.table.measure(what, None, sums);
+        self.ranks.sum(cast_slice_mut(sums))
+    }
+
+    fn gram(&mut self, ids: &[Id], first: usize, sums: &mut Vec<T>) -> Result<()> {
+        self.table.gram(ids, first, sums);
+        self.ranks.sum(cast_slice_mut(sums))
+    }
+
+    fn assign(&mut self, target: Id, terms: &[(Id, T)]) -> Result<()> {
+        self.table.assign(target, terms);
+        Ok(())
+    }
+
+    fn combine(&mut self, combinations: &[Combination<T>]) -> Result<()> {
+        self.table.combine(combinations);
+        Ok(())
+    }
+
+    fn sketch(&mut self, x: Id, scale: f64, seeds: &[Id]) -> Result<[f64; SKETCH_LEN]> {
+        // The signs depend on this rank's data, so that symmetric slices do not cancel.
+        let seed = seeds.iter().fold(0, |seed, &id| digest(seed, self.table.get(id)));
+        let mut sums = sketch(self.table.get(x), scale, seed);
+        self.ranks.sum(&mut sums).map(|()| sums)
+    }
+
+    fn any(&mut self, flag: bool) -> Result<bool> {
+        self.ranks.any(flag)
+    }
+}
