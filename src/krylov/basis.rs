@@ -220,7 +220,7 @@ impl<T: Scalar> Basis<T> {
             });
             &mut self.recent
         };
-        gram.push(self.step.sums[2..].iter().step_by(2).take(width).copied());
+        gram.push(self.step.sums[1..].as_chunks::<2>().0[..width].iter().map(|pair| pair[1]));
         self.square = self.step.sums[2 * width].re();
         let had_cancelled = self.step.has_cancelled;
         self.step.subtract(a.vectors(), (x, scale), gram, given, self.stretch)?;

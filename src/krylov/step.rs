@@ -53,7 +53,9 @@ impl<T: Scalar> Step<T> {
             self.factors.clear();
             let removed = match given {
                 None => {
-                    self.factors.extend(self.sums[1..].iter().step_by(2).take(width));
+                    self.factors.extend(
+                        self.sums[1..].as_chunks::<2>().0[..width].iter().map(|pair| pair[0]),
+                    );
                     gram.solve_adjoint(&mut self.factors);
                     let removed = dot(&self.factors, &self.factors).re();
                     gram.solve(&mut self.factors);

@@ -7,7 +7,7 @@ use crate::scalar::Scalar;
 /// Growth by a thousandth, or within the rounding errors of H, counts as none.
 const NO_GROWTH: [f64; 2] = [1e-3, 1e-13];
 /// How well a growth and a decay are found. The latter only lowers the model of rounding errors.
-const PRECISION: [f64; 2] = [0.05, 0.3];
+const PRECISION: [f64; 2] = [0.05, 1.0];
 
 /// The largest eigenvalue of the Hermitian part of H, rounded up, or
 /// `known` if that is larger. `scale` is about ‖H‖.

@@ -1,6 +1,7 @@
 //! The factor R of a Gram matrix W*W = R*R, a column at a time. W R⁻¹ is orthonormal.
 
 use super::Hessenberg;
+use super::hessenberg::USUAL_ENTRIES;
 use crate::error::Result;
 use crate::scalar::{Scalar, dot};
 
@@ -13,7 +14,7 @@ pub(crate) struct Cholesky<T> {
 
 impl<T: Scalar> Cholesky<T> {
     pub(crate) fn identity(order: usize) -> Self {
-        let mut factor = Self { entries: Vec::new(), order: 0 };
+        let mut factor = Self { entries: Vec::with_capacity(USUAL_ENTRIES), order: 0 };
         (0..order).for_each(|_| factor.push_orthogonal(1.0));
         factor
     }

@@ -12,8 +12,6 @@ use crate::scalar::Scalar;
 /// Samples of the residual for each doubling of the time. The first are τ₀ < 1/(4‖H‖) apart, and
 /// resolve every frequency. The residual rises like sᵏ, so the trapezoid rule errs on the safe side.
 const SAMPLES: usize = 16;
-/// As many are enough while the residual is known to be negligible.
-const FEW_SAMPLES: usize = 2;
 /// The further points at which a sample of an oscillating residual is taken.
 const PROBES: usize = 3;
 /// A cycle ends where the solution has grown or shrunk by this, long before anything overflows.
@@ -49,15 +47,17 @@ impl<T: Scalar> Flow<T> {
         for _ in 0..extra {
             first = first.doubled()?;
         }
+        let mut rungs = Vec::with_capacity(halvings as usize + 1);
+        rungs.push(first);
         Ok(Self {
             matrix,
             chain,
             weight: if chain > 0 { 1.0 / size } else { 1.0 },
             below: h.below(),
             oscillates: h.below() > 0.0 && h.skewness() > 1.0,
-            log_product: h.log_subdiagonal(),
+            log_product: if h.below() > 0.0 { h.log_subdiagonal() } else { f64::NEG_INFINITY },
             finest: libm::scalbn(1.0, -halvings),
-            rungs: vec![first],
+            rungs,
         })
     }
 
@@ -165,15 +165,15 @@ impl<T: Scalar> Flow<T> {
         (end, negligible): (f64, f64),
         is_hopeless: impl Fn(&Piece, f64) -> bool,
     ) -> Result<Vec<Piece>> {
-        let mut pieces = Vec::with_capacity(4 * SAMPLES + 1);
+        let mut pieces = Vec::with_capacity(2 * SAMPLES);
         pieces.push(frame.origin());
         let mut x = self.start(&[1.0]);
         let mut y = x.clone();
         let (mut from, mut integral, quiet) = (0.0, 0.0, self.quiet_time(frame, negligible));
         while from < end {
-            let is_quiet = 1.5 * from + self.finest <= quiet;
-            let level =
-                self.level_within(from / if is_quiet { FEW_SAMPLES } else { SAMPLES } as f64)?;
+            // While the residual is negligible, one sample for each doubling follows the norm.
+            let is_quiet = 2.0 * from + self.finest <= quiet;
+            let level = self.level_within(from / if is_quiet { 1 } else { SAMPLES } as f64)?;
             let to = end.min(from + self.step(level));
             let piece = if to - from == self.step(level) {
                 self.rungs[level].apply(&x, &mut y);

@@ -4,6 +4,10 @@ use super::Dense;
 use crate::error::{Error, Result, Status};
 use crate::scalar::Scalar;
 
+/// Room to start with, so that a small solve does not spend its time on growing lists.
+const USUAL_ORDER: usize = 12;
+pub(super) const USUAL_ENTRIES: usize = USUAL_ORDER * (USUAL_ORDER + 3) / 2;
+
 /// Each column is stored from its first entry that may be nonzero down to the subdiagonal.
 #[derive(Clone)]
 pub(crate) struct Hessenberg<T> {
@@ -13,7 +17,7 @@ pub(crate) struct Hessenberg<T> {
 
 impl<T> Default for Hessenberg<T> {
     fn default() -> Self {
-        Self { entries: Vec::new(), ends: Vec::new() }
+        Self { entries: Vec::with_capacity(USUAL_ENTRIES), ends: Vec::with_capacity(USUAL_ORDER) }
     }
 }
 

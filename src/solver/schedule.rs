@@ -47,16 +47,16 @@ impl<T: Scalar> Schedule<T> {
     /// To be asked after every step.
     pub(super) fn is_due(&mut self, basis: &Basis<T>, control: &Control) -> bool {
         let (frame, k) = (&basis.small.frame, basis.order());
-        let forecast = frame.beta * self.laplace.forecast(&basis.small.h);
+        // A basis that spans the whole space is exact, and may cost less than a test.
+        let to_whole = self.order.saturating_sub(k as u64) as f64;
+        let is_nearly_whole = to_whole <= self.cost(k).min(basis.slots.free() as f64);
+        let forecast =
+            (!is_nearly_whole).then(|| frame.beta * self.laplace.forecast(&basis.small.h));
         // After a near-breakdown one more step looks at what rounding errors would excite.
         if let Some(at) = basis.history.cancelled_at.filter(|&at| k <= at + 1) {
             return k > at && k >= FEWEST_STEPS;
         }
-        // A basis that spans the whole space is exact, and may cost less than a test.
-        let to_whole = self.order.saturating_sub(k as u64) as f64;
-        if k < self.next || to_whole <= self.cost(k).min(basis.slots.free() as f64) {
-            return false;
-        }
+        let Some(forecast) = forecast.filter(|_| k >= self.next) else { return false };
         let norm = control.account.norm.max(frame.unit * control.rest());
         let goal = control.budget.at(norm, control.account.time) / frame.unit / control.margin();
         let doubt = (DOUBT[1] / self.cost(k)).clamp(DOUBT[0], DOUBT[1]);
