@@ -134,15 +134,17 @@ impl Ledger {
         let [early, late] = [before, piece].map(|p| self.noise * (p.size + self.base));
         let as_noise = times(self.noise_share, length * late.max(early * decay));
         let truncation = self.unit * (piece.residual - piece.residual.min(as_noise));
-        let noise = self.unit * (memory * late).max(length * early * decay);
+        // Only the noise of the piece's start has all of it to grow in.
+        let noise =
+            |growth: f64| self.unit * (memory * late).max(times(length * early * decay, growth));
 
         account.truncation.add(truncation);
         account.truncation.grow(growth);
         account.local_truncation += truncation;
         account.rounding.grow([decay; 2]);
-        account.local_rounding *= decay;
-        account.round(noise);
         account.rounding.grow(growth);
+        account.rounding.0 = [0, 1].map(|i| account.rounding.0[i] + noise(growth[i]));
+        account.local_rounding = account.local_rounding * decay + noise(1.0);
         account
     }
 

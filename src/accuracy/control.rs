@@ -133,10 +133,10 @@ impl Control {
             let (time, norm) = (start.time + sample.time, unit * sample.norm);
             let mut account =
                 Account { time, norm, record: self.account.record.max(norm), ..accounts[i] };
-            // The rounding errors may have decayed since the sample's time.
-            account.round(
-                accounts[i - 1].local_rounding.max(account.local_rounding) - account.local_rounding,
-            );
+            // Rounding errors that decay were larger at the sample's time than at its piece's end.
+            let left = (curve[i].time - sample.time) / (curve[i].time - curve[i - 1].time);
+            let decay = (accounts[i - 1].local_rounding / account.local_rounding).max(1.0);
+            account.round(account.local_rounding * (libm::pow(decay.min(f64::MAX), left) - 1.0));
             let own = Allowance { tolerance: self.budget.at(norm, time), ..allowance };
             let (allowance, spent) = match sample.time < end.time {
                 true => (&own, Account { time: last.time, ..account }),

@@ -15,9 +15,9 @@ const SAMPLES: usize = 16;
 /// The further points at which a sample of an oscillating residual is taken.
 const PROBES: usize = 3;
 /// A cycle ends where the solution has grown or shrunk by this, long before anything overflows.
-const RANGE: f64 = 1e100;
+pub(crate) const RANGE: f64 = 1e100;
 /// Entries below this are nothing even beside 1/[`RANGE`], and their products stay normal.
-const NEGLIGIBLE: f64 = 1e-150;
+pub(super) const NEGLIGIBLE: f64 = 1e-150;
 
 pub(crate) struct Flow<T> {
     matrix: Dense<T>,
@@ -169,7 +169,7 @@ impl<T: Scalar> Flow<T> {
         pieces.push(frame.origin());
         let mut x = self.start(&[1.0]);
         let mut y = x.clone();
-        let (mut from, mut integral, quiet) = (0.0, 0.0, self.quiet_time(frame, negligible));
+        let (mut from, mut integral, mut quiet) = (0.0, 0.0, self.quiet_time(frame, negligible));
         while from < end {
             // While the residual is negligible, one sample for each doubling follows the norm.
             let is_quiet = 2.0 * from + self.finest <= quiet;
@@ -187,13 +187,19 @@ impl<T: Scalar> Flow<T> {
             } else {
                 self.piece(frame, from, to)?
             };
+            let is_gone = self.chain == 0 && piece.size < 1.0 / RANGE;
+            let is_within = !is_gone && piece.size <= RANGE;
+            if is_quiet && !is_within {
+                // A whole doubling may end far beyond the range.
+                quiet = 0.0;
+                continue;
+            }
             if !(piece.size + piece.residual).is_finite() {
                 break;
             }
             pieces.push(piece);
             integral += piece.residual;
-            let is_gone = self.chain == 0 && piece.size < 1.0 / RANGE;
-            if is_gone || piece.size > RANGE || is_hopeless(&piece, integral) {
+            if !is_within || is_hopeless(&piece, integral) {
                 break;
             }
             std::mem::swap(&mut x, &mut y);

@@ -6,13 +6,11 @@
 //! projected on the polynomials again.
 
 use super::exponential::Propagator;
+use super::flow::NEGLIGIBLE;
 use super::legendre::{self, POWERS, Polynomial, TABLES, TERMS};
 use super::{Amplification, Dense, Hessenberg};
 use crate::error::Result;
 use crate::scalar::{Scalar, taylor_term};
-
-/// Smaller entries are dropped, so that their products stay normal.
-pub(super) const NEGLIGIBLE: f64 = 1e-150;
 
 /// The maps of one panel, beside its propagator.
 struct Maps<T> {

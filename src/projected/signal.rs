@@ -3,8 +3,8 @@
 //! A restart passes ψ through the [`Response`] of its block. A panel is halved wherever the new ψ
 //! is not resolved, until what the projection drops is below the rounding errors of the products.
 
+use super::flow::NEGLIGIBLE;
 use super::legendre::{self, Polynomial, TABLES, TERMS};
-use super::response::NEGLIGIBLE;
 use super::{Frame, Piece, Response, SmallProblem};
 use crate::scalar::{ROUNDOFF, Scalar, norm};
 

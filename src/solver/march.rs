@@ -20,7 +20,7 @@ use super::watch::Watch;
 use super::{Progress, Report};
 use crate::accuracy::{Account, Control, Reach};
 use crate::error::{Error, Result, Status};
-use crate::krylov::{Basis, Compression, Projection, STATE, Target};
+use crate::krylov::{Basis, Compression, Projection, STATE, Target, span};
 use crate::operator::{Forcing, Operator};
 use crate::scalar::{Scalar, taylor_term};
 use crate::vectors::{Combination, Id};
@@ -77,6 +77,7 @@ impl<T: Scalar> March<'_, '_, T> {
         Ok(None)
     }
 
+    /// A first block, and then a long cycle or a restart in time.
     fn cycle(&mut self, plan: &mut Plan) -> Result<()> {
         let (projection, mut reach) = self.first_block(plan)?;
         let is_integral = self.outputs.integrals > 0;
@@ -157,28 +158,14 @@ impl<T: Scalar> March<'_, '_, T> {
         let (mut restart, mut sums) = (restart, Vec::new());
         while let Some(block) = way.compress(self.a.vectors(), self.basis, &mut self.control)? {
             self.add(block, way.targets(), &mut sums, restart.take())?;
-            let (&(end, sum), is_last) = (&sums[sums.len() - 1], !self.can_extend());
+            let (span, is_last) = (span(way.targets()), !self.can_extend());
             match way.test(self.a.vectors(), self.basis, &mut self.control, &sums, is_last)? {
                 Test::Failed => break,
                 Test::Passed(arrival) => {
-                    let (unit, accounts) = (self.basis.small.frame.unit, &arrival.accounts);
-                    let state = self.a.vectors().slot(STATE)?;
-                    if way.advances() {
-                        self.a.vectors().assign(state, &[(sum, T::ONE)])?;
-                    }
-                    self.outputs.collect(
-                        self.a.vectors(),
-                        &self.control,
-                        (&sums, unit),
-                        accounts,
-                    )?;
-                    if way.advances() {
-                        self.close(state, accounts[accounts.len() - 1], 0.0)?;
-                    }
-                    return Ok(way.advances());
+                    return self.arrive(&sums, &arrival.accounts, way.advances());
                 }
                 Test::NotYet { residual, done } => {
-                    self.tell(now + safe, residual, now + done * end.time)?
+                    self.tell(now + safe, residual, now + done * span)?
                 }
             }
             if self.is_cancelled || is_last {
@@ -191,6 +178,25 @@ impl<T: Scalar> March<'_, '_, T> {
         self.report.steps.rejected += 1;
         let mut spoiled = sums.iter().filter(|(target, _)| target.is_output);
         spoiled.try_for_each(|&(_, sum)| self.a.vectors().assign(sum, &[])).map(|()| false)
+    }
+
+    /// Hands the sums of a long cycle to the outputs. If it `advances`, closes it at its end.
+    fn arrive(
+        &mut self,
+        sums: &[(Target, Id)],
+        accounts: &[Account],
+        advances: bool,
+    ) -> Result<bool> {
+        let (vectors, last) = (self.a.vectors(), sums.len() - 1);
+        let (state, unit) = (vectors.slot(STATE)?, self.basis.small.frame.unit);
+        if advances {
+            vectors.assign(state, &[(sums[last].1, T::ONE)])?;
+        }
+        self.outputs.collect(vectors, &self.control, (sums, unit), accounts)?;
+        if advances {
+            self.close(state, accounts[last], 0.0)?;
+        }
+        Ok(advances)
     }
 
     /// Makes a compression in one pass, with `extra`. The first finds a place for each sum.

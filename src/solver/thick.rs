@@ -7,7 +7,7 @@ use super::long::{Continuation, Descent, Test, sample};
 use crate::accuracy::Control;
 use crate::error::Result;
 use crate::krylov::{Basis, Block, Compression, Target, span};
-use crate::projected::{Piece, Signal, SmallProblem};
+use crate::projected::{Piece, RANGE, Signal, SmallProblem};
 use crate::scalar::Scalar;
 use crate::vectors::{Id, Vectors};
 
@@ -176,16 +176,17 @@ impl<T: Scalar> Continuation<T> for Thick<'_, T> {
         let integral: f64 = curve.iter().map(|piece| piece.residual).sum();
         let (end, small) = (sample(vectors, &sums[sums.len() - 1])?, &basis.small);
         let goal = control.goal(small, end.time, end.norm);
-        if integral <= goal {
+        // So small a sum has lost digits to underflow in the small problem.
+        let is_gone = integral <= goal && small.frame.base.is_none() && end.norm < 1.0 / RANGE;
+        if integral <= goal && !is_gone {
             let samples =
                 sums.iter().map(|sum| sample(vectors, sum)).collect::<Result<Vec<_>>>()?;
             if let Some(arrival) = control.judge(small, &curve, &samples) {
                 return Ok(Test::Passed(arrival));
             }
         }
-        if self.steps as f64
-            > PATIENCE * (self.shape.plain_pace * end.time + basis.slots.count as f64)
-        {
+        let plain_steps = self.shape.plain_pace * end.time + basis.slots.count as f64;
+        if is_gone || self.steps as f64 > PATIENCE * plain_steps {
             self.give_up();
             return Ok(Test::Failed);
         }

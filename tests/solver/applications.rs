@@ -1,7 +1,7 @@
 //! Problems as simulation codes pose them: few products, also for many outputs and many terms.
 
 use crate::model::Kind;
-use crate::support::{Options, noise, reference};
+use crate::support::{Options, diagonal, diagonal_exact, noise, reference};
 use phirt::Method;
 use phirt_problems::{Entry, Problem, Source, heat, heat_exact, norm, relative_error, wall};
 use phirt_problems::{
@@ -55,6 +55,21 @@ fn many_outputs_cost_little_more_than_one() {
     ];
     assert!(folded.iter().all(|&ratio| ratio <= 2.0), "{folded:?}");
     assert!(many_over_one(&toggle(100), reference) <= 1.05);
+}
+
+#[test]
+fn outputs_keep_their_digits_through_a_long_decay() {
+    let times: Vec<f64> = (1..=20).map(|i| f64::from(i) / 20.0).collect();
+    for (rate, width) in [(-10.0, 1e3), (-60.0, 1e3), (-10.0, 1e5), (-60.0, 1e5)] {
+        let a = diagonal((0..2000).map(|i| rate - width * f64::from(i) / 2000.0));
+        let (v, mut w) = (noise(2000, 1), vec![0.0; 2000 * times.len()]);
+        USUAL.solver(&a).solve_poly(&times, &[], Some(&v), &mut w).unwrap();
+        for (w, &t) in w.chunks(2000).zip(&times) {
+            let exact =
+                diagonal_exact(&Problem { a: a.clone(), u: vec![0.0; 2000], v: v.clone(), t });
+            assert!(relative_error(w, &exact) <= USUAL.rtol, "{rate}, {width} at {t}");
+        }
+    }
 }
 
 #[test]

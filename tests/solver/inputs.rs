@@ -1,7 +1,7 @@
 //! Inputs on which Krylov codes are known to go wrong, through both methods.
 
 use crate::support::{METHODS, Options, diagonal, diagonal_exact, noise, tridiagonal};
-use phirt::{Complex64, Solver};
+use phirt::{Complex64, Method, Solver};
 use phirt_problems::{Csr, Problem, relative_error, taylor_exact};
 use std::f64::consts::{FRAC_1_SQRT_2, FRAC_PI_4, PI};
 
@@ -127,6 +127,18 @@ fn a_decayed_solution_keeps_its_digits() {
     check(&problem, &diagonal_exact(&problem));
     problem.u = vec![1e-25; 200];
     check(&problem, &diagonal_exact(&problem));
+}
+
+#[test]
+fn hundreds_of_digits_of_decay_or_growth() {
+    for rate in [-650.0, -460.0, -400.0, -345.0, -340.0, -335.0, -250.0, 250.0, 400.0, 650.0] {
+        // An invariant basis, restarts in time, and long cycles.
+        for (n, width) in [(1, 0.0), (3, 10.0), (200, 300.0), (2000, 300.0), (2000, 3e4)] {
+            let a = diagonal((0..n).map(|i| rate - width * f64::from(i) / f64::from(n)));
+            let problem = unforced(a, vec![1.0; n as usize], 1.0);
+            Options::new(Method::Auto, 1e-6).check(&problem, &diagonal_exact(&problem));
+        }
+    }
 }
 
 #[test]
