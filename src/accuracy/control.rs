@@ -120,8 +120,10 @@ impl Control {
         let pieces = curve.iter().map(|&piece| Piece { norm: norm(piece.time), ..piece });
         let curve: Vec<_> = std::iter::once(origin).chain(pieces).collect();
         let mut ledger = self.ledger(small, true);
-        // The hump was measured over the whole span, and explains that much of the rise.
-        ledger.start.record *= self.growth.hump;
+        // The hump explains that much of the rise, but only once: in a cycle that spans all the time.
+        if end.time == 1.0 {
+            ledger.start.record *= self.growth.hump;
+        }
         let (accounts, start, unit) = (ledger.post_all(&curve), ledger.start, ledger.unit);
 
         let last = accounts[accounts.len() - 1];

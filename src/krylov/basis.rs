@@ -385,7 +385,8 @@ impl<T: Scalar> Basis<T> {
             combinations
                 .push(Combination { target: self.live[j], terms: projection.terms(y, 1.0) });
         }
-        if self.history.is_skewed {
+        // Where the Gram matrix covers q, the projection has another q.
+        if self.gram.order() > k {
             let last: Vec<T> = (0..=k).map(|i| T::from(f64::from(i == k))).collect();
             combinations
                 .push(Combination { target: self.live[kept], terms: projection.terms(&last, 1.0) });

@@ -36,8 +36,10 @@ const FAMILIES: [Family; 11] = [
 ];
 
 /// Cases that need each of the margins in the error estimates.
-const HARD_SEEDS: [u64; 14] =
-    [3668, 4107, 4634, 6178, 8490, 11353, 11519, 12961, 13704, 15529, 20373, 28998, 76392, 94729];
+const HARD_SEEDS: [u64; 15] = [
+    3668, 4107, 4634, 6178, 8490, 11353, 11519, 12961, 13704, 15529, 20373, 28998, 76392, 94729,
+    202144,
+];
 
 fn square(order: usize, mut entry: impl FnMut(usize, usize) -> Complex64) -> Block {
     (0..order).map(|i| (0..order).map(|j| entry(i, j)).collect()).collect()
@@ -241,7 +243,7 @@ fn success_means_that_the_tolerance_was_met() {
 
 #[test]
 fn so_it_does_for_long_vectors() {
-    check(Case::large, 100, &[]);
+    check(Case::large, 100, &[11380]);
 }
 
 fn check(draw: fn(&mut Random) -> Case, count: u64, hard: &[u64]) {
