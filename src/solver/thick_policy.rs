@@ -14,6 +14,8 @@ use crate::scalar::{ROUNDOFF, Scalar};
 const KEEP: usize = 3;
 /// The tolerance must be this far above the rounding errors of restarts in time.
 const HEADROOM: f64 = 100.0;
+/// Growth amplifies the sums' rounding errors by more than a first block shows.
+const TIGHTEST_WITH_GROWTH: f64 = 2e-9;
 /// A restart costs as much as this many tests of a first block.
 const RESTART_COST: f64 = 6.0;
 /// From this length of the vectors on, that is little beside a block, and only the products count.
@@ -152,7 +154,8 @@ pub(super) fn suits_short_blocks<T: Scalar>(h: &Hessenberg<T>, stride: f64, rest
 }
 
 fn has_headroom<T>(small: &SmallProblem<T>, control: &Control) -> bool {
-    control.precision(small.frame.unit) > HEADROOM * ROUNDOFF * small.scale
+    let least = if control.growth.is_seen() { TIGHTEST_WITH_GROWTH } else { 0.0 };
+    control.precision(small.frame.unit) > least.max(HEADROOM * ROUNDOFF * small.scale)
 }
 
 /// The highest frequency that outruns its damping, if that holds a first block back to `stride`.
