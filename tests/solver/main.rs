@@ -2,11 +2,18 @@
 
 mod applications;
 mod exact;
+mod habits;
 mod inputs;
 mod integrators;
 mod limits;
 mod model;
 mod paper;
+mod positive;
 mod products;
 mod property;
+mod random_traps;
 mod support;
+mod tally;
+mod trap;
+mod trap_problems;
+mod traps;

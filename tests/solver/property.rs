@@ -2,8 +2,8 @@
 //! ordinary problems succeed. `PHIRT_CASES=first..end` chooses the seeds.
 
 use crate::model::{Block, Kind, Model, Random, cast, distance, norm};
+use crate::tally::{self, Outcome};
 use phirt::{Complex64, Method, Solver, Status};
-use std::collections::BTreeMap;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Family {
@@ -36,9 +36,9 @@ const FAMILIES: [Family; 11] = [
 ];
 
 /// Cases that need each of the margins in the error estimates.
-const HARD_SEEDS: [u64; 15] = [
+const HARD_SEEDS: [u64; 19] = [
     3668, 4107, 4634, 6178, 8490, 11353, 11519, 12961, 13704, 15529, 20373, 28998, 76392, 94729,
-    202144,
+    108548, 139020, 162326, 179149, 202144,
 ];
 
 fn square(order: usize, mut entry: impl FnMut(usize, usize) -> Complex64) -> Block {
@@ -247,30 +247,13 @@ fn so_it_does_for_long_vectors() {
 }
 
 fn check(draw: fn(&mut Random) -> Case, count: u64, hard: &[u64]) {
-    let seeds = std::env::var("PHIRT_CASES").unwrap_or(format!("0..{count}"));
-    let (first, end) = seeds.split_once("..").expect("PHIRT_CASES is first..end");
-    let (mut counts, mut faults, mut closest) = (BTreeMap::new(), Vec::new(), 0.0f64);
-    let chosen = first.parse().unwrap()..end.parse().unwrap();
-    let hard = if std::env::var("PHIRT_CASES").is_ok() { &[][..] } else { hard };
-    for seed in chosen.chain(hard.iter().copied()) {
-        let random = &mut Random::new(seed);
+    tally::check(count, hard, |random| {
         let case = draw(random);
         let (status, miss, is_ordinary) = match random.chance(0.3) {
             true => case.run::<Complex64>(random, true),
             false => case.run::<f64>(random, false),
         };
-        *counts.entry(format!("{status:?}")).or_insert(0) += 1;
-        *counts.entry("(ordinary)".into()).or_insert(0) += u32::from(is_ordinary);
-        let is_sound = match status {
-            Status::Success => miss <= 1.0,
-            _ => status.is_usable() && !is_ordinary,
-        };
-        if !is_sound {
-            faults.push(format!("seed {seed}: {status:?}, error {miss:.1e} tolerances, {case:?}"));
-        } else if status == Status::Success {
-            closest = closest.max(miss);
-        }
-    }
-    println!("{counts:?}; the largest error of a success is {closest:.2} tolerances");
-    assert!(faults.is_empty(), "{} faults:\n{}", faults.len(), faults.join("\n"));
+        let (family, description) = (format!("{:?}", case.family), format!("{case:?}"));
+        Outcome { family, status, miss, is_ordinary, flaw: None, description }
+    });
 }
