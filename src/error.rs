@@ -56,6 +56,10 @@ impl Error {
         Self::new(Status::InvalidArgument, message)
     }
 
+    pub(crate) fn with_advice(self, advice: &str) -> Self {
+        Self::new(self.status, format!("{}; {advice}", self.message))
+    }
+
     pub(crate) fn overflow() -> Self {
         Self::new(Status::Overflow, "the solution overflows")
     }

@@ -61,6 +61,11 @@ pub trait Number:
     }
 
     #[inline(always)]
+    fn reciprocal(self) -> Self {
+        self.conjugate().over(self.modulus()).over(self.modulus())
+    }
+
+    #[inline(always)]
     fn squared_modulus(self) -> f64 {
         (self * self.conjugate()).re()
     }

@@ -100,7 +100,7 @@ impl Ledger {
         let start = Account { local_truncation: 0.0, local_rounding: 0.0, ..account };
         let (unit, base) = (small.frame.unit, small.frame.base.unwrap_or(0.0));
         let step = Step { length: f64::NAN, ..Step::default() };
-        Self { start, growth, unit, noise: ROUNDOFF * small.scale, base, noise_share, step }
+        Self { start, growth, unit, noise: small.product_error(), base, noise_share, step }
     }
 
     /// The account at the end of each piece of a curve.

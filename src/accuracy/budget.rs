@@ -45,6 +45,11 @@ pub(super) struct Allowance {
 }
 
 impl Budget {
+    /// For a start of norm 1.
+    pub(crate) fn relative(rtol: f64) -> Self {
+        Self { rtol, atol: 0.0, size: 1.0, noise_share: 1.0, extra_rows: (0, 0.0) }
+    }
+
     /// The tolerance if y had this norm at this time, and nothing changed any more.
     pub(crate) fn at(&self, norm: f64, time: f64) -> f64 {
         let norm = self.norm_of_w(norm, time);

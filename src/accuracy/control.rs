@@ -46,6 +46,13 @@ impl Control {
         Self { budget, growth, account: Account::new(norm), order, cycles: 0.0 }
     }
 
+    /// Goes on as from an exact y of norm 1.
+    pub(crate) fn forget_errors(&mut self) {
+        let time = self.account.time;
+        self.account = Account::new(1.0);
+        self.account.time = time;
+    }
+
     /// The time that is left.
     pub(crate) fn rest(&self) -> f64 {
         1.0 - self.account.time
@@ -79,7 +86,7 @@ impl Control {
     /// All are in the cycle's unit.
     pub(crate) fn goal<T: Scalar>(&self, small: &SmallProblem<T>, span: f64, norm: f64) -> f64 {
         let (frame, time) = (&small.frame, self.account.time + span);
-        let noise = ROUNDOFF * small.scale * span * (frame.origin().norm + norm);
+        let noise = small.product_error() * span * (frame.origin().norm + norm);
         (self.budget.at(frame.unit * norm, time) / frame.unit).max(self.budget.noise_share * noise)
     }
 
@@ -98,7 +105,7 @@ impl Control {
 
     /// The largest [`Piece::size`] whose rounding errors a cycle of this span can afford.
     pub(crate) fn affordable_size<T>(&self, small: &SmallProblem<T>, span: f64) -> f64 {
-        let noise = ROUNDOFF * small.scale.max(1.0 / span);
+        let noise = small.product_error().max(ROUNDOFF / span);
         self.precision(small.frame.unit) / (noise * self.margin())
     }
 

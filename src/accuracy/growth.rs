@@ -1,5 +1,6 @@
 //! What the matrices H have shown of how A lets errors grow or decay.
 
+use super::Envelope;
 use crate::error::Result;
 use crate::projected::{Amplification, SmallProblem, abscissa};
 use crate::scalar::Scalar;
@@ -14,6 +15,10 @@ const DOUBTFUL_HUMP: [f64; 2] = [10.0, 32.0];
 const FEW_ENTRIES: f64 = 200.0;
 /// Ritz values lie beyond the spectrum by up to this many times the defect of a short recurrence.
 const RITZ_SCATTER: f64 = 100.0;
+/// An abscissa is too high by up to the first number, and the second share of itself.
+const ROUNDED_UP: [f64; 2] = [0.1, 0.01];
+/// Unknowns of like size seldom have a higher hump.
+const HIGH_HUMP: f64 = 30.0;
 
 /// Two models of ‖exp(sA)‖. The first, exp(abscissa · s) with the logarithmic norm of H, would be a
 /// bound if H showed all of A, but is far too large for a non-normal A. The second is
@@ -30,12 +35,56 @@ pub(crate) struct Growth {
     /// The Krylov dimension, and whether A has shown itself to be neither Hermitian nor skew.
     dimension: usize,
     is_general: bool,
+    /// A bound that takes the place of both models.
+    stated: Option<Envelope>,
 }
 
 impl Growth {
     pub(crate) fn new(dimension: usize, coupling: f64) -> Self {
-        let (abscissa, is_general) = (f64::NEG_INFINITY, false);
-        Self { abscissa, coupling, rate: 0.0, sure_rate: 0.0, hump: 1.0, dimension, is_general }
+        let (abscissa, is_general, stated) = (f64::NEG_INFINITY, false, None);
+        let (rate, sure_rate, hump) = (0.0, 0.0, 1.0);
+        Self { abscissa, coupling, rate, sure_rate, hump, dimension, is_general, stated }
+    }
+
+    pub(crate) fn within(self, stated: Option<Envelope>) -> Self {
+        Self { stated, ..self }
+    }
+
+    /// The bound that was stated, unless H has shown it to be false.
+    pub(crate) fn envelope(&self) -> Option<Envelope> {
+        let rate = (self.sure_rate - self.coupling) / (1.0 + ROUNDED_UP[1]) - ROUNDED_UP[0];
+        self.stated.filter(|stated| rate <= stated.rate.max(0.0) + libm::log(stated.factor))
+    }
+
+    /// The logarithm of ‖exp(Â)‖ by the model that gives less.
+    pub(crate) fn exponent(&self) -> f64 {
+        self.abscissa.min(self.rate + libm::log(self.hump))
+    }
+
+    /// The rate of the mode that lasts longest.
+    pub(crate) fn lasting_rate(&self) -> f64 {
+        self.abscissa.min(self.rate)
+    }
+
+    /// Takes in that a vector has grown by e to the power `height`, and goes on at `rate`.
+    pub(crate) fn witness(&mut self, height: f64, rate: f64) {
+        if height > 0.0 {
+            self.rate = self.rate.max(rate);
+            self.hump = self.hump.max(libm::exp(height - self.rate).min(f64::MAX));
+            self.abscissa = self.abscissa.max(height).max(self.rate);
+        }
+    }
+
+    /// Takes in what another process has found, for good.
+    pub(crate) fn adopt(&mut self, found: &Self) {
+        self.sure_rate = self.sure_rate.max(found.rate);
+        self.trust(found.abscissa, f64::INFINITY);
+        self.hump = self.hump.max(found.hump);
+    }
+
+    /// Whether errors grow as those of unknowns in very different units do.
+    pub(crate) fn is_badly_scaled(&self) -> bool {
+        self.hump > HIGH_HUMP && self.abscissa > self.rate + HIGH_HUMP
     }
 
     pub(crate) fn is_seen(&self) -> bool {
@@ -49,7 +98,10 @@ impl Growth {
 
     /// The rates at which errors grow by the two models.
     pub(super) fn rates(&self) -> [f64; 2] {
-        [self.abscissa.max(self.coupling), self.rate]
+        match self.envelope() {
+            Some(stated) => [stated.rate.max(0.0) + self.coupling; 2],
+            None => [self.abscissa.max(self.coupling), self.rate],
+        }
     }
 
     /// How far the eigenvalues of a short recurrence's H may lie beyond A's.
@@ -85,6 +137,9 @@ impl Growth {
 
     /// The factors on errors that have grown by the first and by the second model.
     pub(super) fn margins(&self) -> [f64; 2] {
+        if let Some(stated) = self.envelope() {
+            return [stated.factor, f64::INFINITY];
+        }
         let shortfall = SMALL_BASIS / self.dimension.max(2) as f64;
         let unseen = 1.0 + f64::from(self.is_general) * shortfall * shortfall;
         if !self.is_seen() {

@@ -50,6 +50,19 @@ pub unsafe extern "C" fn phirt_set_max_products(solver: *mut Handle, limit: i64)
     unsafe { enter(solver, |any| either!(any, solver => solver.set_max_products(limit?))) }
 }
 
+/// States that ||exp(sA)|| <= factor * exp(rate * |s|), in the 2-norm, for all s between 0 and the
+/// times solved for. Errors are then carried along by this bound, and no products are spent on a
+/// search for growth. A dissipative A has factor = 1 and rate = 0. INFINITY as the factor withdraws
+/// the statement.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn phirt_set_growth_bound(
+    solver: *mut Handle,
+    factor: f64,
+    rate: f64,
+) -> c_int {
+    unsafe { enter(solver, |any| either!(any, solver => solver.set_growth_bound(factor, rate))) }
+}
+
 /// Has `monitor` called after each cycle, and every few dozen products inside a long one. NULL
 /// removes the monitor.
 #[unsafe(no_mangle)]

@@ -61,6 +61,9 @@ pub struct phirt_report {
     /// 1 if `error_bound` is an estimate, because growth was seen or the rounding errors were
     /// measured by a second solve, or else 0.
     pub is_estimate: c_int,
+    /// 1 if `error_bound` rests on a bound on the growth: that of phirt_set_growth_bound, or one
+    /// that the entries of a stored matrix prove. 0 if it rests on what products with A have shown.
+    pub is_proven: c_int,
 }
 
 /// What the monitor sees.
@@ -110,6 +113,7 @@ impl From<Report> for phirt_report {
             time_reached: report.time_reached,
             norm: report.norm,
             is_estimate: report.is_estimate.into(),
+            is_proven: report.is_proven.into(),
         }
     }
 }

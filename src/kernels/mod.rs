@@ -26,7 +26,7 @@ pub(crate) use memory::Memory;
 pub(crate) use product::Product;
 pub(crate) use ranks::{Ranks, Reduction};
 pub(crate) use simd::Isa;
-pub(crate) use sketch::{SKETCH_LEN, digest, mix, sketch};
+pub(crate) use sketch::{SKETCH_LEN, digest, mix, randomise, sketch};
 pub(crate) use sparse::Sliced;
 pub(crate) use table::{Id, Table};
 pub(crate) use team::Team;

@@ -1,4 +1,4 @@
-//! A few random sums of a vector, from which its distance to another can be estimated later.
+//! Pseudo-random vectors, and sums with them from which the distance of two vectors is estimated.
 
 use crate::scalar::Scalar;
 
@@ -16,6 +16,21 @@ pub(crate) fn mix(state: u64, word: u64) -> u64 {
 /// Mixes all of `vector` into `state`.
 pub(crate) fn digest<T: Scalar>(state: u64, vector: &[T]) -> u64 {
     bytemuck::cast_slice(vector).iter().fold(state, |state, &word| mix(state, word))
+}
+
+/// Fills `vector` with the same pseudo-random real numbers on every call. Their moduli are from
+/// 1/2 to 3/2, so that it has a share of every local mode, and three in four are positive, so that
+/// it has a large share of the smooth ones.
+pub(crate) fn randomise<T: Scalar>(vector: &mut [T]) {
+    for (row, chunk) in vector.chunks_mut(4).enumerate() {
+        let bits = mix(0, row as u64);
+        for (j, entry) in chunk.iter_mut().enumerate() {
+            let own = (bits >> (16 * j)) as u16;
+            // The divisor leaves no entry short enough to be exact in single precision.
+            let modulus = 0.5 + f64::from(own >> 2) / 16381.0;
+            *entry = T::from(if own & 3 == 0 { -modulus } else { modulus });
+        }
+    }
 }
 
 /// Adds each scaled entry, with a sign that `seed` and its index decide, to one of the sums.

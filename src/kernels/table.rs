@@ -137,6 +137,10 @@ impl<'a, T: Scalar> Table<'a, T> {
         (self.get(x), unsafe { slice::from_raw_parts_mut(self.target(y).0.cast(), self.n) })
     }
 
+    pub(crate) fn get_mut(&mut self, id: Id) -> &mut [T] {
+        self.pair(Id::ZERO, id).1
+    }
+
     pub(crate) fn copy(&mut self, target: Id, source: Id) {
         if source == Id::ZERO {
             return self.assign(target, &[]);

@@ -92,7 +92,14 @@ impl<T: Scalar> Basis<T> {
         let (h, frame, room) = (Hessenberg::default(), Frame::default(), slots.min(64));
         Self {
             time,
-            small: SmallProblem { h, frame, scale: 0.0, defect: 0.0, is_oblique: false },
+            small: SmallProblem {
+                h,
+                frame,
+                scale: 0.0,
+                noise: 0.0,
+                defect: 0.0,
+                is_oblique: false,
+            },
             slots: Slots::new(slots, None),
             live: Vec::with_capacity(room),
             recurrence: Recurrence::Arnoldi,
@@ -114,6 +121,20 @@ impl<T: Scalar> Basis<T> {
 
     pub(crate) fn order(&self) -> usize {
         self.small.h.order()
+    }
+
+    /// q
+    pub(crate) fn latest(&self) -> Id {
+        self.live[self.live.len() - 1]
+    }
+
+    /// Gives up a basis of at most two steps for its first vector, that vector's product with A,
+    /// and a free slot.
+    pub(crate) fn first_product(&mut self, vectors: &mut dyn Vectors<T>) -> Result<[Id; 3]> {
+        let spare = self.live.get(2).copied().map_or_else(|| self.slots.take(vectors), Ok)?;
+        let terms = [0, 1].map(|i| (self.live[i], self.small.h.get(i, 0) * self.time.reciprocal()));
+        vectors.assign(self.live[1], &terms)?;
+        Ok([self.live[0], self.live[1], spare])
     }
 
     /// Starts a cycle from y = norm · [`STATE`]. Without forcing the first vector is y itself,
@@ -258,7 +279,7 @@ impl<T: Scalar> Basis<T> {
         let (px, qx) = (to_time * sums[1], to_time * sums[2 * width - 1]);
         let products = Products { pp: self.square, qq, xx: length * length, pq: sums[2], px, qx };
         let factors = pin.coefficients(&products, self.small.scale);
-        let inverse = to_time.conjugate().over(size).over(size);
+        let inverse = to_time.reciprocal();
         Some((factors.map(|a| a * inverse), products.removed(factors) / size / size))
     }
 
@@ -309,7 +330,7 @@ impl<T: Scalar> Basis<T> {
         let count = self.live.len() - usize::from(self.history.is_invariant);
         self.update_gram(vectors, count)?;
         let (limit, kept) =
-            (self.precision / (ROUNDOFF * self.small.scale.max(1.0)), self.history.kept);
+            (self.precision / self.small.product_error().max(ROUNDOFF), self.history.kept);
         let limit = match kept {
             None => limit.min(CONDITIONS[1]),
             Some(_) => (LAST_VECTORS * limit).min(CONDITIONS[2]),
@@ -392,7 +413,7 @@ impl<T: Scalar> Basis<T> {
                 .push(Combination { target: self.live[kept], terms: projection.terms(&last, 1.0) });
         }
         let noise = subspace.vectors.iter().zip(&subspace.errors).map(|(y, error)| {
-            norm(&[1.0, old.frame.weighted_norm(y), error / (ROUNDOFF * old.scale)])
+            norm(&[1.0, old.frame.weighted_norm(y), error / old.product_error()])
         });
         self.small.frame = Frame { along: Vec::new(), noise: noise.collect(), ..old.frame };
         // An ill-conditioned V leaves them less than orthonormal, which must then be measured.
@@ -404,7 +425,7 @@ impl<T: Scalar> Basis<T> {
 
     /// Frees V, and returns its columns from `first` on, which must be folded before a slot is
     /// written. The last of them stays, so the short recurrence goes on as if nothing had happened.
-    pub(super) fn fold(&mut self, first: usize) -> Vec<Id> {
+    pub(crate) fn fold(&mut self, first: usize) -> Vec<Id> {
         let end = self.live.len() - 1;
         let columns = self.live[end - (self.order() - first)..end].to_vec();
         self.slots.give_back(self.live.drain(..end - 1));

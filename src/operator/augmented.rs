@@ -47,7 +47,7 @@ impl<'a, T: Scalar> Augmented<'a, T> {
     ) -> Option<Self> {
         let terms = forcing.last()?.0 + 1;
         let weight = forcing.iter().fold(0.0, |sum, (_, f)| libm::hypot(sum, f.size));
-        let rate = time.conjugate().over(time.modulus()).over(time.modulus());
+        let rate = time.reciprocal();
         let column = |(j, f): &(usize, Forcing<T>)| (*j, (f.u, f.term(weight).1 * rate));
         let columns: Vec<_> = forcing.iter().map(column).collect();
         let fits = terms <= MAX_TERMS && columns.iter().all(|(_, (_, a))| a.modulus().is_normal());
@@ -139,6 +139,11 @@ impl<T: Scalar> Vectors<T> for Augmented<'_, T> {
 
     fn sketch(&mut self, x: Id, scale: f64, seeds: &[Id]) -> Result<[f64; SKETCH_LEN]> {
         self.inner.vectors().sketch(x, scale, seeds)
+    }
+
+    fn randomise(&mut self, x: Id) -> Result<()> {
+        self.tails.remove(&x);
+        self.inner.vectors().randomise(x)
     }
 
     fn any(&mut self, flag: bool) -> Result<bool> {

@@ -1,5 +1,6 @@
 //! What the method asks of A.
 
+use crate::accuracy::Envelope;
 use crate::error::{Error, Result};
 use crate::scalar::Scalar;
 use crate::vectors::{Id, Measure, Vectors};
@@ -18,6 +19,11 @@ pub(crate) trait Operator<T: Scalar> {
     fn multiply(&mut self, what: Measure, sums: &mut Vec<T>) -> Result<()> {
         self.apply(what.q, what.x)?;
         self.vectors().inner_products(what, sums)
+    }
+
+    /// What the entries of a stored matrix prove of exp(s · time · A). The first has the factor 1.
+    fn envelopes(&self, _time: T) -> Option<[Envelope; 2]> {
+        None
     }
 
     /// The error for a latest product that holds NaN or infinity.

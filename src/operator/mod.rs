@@ -3,9 +3,13 @@
 mod augmented;
 mod interface;
 mod matrix;
+mod noise;
 mod source;
+mod varied;
 
 pub(crate) use augmented::Augmented;
 pub(crate) use interface::{Forcing, Operator};
 pub use matrix::{Index, Matrix};
+pub(crate) use noise::noise;
 pub(crate) use source::{OnArrays, Product, Source};
+pub(crate) use varied::Varied;

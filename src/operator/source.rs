@@ -1,6 +1,7 @@
 //! A on arrays: the caller's callback, or a stored matrix.
 
 use super::{Matrix, Operator};
+use crate::accuracy::Envelope;
 use crate::error::{Error, Result, Status};
 use crate::scalar::Scalar;
 use crate::vectors::{Arrays, Id, Measure, Vectors};
@@ -49,6 +50,8 @@ impl<T: Scalar> Operator<T> for OnArrays<'_, T> {
             return self.multiply(Measure { x, scale: 1.0, q, window: &[] }, &mut Vec::new());
         };
         self.products += 1;
+        // Callbacks add into y, or leave out its boundary entries.
+        self.arrays.table.assign(x, &[]);
         let (q, x) = self.arrays.table.pair(q, x);
         matvec(q, x).map_err(|code| {
             let message = format!("matvec returned {code} at product {}", self.products);
@@ -65,6 +68,11 @@ impl<T: Scalar> Operator<T> for OnArrays<'_, T> {
         let fill = |isa, first, q: &[T], x: &mut [T]| matrix.apply_rows(isa, first, q, x);
         self.arrays.table.measure(what, Some(&fill), sums);
         self.arrays.ranks.sum(bytemuck::cast_slice_mut(sums))
+    }
+
+    fn envelopes(&self, time: T) -> Option<[Envelope; 2]> {
+        let Product::Stored(matrix) = self.product else { return None };
+        Some(matrix.envelopes(time))
     }
 
     fn not_finite(&self) -> Error {

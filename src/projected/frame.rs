@@ -1,7 +1,7 @@
 //! How the small problem stands for the large one.
 
 use super::Hessenberg;
-use crate::scalar::{Scalar, dot, norm};
+use crate::scalar::{ROUNDOFF, Scalar, dot, norm};
 
 /// All that is known of a relation Â V = V H + h q eₖᵀ without its vectors.
 #[derive(Clone)]
@@ -10,6 +10,8 @@ pub(crate) struct SmallProblem<T> {
     pub frame: Frame<T>,
     /// The largest ‖Â q‖ so far.
     pub scale: f64,
+    /// The error in Â q, if a callback has more than rounding errors, or else 0.
+    pub noise: f64,
     /// The largest entry of H that a Hermitian or skew-Hermitian A would not have made.
     pub defect: f64,
     /// Whether V is so far from orthonormal that H does not show A's numerical range.
@@ -17,6 +19,11 @@ pub(crate) struct SmallProblem<T> {
 }
 
 impl<T> SmallProblem<T> {
+    /// The error in Â q, for a q of norm 1.
+    pub(crate) fn product_error(&self) -> f64 {
+        self.noise.max(ROUNDOFF * self.scale)
+    }
+
     /// Whether H is clearly neither Hermitian nor skew-Hermitian.
     pub(crate) fn has_defect(&self) -> bool {
         /// Rounding makes this much, relative to ‖Â‖, in thousands of steps of Lanczos.

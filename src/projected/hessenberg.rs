@@ -114,6 +114,28 @@ impl<T: Scalar> Hessenberg<T> {
         0.5 * sums.into_iter().fold(0.0, f64::max)
     }
 
+    /// The logarithm of the factor by which the steps have raised the share of a mode with this
+    /// rate. It is taken to oscillate as the first vector does, which is when it gains least.
+    pub(crate) fn log_gain(&self, rate: f64) -> f64 {
+        let point = T::from_parts(rate, self.get(0, 0).im());
+        let (mut shares, mut gain) = (Vec::with_capacity(self.order() + 1), 0.0);
+        shares.push(T::ONE);
+        for j in 0..self.order() {
+            let [column @ .., below] = self.column(j) else { continue };
+            let known = column.iter().rev().zip(shares.iter().rev());
+            let next = known.fold(point * shares[j], |sum, (&entry, &share)| sum - entry * share);
+            let (size, length) = (next.modulus().max(f64::MIN_POSITIVE), below.modulus());
+            if length == 0.0 {
+                return f64::INFINITY;
+            }
+            // The shares that a later column can meet are kept relative to the latest.
+            shares[j + 1 - column.len()..].iter_mut().for_each(|a| *a = a.times(length / size));
+            shares.push(next.over(size) * below.conjugate().over(length));
+            gain += libm::log(size / length);
+        }
+        gain
+    }
+
     /// The logarithm of the product of the subdiagonal's moduli, h included.
     pub(super) fn log_subdiagonal(&self) -> f64 {
         self.ends.iter().map(|&end| libm::log(self.entries[end - 1].modulus())).sum()

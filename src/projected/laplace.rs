@@ -38,7 +38,7 @@ impl<T: Scalar> Laplace<T> {
         for (&entry, values) in column.iter().rev().zip(self.values.iter().rev()) {
             next.iter_mut().zip(values).for_each(|(next, &value)| *next -= entry * value);
         }
-        let inverse = below.conjugate().over(below.modulus()).over(below.modulus());
+        let inverse = below.reciprocal();
         self.values.push(next.map(|value| value * inverse));
         let input = |i: usize| if self.is_forced { self.span / POINTS[i] } else { 1.0 };
         let bound = |i: usize| (SADDLES[i] * input(i) / self.values[k][i].modulus()).max(0.0);

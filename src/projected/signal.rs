@@ -142,7 +142,8 @@ mod tests {
                 h.push(&[rate], 3.0.into()).unwrap();
                 let response = Response::new(&h, &[1.0.into()], signal.grid(), 0).unwrap();
                 let (frame, scale) = (frame.clone(), rate.norm());
-                let small = SmallProblem { h, frame, scale, defect: 0.0, is_oblique: false };
+                let small =
+                    SmallProblem { h, frame, scale, noise: 0.0, defect: 0.0, is_oblique: false };
                 (signal, c) = signal.pass(&response, &small, &times).unwrap();
             }
             for (c, s) in c.iter().zip(times) {

@@ -45,6 +45,8 @@ pub(super) struct Effort {
 impl Effort {
     /// Each attempt scales its vectors by this much more, which changes all its rounding errors.
     pub(super) const PERTURBATION: f64 = 1.234e-12;
+    /// That is lost on a noisy callback, whose argument is scaled by this much more.
+    pub(super) const VARIATION: f64 = -0.93;
 }
 
 impl Default for Effort {
@@ -59,6 +61,8 @@ pub(super) struct Evidence<'a> {
     pub steps: &'a Steps,
     /// ‖Â‖
     pub scale: f64,
+    /// What a callback's products err by, if that is more than rounding.
+    pub noise: f64,
     pub has_growth: bool,
     /// Whether a cautious attempt would differ.
     pub was_bold: bool,
@@ -114,8 +118,7 @@ impl<'a> Attempts<'a> {
         let Some(output) = seen.worst(outputs) else { return Ok(Next::End(Ok(()))) };
 
         let (tolerance, largest) = (tolerance(&output), output.norm.max(seen.steps.largest_norm));
-        // The change in the solution that rounding the entries of A would cause.
-        let floor = ROUNDOFF * (seen.scale + FORMING) * largest;
+        let floor = seen.floor() * largest;
         let is_near_floor = output.rounding <= FLOOR_MARGINS[usize::from(seen.has_growth)] * floor;
         let is_floor = !seen.has_growth || is_near_floor;
         let is_settled = seen.settings.floor_is_enough && is_floor;
@@ -144,6 +147,9 @@ impl<'a> Attempts<'a> {
             }));
         }
         let (status, cause) = match is_floor && output.rounding >= output.truncation {
+            true if seen.noise > 0.0 => {
+                (Status::RoundingFloor, "is below what the noise in matvec's products allows")
+            }
             true => (Status::RoundingFloor, "is below what rounding errors allow"),
             false => (Status::Inaccurate, "could not be met, since the problem amplifies errors"),
         };
@@ -183,6 +189,11 @@ impl<'a> Attempts<'a> {
 }
 
 impl Evidence<'_> {
+    /// The relative change in the solution that rounding the entries of A would cause.
+    pub(super) fn floor(&self) -> f64 {
+        self.noise.max(ROUNDOFF * self.scale) + ROUNDOFF * FORMING
+    }
+
     /// The output that misses its tolerance by the largest factor, if any does.
     fn worst(&self, outputs: &[Output]) -> Option<Output> {
         let miss = |o: &Output| (o.truncation + o.rounding) / self.settings.tolerance(o.norm);
@@ -194,7 +205,7 @@ impl Evidence<'_> {
     /// errors lie along one slow mode, and noise over n entries has 1/√n of its norm along any one.
     fn least_rounding(&self, output: &Output, order: u64) -> f64 {
         let margin = DISTANCE_MARGINS[0];
-        let plain = margin * ROUNDOFF * self.scale * output.time * output.norm;
+        let plain = margin * self.noise.max(ROUNDOFF * self.scale) * output.time * output.norm;
         // Growth inflates the model by margins that only a comparison can lift.
         let noise = if self.has_growth { output.rounding.min(plain) } else { output.rounding };
         (margin / (order as f64).sqrt()).min(1.0) * noise + FORMING * ROUNDOFF * output.norm

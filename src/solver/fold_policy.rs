@@ -5,7 +5,7 @@ use super::long::Demand;
 use crate::accuracy::{Control, Growth};
 use crate::krylov::{Basis, Pin, Recurrence, Target, span};
 use crate::projected::{Chain, Phi, Rational, SmallProblem};
-use crate::scalar::{ROUNDOFF, Scalar};
+use crate::scalar::Scalar;
 
 /// span · ‖Â‖ beyond this would take over 100,000 steps, and H would rival the basis in size.
 const MAX_STIFFNESS: f64 = 1e9;
@@ -179,7 +179,8 @@ impl FoldPolicy {
         targets: &[Target],
         edge: f64,
     ) -> Option<Rational> {
-        let (SmallProblem { frame, scale, .. }, budget) = (&basis.small, &control.budget);
+        let (frame, noise) = (&basis.small.frame, basis.small.product_error());
+        let budget = &control.budget;
         let span = span(targets);
         // The fit's error is relative to the largest norm on the way, and the tolerance is not.
         let largest =
@@ -196,7 +197,7 @@ impl FoldPolicy {
         // The state and two vectors of the recurrence stay too.
         let room =
             basis.slots.count.checked_sub(targets.iter().filter(|t| !t.is_output).count() + 3)?;
-        let needed = accuracy(1.0).max(0.5 * budget.noise_share * ROUNDOFF * scale * span);
+        let needed = accuracy(1.0).max(0.5 * budget.noise_share * noise * span);
         let fit = |accuracy, block| {
             Rational::fit(&functions, edge, accuracy, room.checked_sub(block)?)
                 .filter(|fit| fit.1 <= needed)

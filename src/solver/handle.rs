@@ -1,9 +1,11 @@
 //! The solver as its callers see it.
 
+use super::balanced::solve_balanced;
 use super::session::Session;
 use super::settings::Settings;
 use super::watch::Monitor;
 use super::{Input, Method, Progress, Report, Request};
+use crate::accuracy::Envelope;
 use crate::error::{Error, Result, try_with_capacity};
 use crate::kernels::{Memory, Ranks, Reduction, Team};
 use crate::operator::{Matrix, Source};
@@ -140,6 +142,21 @@ impl<'a, T: Scalar> Solver<'a, T> {
         Ok(())
     }
 
+    /// States that ‖exp(sA)‖₂ ≤ factor · exp(rate · |s|) for all s between 0 and the times solved
+    /// for. The errors are then carried along by this bound, and no products are spent on a search
+    /// for growth. A dissipative A has the factor 1 and the rate 0. An infinite factor withdraws it.
+    pub fn set_growth_bound(&mut self, factor: f64, rate: f64) -> Result<()> {
+        if factor.is_nan() || factor < 1.0 || !rate.is_finite() {
+            return Err(Error::argument(format!(
+                "a growth bound needs a factor of at least 1 and a finite rate, but has \
+                 {factor:e} and {rate:e}"
+            )));
+        }
+        self.settings.envelope =
+            factor.is_finite().then_some(Envelope { factor, rate: rate + 0.0 });
+        Ok(())
+    }
+
     /// Calls `monitor` as a solve goes on. `Break` cancels the solve.
     pub fn set_monitor(&mut self, monitor: impl FnMut(&Progress) -> ControlFlow<()> + 'a) {
         self.monitor = Some(Box::new(monitor));
@@ -218,17 +235,35 @@ impl<'a, T: Scalar> Solver<'a, T> {
     }
 
     pub(crate) fn run(&mut self, request: Request<T>) -> Result<Report> {
-        self.report = Report::default();
-        let session = Session {
+        let (mut report, settings) = (Report::default(), self.settings);
+        let length = request.direction.modulus() * request.times.last().map_or(0.0, |t| t.abs());
+        let matrix = self.matrix_mut().filter(|_| length.is_finite());
+        let outcome = match matrix.map_or(Ok(None), |matrix| matrix.balance(length)) {
+            Err(error) => Err(error),
+            Ok(None) => self.session(settings).run(request, &mut report),
+            Ok(Some(scales)) => {
+                // The caller's bound does not hold for the balanced matrix.
+                let settings = Settings { envelope: None, ..settings };
+                solve_balanced(&scales, settings, request, &mut report, |own, request, report| {
+                    *report = Report::default();
+                    self.session(own).run(request, report)
+                })
+            }
+        };
+        self.report = report;
+        outcome.map(|()| report)
+    }
+
+    fn session(&mut self, settings: Settings) -> Session<'_, 'a, T> {
+        Session {
             n: self.n,
             product: self.source.product(),
             memory: &mut self.memory,
             team: &mut self.team,
             ranks: Ranks::new(self.reduction.as_mut().map(|sum| &mut **sum as _)),
             monitor: self.monitor.as_mut().map(|monitor| &mut **monitor as _),
-            settings: self.settings,
-        };
-        session.run(request, &mut self.report).map(|()| self.report)
+            settings,
+        }
     }
 
     /// Ends a solve whose arguments the caller found bad, so that the other ranks fail too.

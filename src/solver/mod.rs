@@ -5,8 +5,11 @@
 //! between a restart in time, a [`fold`] and [`thick`] restarts.
 
 mod attempts;
+mod audit;
+mod balanced;
 mod fold;
 mod fold_policy;
+mod glimpse;
 mod handle;
 mod long;
 mod march;
@@ -15,7 +18,9 @@ mod pace;
 mod plan;
 mod report;
 mod request;
+mod review;
 mod schedule;
+mod scout;
 mod session;
 mod settings;
 mod solve;

@@ -15,6 +15,9 @@ pub struct Report {
     /// Whether `error_bound` is an estimate, because growth was seen or the rounding errors were
     /// measured by a second solve.
     pub is_estimate: bool,
+    /// Whether `error_bound` rests on a bound on the growth: the caller's, or one that the entries
+    /// of a stored matrix prove. Otherwise it rests on what products with A have shown.
+    pub is_proven: bool,
     /// The time at which the last column of w holds: the last time asked for, unless the solve
     /// stopped early.
     pub time_reached: f64,
@@ -23,6 +26,15 @@ pub struct Report {
     /// The 2-norm of the last column of w.
     pub norm: f64,
     pub(crate) steps: Steps,
+}
+
+impl Report {
+    /// Adds the work of an earlier solve.
+    pub(super) fn add_work(&mut self, earlier: &Self) {
+        self.products += earlier.products;
+        self.cycles += earlier.cycles;
+        self.reductions += earlier.reductions;
+    }
 }
 
 /// The statistics that only the EXPOKIT interface passes on. Times are unsigned.

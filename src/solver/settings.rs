@@ -1,5 +1,6 @@
 //! The options that a solver keeps from call to call.
 
+use crate::accuracy::Envelope;
 use crate::kernels::mix;
 
 /// What a cycle does when its basis has filled the memory.
@@ -20,6 +21,8 @@ pub(super) struct Settings {
     pub method: Method,
     pub krylov_dim: usize,
     pub max_products: u64,
+    /// The caller's bound on the growth.
+    pub envelope: Option<Envelope>,
     /// Whether to settle for the estimate of the rounding errors, where it exceeds the tolerance,
     /// rather than measure them by solving again.
     pub floor_is_enough: bool,
@@ -33,6 +36,7 @@ impl Default for Settings {
             method: Method::Auto,
             krylov_dim: 30,
             max_products: 10_000_000,
+            envelope: None,
             floor_is_enough: false,
         }
     }
@@ -53,6 +57,7 @@ impl Settings {
         let (method, m) = (self.method as u64, self.krylov_dim as u64);
         [self.rtol.to_bits(), self.atol.to_bits(), method, m, self.max_products]
             .into_iter()
+            .chain(self.envelope.iter().flat_map(|it| [it.factor, it.rate].map(f64::to_bits)))
             .fold(0, mix)
     }
 }

@@ -5,16 +5,18 @@
 //! takes more products, but nothing cancels however much the terms differ in size.
 
 use super::attempts::{Attempts, Effort, Evidence, Next};
+use super::glimpse::{self, glimpse};
 use super::march::{March, normalise};
 use super::outputs::{Output, Outputs};
 use super::plan::Plan;
+use super::review::{Case, Finding};
 use super::settings::Settings;
 use super::watch::Watch;
 use super::{Method, Report};
 use crate::accuracy::{Budget, Control, Growth};
 use crate::error::{Error, Result, Status, try_with_capacity};
 use crate::krylov::{Basis, Recurrence, STATE};
-use crate::operator::{Augmented, Forcing, Operator};
+use crate::operator::{Augmented, Forcing, Operator, Varied};
 use crate::scalar::{Scalar, taylor_term};
 use crate::vectors::{Id, Vectors};
 
@@ -22,6 +24,10 @@ use crate::vectors::{Id, Vectors};
 const LONG_VECTORS: u64 = 1000;
 /// Further rows for the forcing need a basis of this many vectors beside them.
 const AUGMENTED_BASIS: usize = 10;
+/// Up to this exponent a proven bound on the growth is no worse than an estimate with its margin.
+const MILD_GROWTH: f64 = 1.0;
+const SCALING_ADVICE: &str = "if the unknowns are in very different units, scale them to like size, \
+                              or pass a stored matrix, which is balanced";
 
 pub(super) struct Job<'a, 'w, T> {
     pub settings: Settings,
@@ -42,6 +48,16 @@ struct Term<T> {
     integrals: usize,
 }
 
+/// How the attempts ended, if w is of use.
+struct End {
+    outcome: Result<()>,
+    growth: Growth,
+    /// [`Evidence::floor`], unless they stopped early.
+    floor: Option<f64>,
+    /// Whether a measurement stands in for the model of the errors.
+    is_measured: bool,
+}
+
 /// What the terms of an attempt hand on to each other.
 struct Knowledge<T> {
     basis: Basis<T>,
@@ -56,24 +72,80 @@ impl<T: Scalar> Job<'_, '_, T> {
         let (v, forcing) = ((inputs[0], norms[0]), self.forcing(&inputs[1..], &norms[1..])?);
         (self.report.steps.first_norm, self.report.steps.largest_norm) = (v.1, v.1);
         let (order, is_auto) = (a.vectors().order(), self.settings.method == Method::Auto);
-        let slots = self.settings.slots(order);
-        let mut known = Knowledge {
-            basis: Basis::new(self.time, slots, is_auto && order >= LONG_VECTORS),
-            growth: Growth::new(slots - 2, 0.0),
-            plan: Plan::new(self.settings.method, false),
+        let (time, slots) = (self.time, self.settings.slots(order));
+        let forces = forcing.iter().map(|(_, f)| (f.u, f.norm, f.size));
+        let sources: Vec<_> = [(v.0, v.1, v.1)].into_iter().chain(forces).collect();
+        let sources = &sources[usize::from(v.1 == 0.0)..];
+
+        let proof = a.envelopes(time).map(|[plain, _]| plain);
+        let is_checked = proof.is_none()
+            && time != T::ZERO
+            && !sources.is_empty()
+            && self.settings.max_products > 2 * glimpse::PRODUCTS;
+        let first = is_checked.then(|| glimpse(a, Basis::new(time, slots, false), time.modulus()));
+        let (first, checks) = (first.transpose()?, a.products());
+        let new_basis = || {
+            let mut basis = Basis::new(time, slots, is_auto && order >= LONG_VECTORS);
+            // With room for the whole space, Arnoldi ends exactly.
+            basis.probes = order >= slots as u64;
+            basis.small.noise = first.as_ref().map_or(0.0, |small| small.noise);
+            basis
         };
-        // With room for the whole space, Arnoldi ends exactly.
-        known.basis.probes = order >= slots as u64;
+        let stated = self.settings.envelope.map(|stated| stated.over(time.modulus()));
+        let envelope = proof.filter(|proof| proof.rate <= MILD_GROWTH).or(stated);
+        let mut growth = Growth::new(slots - 2, 0.0).within(envelope);
+
+        let mut end = self.attempt(a, inputs, (v, &forcing), (new_basis(), growth))?;
+        let mut is_proven = end.growth.envelope().is_some();
+        if let Some(floor) = end.floor {
+            let glimpse = first.as_ref();
+            let case = Case { inputs: sources, growth: end.growth, floor, glimpse, checks };
+            let finding = self.review(a, &new_basis, case)?;
+            is_proven = matches!(finding, Finding::Proven);
+            match finding {
+                Finding::Proven | Finding::Sound => (),
+                Finding::Failed(cause) => (end.outcome, end.is_measured) = (Err(cause), true),
+                Finding::Again(found) => {
+                    growth.adopt(&found);
+                    end = self.attempt(a, inputs, (v, &forcing), (new_basis(), growth))?;
+                }
+            }
+        }
+        if end.floor.is_some() {
+            self.summarise(self.outputs.len(), self.watch.last_time);
+        }
+        self.report.is_proven = is_proven && !end.is_measured;
+        self.report.is_estimate = end.is_measured || end.growth.is_seen() && !is_proven;
+        end.outcome.map_err(|cause| match end.growth.is_badly_scaled() {
+            true if cause.status() != Status::Cancelled => cause.with_advice(SCALING_ADVICE),
+            _ => cause,
+        })
+    }
+
+    /// Solves, again and again if need be, from what is known of the `growth` at the start.
+    fn attempt(
+        &mut self,
+        a: &mut dyn Operator<T>,
+        inputs: &[Id],
+        (v, forcing): ((Id, f64), &[(usize, Forcing<T>)]),
+        (basis, growth): (Basis<T>, Growth),
+    ) -> Result<End> {
+        let (order, is_auto) = (a.vectors().order(), self.settings.method == Method::Auto);
+        let (slots, noise) = (basis.slots.count, basis.small.noise);
+        let mut known = Knowledge { basis, growth, plan: Plan::new(self.settings.method, false) };
         let can_split = v.1 > 0.0 && forcing.first().is_some_and(|first| first.0 == 0);
         let (mut attempts, mut effort) = (Attempts::new(inputs, can_split), Effort::default());
+        let mut factor = 1.0;
         loop {
-            let terms = terms(v, &forcing, effort.splits);
+            let mut varied = Varied { inner: &mut *a, factor };
+            let a: &mut dyn Operator<T> = if factor == 1.0 { varied.inner } else { &mut varied };
+            let terms = terms(v, forcing, effort.splits);
             let has_room = forcing.last().is_some_and(|last| slots > last.0 + AUGMENTED_BASIS);
             let joins = is_auto && terms.len() > 1 && has_room && order >= slots as u64;
             let at_start = self.outputs.partition_point(|output| output.time == 0.0);
             self.reset(a.vectors(), v, at_start)?;
             let joined =
-                Augmented::new(a, self.time, &forcing).filter(|_| joins && !effort.is_cautious);
+                Augmented::new(a, self.time, forcing).filter(|_| joins && !effort.is_cautious);
             let is_joined = joined.is_some();
             let stop = match joined {
                 Some(mut joined) => {
@@ -88,8 +160,8 @@ impl<T: Scalar> Job<'_, '_, T> {
             };
             if let Some((cause, done, time)) = stop {
                 self.stop(a.vectors(), v, done, time)?;
-                self.report.is_estimate = known.growth.is_seen();
-                return Err(cause);
+                let (outcome, growth) = (Err(cause), known.growth);
+                return Ok(End { outcome, growth, floor: None, is_measured: false });
             }
 
             self.measure(a.vectors(), at_start)?;
@@ -97,21 +169,23 @@ impl<T: Scalar> Job<'_, '_, T> {
                 settings: &self.settings,
                 steps: &self.report.steps,
                 scale: known.basis.small.scale,
+                noise,
                 has_growth: known.growth.is_seen(),
                 was_bold: is_joined || known.plan.thick.was_used,
             };
             match attempts.next(a.vectors(), &mut self.outputs, &evidence, effort)? {
                 Next::Again(next) => effort = next,
                 Next::End(outcome) => {
-                    self.summarise(self.outputs.len(), self.watch.last_time);
-                    self.report.is_estimate = known.growth.is_seen() || attempts.has_compared;
-                    return outcome;
+                    let (floor, is_measured) = (Some(evidence.floor()), attempts.has_compared);
+                    return Ok(End { outcome, growth: known.growth, floor, is_measured });
                 }
             }
             known.basis.stretch += Effort::PERTURBATION;
+            if noise > 0.0 {
+                factor *= Effort::VARIATION;
+            }
             if effort.is_cautious && (is_joined || known.plan.thick.was_used) {
-                known.plan = Plan::new(self.settings.method, true);
-                known.growth = Growth::new(slots - 2, 0.0);
+                (known.plan, known.growth) = (Plan::new(self.settings.method, true), growth);
                 known.basis.set_general(Recurrence::Arnoldi);
             }
         }

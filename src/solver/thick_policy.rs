@@ -8,7 +8,7 @@ use crate::error::Result;
 use crate::krylov::{Basis, Block, Projection, Recurrence};
 use crate::operator::Operator;
 use crate::projected::{Hessenberg, Schur, SmallProblem};
-use crate::scalar::{ROUNDOFF, Scalar};
+use crate::scalar::Scalar;
 
 /// One in so many vectors is kept. Between 2 and 6 the products hardly change.
 const KEEP: usize = 3;
@@ -155,7 +155,7 @@ pub(super) fn suits_short_blocks<T: Scalar>(h: &Hessenberg<T>, stride: f64, rest
 
 fn has_headroom<T>(small: &SmallProblem<T>, control: &Control) -> bool {
     let least = if control.growth.is_seen() { TIGHTEST_WITH_GROWTH } else { 0.0 };
-    control.precision(small.frame.unit) > least.max(HEADROOM * ROUNDOFF * small.scale)
+    control.precision(small.frame.unit) > least.max(HEADROOM * small.product_error())
 }
 
 /// The highest frequency that outruns its damping, if that holds a first block back to `stride`.

@@ -2,7 +2,9 @@
 
 use super::Vectors;
 use crate::error::Result;
-use crate::kernels::{Combination, Id, Measure, Ranks, SKETCH_LEN, Table, digest, sketch};
+use crate::kernels::{
+    Combination, Id, Measure, Ranks, SKETCH_LEN, Table, digest, randomise, sketch,
+};
 use crate::scalar::Scalar;
 use bytemuck::cast_slice_mut;
 
@@ -46,6 +48,11 @@ impl<T: Scalar> Vectors<T> for Arrays<'_, T> {
         let seed = seeds.iter().fold(0, |seed, &id| digest(seed, self.table.get(id)));
         let mut sums = sketch(self.table.get(x), scale, seed);
         self.ranks.sum(&mut sums).map(|()| sums)
+    }
+
+    fn randomise(&mut self, x: Id) -> Result<()> {
+        randomise(self.table.get_mut(x));
+        Ok(())
     }
 
     fn any(&mut self, flag: bool) -> Result<bool> {

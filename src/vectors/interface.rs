@@ -27,6 +27,9 @@ pub(crate) trait Vectors<T: Scalar> {
     /// The inner products of scale · x with some random vectors, which `seeds` determine.
     fn sketch(&mut self, x: Id, scale: f64, seeds: &[Id]) -> Result<[f64; SKETCH_LEN]>;
 
+    /// Gives x a share of every mode, and the same entries on every call.
+    fn randomise(&mut self, x: Id) -> Result<()>;
+
     /// Whether `flag` is set on any rank.
     fn any(&mut self, flag: bool) -> Result<bool>;
 

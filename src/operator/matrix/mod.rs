@@ -1,15 +1,20 @@
 //! A sparse matrix that the library stores, and multiplies by itself.
 
+mod balance;
+mod discs;
 mod formats;
 mod pattern;
 
 pub use formats::Index;
 
-use crate::error::Result;
+use crate::accuracy::Envelope;
+use crate::error::{Result, try_with_capacity};
 use crate::kernels::{Isa, Sliced};
-use crate::scalar::Scalar;
-use pattern::Pattern;
+use crate::scalar::{Scalar, power_of_two_below};
+use discs::{Discs, radii};
+use pattern::{PURPOSE, Pattern};
 use std::fmt;
+use std::sync::Arc;
 
 /// A square sparse matrix, copied into a layout made for SIMD.
 ///
@@ -28,13 +33,25 @@ use std::fmt;
 /// ```
 pub struct Matrix<T: Scalar> {
     pattern: Pattern,
+    /// The values that products use, and their discs. They may have been balanced.
     sliced: Sliced<T>,
+    discs: Discs,
+    lopsided: Option<Lopsided<T>>,
+}
+
+/// What a matrix keeps if it may need balancing.
+struct Lopsided<T> {
+    /// As given, in the order of the pattern.
+    value: Vec<T>,
+    /// The rate that counted as small in the latest balancing, and its D.
+    least: f64,
+    scales: Option<Arc<Vec<f64>>>,
 }
 
 impl<T: Scalar> Matrix<T> {
     fn new(pattern: Pattern, value: &[T]) -> Result<Self> {
         let sliced = Sliced::new(&pattern.row_start, &pattern.column)?;
-        let mut matrix = Self { pattern, sliced };
+        let mut matrix = Self { pattern, sliced, discs: Discs::default(), lopsided: None };
         matrix.set_values(value)?;
         Ok(matrix)
     }
@@ -43,8 +60,41 @@ impl<T: Scalar> Matrix<T> {
     /// After an error the matrix is unchanged.
     pub fn set_values(&mut self, value: &[T]) -> Result<()> {
         let merged = self.pattern.merge(value)?;
+        let rows = radii(&self.pattern, &merged)?;
+        self.lopsided = if balance::is_lopsided(&rows) {
+            let mut value = try_with_capacity(merged.len(), PURPOSE)?;
+            value.extend_from_slice(&merged);
+            Some(Lopsided { value, least: f64::NAN, scales: None })
+        } else {
+            None
+        };
+        self.discs = Discs::new(&rows);
         self.sliced.fill(&merged);
         Ok(())
+    }
+
+    /// Prepares for a solve over a time of this `length`. If that returns a diagonal D, the
+    /// products are from now on those of D⁻¹ A D.
+    pub(crate) fn balance(&mut self, length: f64) -> Result<Option<Arc<Vec<f64>>>> {
+        let Some(own) = &mut self.lopsided else { return Ok(None) };
+        let least = power_of_two_below((1.0 / length).clamp(f64::MIN_POSITIVE, 1e300));
+        if least != own.least {
+            let scales = balance::balance(&self.pattern, &own.value, least)?;
+            if scales.as_ref() != own.scales.as_deref() {
+                let scaled = scales.as_ref().map(|d| balance::scaled(&self.pattern, &own.value, d));
+                let scaled = scaled.transpose()?;
+                let value = scaled.as_ref().unwrap_or(&own.value);
+                self.discs = Discs::new(&radii(&self.pattern, value)?);
+                self.sliced.fill(value);
+            }
+            (own.least, own.scales) = (least, scales.map(Arc::new));
+        }
+        Ok(own.scales.clone())
+    }
+
+    /// What the entries prove of exp(s · time · A): by the 2-norm, and by another.
+    pub(crate) fn envelopes(&self, time: T) -> [Envelope; 2] {
+        self.discs.envelopes(time, self.order())
     }
 
     /// The number of rows, and of columns.

@@ -3,6 +3,7 @@
 use crate::error::{Error, Result, Status, try_filled, try_with_capacity};
 use crate::scalar::Scalar;
 use std::borrow::Cow;
+use std::ops::Range;
 
 pub(super) const PURPOSE: &str = "the stored matrix";
 
@@ -65,6 +66,17 @@ impl Pattern {
 
     pub(super) fn order(&self) -> usize {
         self.row_start.len() - 1
+    }
+
+    /// The places of row i's entries.
+    pub(super) fn row(&self, i: usize) -> Range<usize> {
+        self.row_start[i] as usize..self.row_start[i + 1] as usize
+    }
+
+    /// The row, the column and the place of each entry.
+    pub(super) fn entries(&self) -> impl Iterator<Item = (usize, usize, usize)> {
+        (0..self.order())
+            .flat_map(move |i| self.row(i).map(move |k| (i, self.column[k] as usize, k)))
     }
 
     pub(super) fn given_count(&self) -> usize {

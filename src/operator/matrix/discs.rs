@@ -1,0 +1,134 @@
+//! What Gershgorin's discs prove of exp(sA).
+//!
+//! The numerical range has its real parts within the spectrum of (A + A*)/2, and its imaginary
+//! parts within that of (A − A*)/2i. The discs of these two bound the growth in the 2-norm, and
+//! those of A's own columns and rows that in the 1- and the ∞-norm.
+
+use super::pattern::{PURPOSE, Pattern};
+use crate::accuracy::Envelope;
+use crate::error::{Result, try_filled};
+use crate::scalar::Scalar;
+
+/// Each holds up to the rounding of a row's sum, and is infinite if that overflows.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Discs {
+    /// The lower and the upper ends of the real and of the imaginary parts: for the numerical range,
+    /// and for the discs of the rows and of the columns.
+    hulls: [[[f64; 2]; 2]; 3],
+}
+
+/// The sums of the moduli beside one diagonal entry.
+#[derive(Clone, Copy)]
+pub(super) struct Radii<T> {
+    pub diagonal: T,
+    pub row: f64,
+    pub column: f64,
+    /// Twice those of the Hermitian and of the skew-Hermitian part.
+    parts: [f64; 2],
+    /// How many entries from the row's start have been counted.
+    counted: usize,
+}
+
+/// One pass over the rows. An entry right of the diagonal takes its mirror image along, which is
+/// the first uncounted one in its row but for those that have no image themselves.
+pub(super) fn radii<T: Scalar>(pattern: &Pattern, value: &[T]) -> Result<Vec<Radii<T>>> {
+    let empty = Radii { diagonal: T::ZERO, row: 0.0, column: 0.0, parts: [0.0; 2], counted: 0 };
+    let mut rows = try_filled(empty, pattern.order(), PURPOSE)?;
+    let uncounted = |rows: &[Radii<T>], i: usize| pattern.row(i).skip(rows[i].counted);
+    for i in 0..rows.len() {
+        for k in uncounted(&rows, i) {
+            let j = pattern.column[k] as usize;
+            if j == i {
+                rows[i].diagonal = value[k];
+                continue;
+            }
+            let mut mirror = T::ZERO;
+            if j > i {
+                for k in uncounted(&rows, j).take_while(|&k| pattern.column[k] as usize <= i) {
+                    rows[j].counted += 1;
+                    match pattern.column[k] as usize {
+                        column if column == i => mirror = value[k],
+                        column => widen(&mut rows, [j, column], value[k], T::ZERO),
+                    }
+                }
+            }
+            widen(&mut rows, [i, j], value[k], mirror);
+        }
+    }
+    Ok(rows)
+}
+
+/// Counts the entry at (i, j) and its mirror image.
+#[inline(always)]
+fn widen<T: Scalar>(rows: &mut [Radii<T>], [i, j]: [usize; 2], entry: T, mirror: T) {
+    let parts = [entry + mirror.conjugate(), entry - mirror.conjugate()].map(T::modulus);
+    let (entry, mirror) = (entry.modulus(), mirror.modulus());
+    for (i, row, column) in [(i, entry, mirror), (j, mirror, entry)] {
+        let own = &mut rows[i];
+        (own.row, own.column) = (own.row + row, own.column + column);
+        own.parts = [own.parts[0] + parts[0], own.parts[1] + parts[1]];
+    }
+}
+
+impl Discs {
+    pub(super) fn new<T: Scalar>(rows: &[Radii<T>]) -> Self {
+        let mut hulls = [[[f64::MAX, f64::MIN]; 2]; 3];
+        for own in rows {
+            let radii = [own.parts.map(|sum| 0.5 * sum), [own.row; 2], [own.column; 2]];
+            for (hull, radii) in hulls.iter_mut().zip(radii) {
+                let centres = [own.diagonal.re(), own.diagonal.im()];
+                for ((ends, centre), radius) in hull.iter_mut().zip(centres).zip(radii) {
+                    *ends = [ends[0].min(centre - radius), ends[1].max(centre + radius)];
+                }
+            }
+        }
+        Self { hulls }
+    }
+
+    /// For exp(s · time · A) with A of this order: by the 2-norm, and by the better of the others.
+    pub(super) fn envelopes<T: Scalar>(&self, time: T, order: usize) -> [Envelope; 2] {
+        let reach = |factor: f64, ends: [f64; 2]| match factor {
+            0.0 => 0.0,
+            _ => factor * ends[usize::from(factor > 0.0)],
+        };
+        let [plain, rows, columns] =
+            self.hulls.map(|[re, im]| reach(time.re(), re) + reach(-time.im(), im));
+        let factor = (order as f64).sqrt();
+        [Envelope { factor: 1.0, rate: plain }, Envelope { factor, rate: rows.min(columns) }]
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::{Complex64, Matrix};
+    use phirt_problems::{Csr, packet};
+
+    #[test]
+    fn a_skew_hermitian_matrix_grows_only_off_the_real_axis_of_time() {
+        let a = packet(9).a;
+        let matrix = Matrix::from_csr(a.order(), &a.row_start, &a.column, &a.value, 0).unwrap();
+        let rate = |time: Complex64| matrix.envelopes(time)[0].rate;
+        assert_eq!([rate(Complex64::ONE), rate(-Complex64::ONE)], [0.0; 2]);
+        assert!(rate(Complex64::I) > 8.0 && rate(-Complex64::I).abs() < 1e-14);
+    }
+
+    #[test]
+    fn every_pattern_of_order_four_matches_the_dense_formulas() {
+        for pattern in 0..1u32 << 16 {
+            let is_there = |i: usize, j: usize| pattern >> (4 * i + j) & 1 == 1;
+            let a = |i, j| if is_there(i, j) { (5 * i + 3 * j) as f64 - 10.5 } else { 0.0 };
+            let places = (0..16).map(|k| (k / 4, k % 4)).filter(|&(i, j)| is_there(i, j));
+            let csr = Csr::from_triplets(4, places.map(|(i, j)| (i, j, a(i, j))));
+            let stored = Matrix::from_csr(4, &csr.row_start, &csr.column, &csr.value, 0).unwrap();
+            for time in [2.0, -1.0] {
+                let rate = |b: &dyn Fn(usize, usize) -> f64| {
+                    let term = |i, j| if i == j { time * b(i, i) } else { (time * b(i, j)).abs() };
+                    (0..4).map(|i| (0..4).map(|j| term(i, j)).sum()).fold(f64::MIN, f64::max)
+                };
+                let expected =
+                    [rate(&|i, j| (a(i, j) + a(j, i)) / 2.0), rate(&a).min(rate(&|i, j| a(j, i)))];
+                assert_eq!(stored.envelopes(time).map(|envelope| envelope.rate), expected);
+            }
+        }
+    }
+}

@@ -1,0 +1,120 @@
+//! What a solve makes of its audit: nothing, larger errors, or a new start that knows of the growth.
+
+use super::Progress;
+use super::audit::Audit;
+use super::solve::Job;
+use crate::accuracy::Growth;
+use crate::error::{Error, Result, Status};
+use crate::krylov::Basis;
+use crate::operator::Operator;
+use crate::projected::SmallProblem;
+use crate::scalar::Scalar;
+use crate::vectors::Id;
+
+/// A solution that has fallen to this share of its largest norm may owe its success to decay.
+const DECAYED: f64 = 0.01;
+/// A new start can drive the truncation error down, but not the rounding errors. Their model
+/// exceeds them by up to this factor.
+const PESSIMISM: f64 = 1e3;
+
+/// What is known after the attempts.
+pub(super) struct Case<'a, T> {
+    /// See [`Audit::inputs`].
+    pub inputs: &'a [(Id, f64, f64)],
+    pub growth: Growth,
+    /// The relative change in the solution that the errors of the products would cause.
+    pub floor: f64,
+    pub glimpse: Option<&'a SmallProblem<T>>,
+    /// The products before the first attempt.
+    pub checks: u64,
+}
+
+pub(super) enum Finding {
+    /// A bound on the growth covers all that the errors were given.
+    Proven,
+    /// There is no more growth than was seen, or the outputs' errors now allow for it.
+    Sound,
+    /// There is this much, and another attempt may cope with it.
+    Again(Growth),
+    Failed(Error),
+}
+
+impl<T: Scalar> Job<'_, '_, T> {
+    pub(super) fn review(
+        &mut self,
+        a: &mut dyn Operator<T>,
+        basis: &dyn Fn() -> Basis<T>,
+        case: Case<T>,
+    ) -> Result<Finding> {
+        let Case { inputs, growth, floor, glimpse, checks } = case;
+        let moved = self.outputs.iter().filter(|output| output.time > 0.0);
+        let tolerances: Vec<_> = moved.map(|o| (o.time, self.settings.tolerance(o.norm))).collect();
+        if inputs.is_empty() || tolerances.is_empty() {
+            return Ok(Finding::Proven);
+        }
+        let last = self.outputs[self.outputs.len() - 1];
+        let largest = self.report.steps.largest_norm.max(last.norm).max(f64::MIN_POSITIVE);
+        let tolerance = self.settings.tolerance(last.norm);
+        let accuracy = libm::log(tolerance) - libm::log(largest);
+        let allowed = tolerance.max(last.truncation + last.rounding);
+        let needed_decay = Some(libm::log(allowed) - libm::log(largest) - libm::log(floor))
+            .filter(|&rate| rate < 0.0 && last.norm < DECAYED * largest && growth.abscissa < 0.0);
+        let least = if needed_decay.is_some() { f64::NEG_INFINITY } else { 0.0 };
+        let seen = (growth.exponent().max(least), growth.lasting_rate().max(least));
+
+        let (watch, cycles, mut is_cancelled) = (&mut self.watch, self.report.cycles, false);
+        let mut pause = |a: &mut dyn Operator<T>| {
+            let (products, residual) = (a.products(), 0.0);
+            let progress =
+                Progress { time_reached: 1.0, products, cycles, residual, fraction_done: 1.0 };
+            is_cancelled |= watch.tell(a.vectors(), progress)?;
+            Ok(is_cancelled)
+        };
+        let mut audit = Audit {
+            basis,
+            pause: &mut pause,
+            inputs,
+            tolerances: &tolerances,
+            seen,
+            accuracy,
+            needed_decay,
+            checks,
+            max_products: self.settings.max_products,
+        };
+        if growth.envelope().is_some_and(|it| needed_decay.is_none() || audit.is_settled_by(it)) {
+            return Ok(Finding::Proven);
+        }
+        if a.envelopes(self.time).into_iter().flatten().any(|it| audit.is_settled_by(it)) {
+            return Ok(Finding::Sound);
+        }
+        let Some(found) = audit.run(a, glimpse)? else { return Ok(Finding::Sound) };
+
+        let mut is_met = true;
+        for output in self.outputs.iter_mut().filter(|output| output.time > 0.0) {
+            let exponent = found.exponent() - found.lasting_rate() * (1.0 - output.time);
+            let factor = libm::exp(exponent - seen.0.max(0.0) * output.time).max(1.0);
+            output.truncation = (output.truncation * factor).max(0.0);
+            output.rounding = output.rounding.max(floor * largest * libm::exp(exponent));
+            is_met &= output.truncation + output.rounding <= self.settings.tolerance(output.norm);
+        }
+        let last = self.outputs[self.outputs.len() - 1];
+        Ok(if is_met {
+            Finding::Sound
+        } else if is_cancelled {
+            Finding::Failed(Error::new(Status::Cancelled, "the monitor cancelled"))
+        } else if last.rounding <= PESSIMISM * tolerance {
+            Finding::Again(found)
+        } else {
+            let cause = match found.exponent() {
+                growth if growth > 0.0 => format!("growth by a factor of e^{growth:.0}"),
+                _ => "a mode that decays more slowly than the solution".into(),
+            };
+            let message = format!(
+                "the tolerance {tolerance:.1e} could not be met, since A has {cause}, which the \
+                 inputs hardly show: the error may be {:.1e}; shorten t",
+                last.truncation + last.rounding
+            );
+            Finding::Failed(Error::new(Status::Inaccurate, message))
+        })
+    }
+}

@@ -1,0 +1,161 @@
+//! A Krylov process that looks for growth, and solves nothing.
+//!
+//! A step multiplies the share that a mode θ has of the latest vector by a factor that H gives. No
+//! share exceeds 1, so once these factors have come to a gain g, the first vector had at most 1/g
+//! of that mode. If it had more, the mode shows in H.
+
+use super::march::normalise;
+use super::outputs::solution;
+use crate::accuracy::{Budget, Control, Growth, Reach};
+use crate::error::Result;
+use crate::krylov::{Basis, Recurrence, STATE};
+use crate::operator::Operator;
+use crate::projected::abscissa;
+use crate::scalar::Scalar;
+use crate::vectors::Id;
+
+/// The relative error up to which the scout follows its vector in time, and that of its basis.
+const TOLERANCE: f64 = 1e-2;
+const PRECISION: f64 = 1e-6;
+
+/// A mode, by its rate, and the logarithm of the gain that rules it out.
+#[derive(Clone, Copy)]
+pub(super) struct Quarry {
+    pub rate: f64,
+    pub gain: f64,
+}
+
+/// How a scout goes on when its memory is full, unless Lanczos's recurrence just does.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Restart {
+    /// From the solution a little later, whose norm is growth beyond doubt.
+    InTime,
+    /// From the latest vector, which keeps the gain.
+    FromLatest,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Outcome {
+    /// The quarry is ruled out.
+    Clear,
+    /// The last time has been reached, or a block has gained nothing.
+    Ended,
+    Open,
+}
+
+pub(super) struct Scout<T> {
+    basis: Basis<T>,
+    control: Control,
+    restart: Restart,
+    /// Whether the basis is to be extended, rather than started from [`STATE`].
+    is_started: bool,
+    /// The logarithm of the gain, or of the solution's norm, at the latest restart.
+    level: f64,
+    /// The highest logarithm of the solution's norm, and its time.
+    pub peak: (f64, f64),
+}
+
+impl<T: Scalar> Scout<T> {
+    /// From `start`, of this norm. `basis` is new.
+    pub(super) fn new(
+        a: &mut dyn Operator<T>,
+        mut basis: Basis<T>,
+        (start, norm): (Id, f64),
+        restart: Restart,
+    ) -> Result<Self> {
+        normalise(a, start, norm, 1.0)?;
+        basis.precision = PRECISION;
+        let growth = Growth::new(basis.slots.count - 2, 0.0);
+        let control = Control::new(Budget::relative(TOLERANCE), growth, 1.0, a.vectors().order());
+        Ok(Self { basis, control, restart, is_started: false, level: 0.0, peak: (0.0, 1.0) })
+    }
+
+    /// What H has shown so far.
+    pub(super) fn growth(&self) -> Growth {
+        self.control.growth
+    }
+
+    /// Whether H holds all that the vector can come to.
+    pub(super) fn is_exact(&self) -> bool {
+        self.basis.history.is_invariant
+    }
+
+    /// Takes at most `steps` ≥ 1 steps, and no more than fill the memory.
+    pub(super) fn block(
+        &mut self,
+        a: &mut dyn Operator<T>,
+        steps: u64,
+        quarry: Quarry,
+    ) -> Result<Outcome> {
+        if !std::mem::replace(&mut self.is_started, true) {
+            self.basis.start(a, 1.0, None, None)?;
+        }
+        let (end, is_first) = (a.products().saturating_add(steps), self.basis.order() == 0);
+        let mut gain = f64::NEG_INFINITY;
+        while self.basis.can_extend() && a.products() < end && self.level + gain < quarry.gain {
+            self.basis.extend(a)?;
+            if is_first {
+                gain = self.basis.small.h.log_gain(quarry.rate);
+            }
+        }
+        if self.basis.recurrence == Recurrence::Lanczos && !(is_first && self.basis.is_spoiled()) {
+            return self.fold(a, quarry);
+        }
+
+        let projection = self.basis.project(a.vectors())?;
+        let gain = self.basis.small.h.log_gain(quarry.rate);
+        let is_clear = self.level + gain >= quarry.gain;
+        // The residual of a solution that is not wanted need not be found sharply.
+        let is_wanted = self.restart == Restart::InTime && !is_clear;
+        self.control.forget_errors();
+        let mut reach = Reach::find(&mut self.control, &projection.small, 0, [is_wanted, true])?;
+        if is_clear {
+            return Ok(Outcome::Clear);
+        } else if self.restart == Restart::FromLatest {
+            self.start_from_latest(a, gain)?;
+            return Ok(if gain > 0.0 { Outcome::Open } else { Outcome::Ended });
+        }
+        let (span, state) = (reach.span(), a.vectors().slot(STATE)?);
+        let terms = solution(a.vectors(), &projection, &mut reach, (span, &[1.0]), 1.0)?;
+        a.vectors().assign(state, &terms)?;
+        let length = a.vectors().norm(state)?;
+        if !length.is_normal() {
+            return Ok(Outcome::Ended);
+        }
+        normalise(a, state, length, 1.0)?;
+        let is_last = span >= self.control.rest() || span == 0.0;
+        self.control.account.time += span;
+        // The solution has the mode's share multiplied by exp(rate · span).
+        self.level += quarry.rate * span - libm::log(length);
+        let height = quarry.rate * self.control.account.time - self.level;
+        if height > self.peak.0 {
+            self.peak = (height, self.control.account.time);
+        }
+        self.is_started = false;
+        Ok(if is_last { Outcome::Ended } else { Outcome::Open })
+    }
+
+    /// Ends a block of Lanczos's recurrence, which needs only its last two vectors.
+    fn fold(&mut self, a: &mut dyn Operator<T>, quarry: Quarry) -> Result<Outcome> {
+        let (small, growth) = (&self.basis.small, &mut self.control.growth);
+        let edge = abscissa(&small.h, small.scale, growth.abscissa.min(0.0))?;
+        growth.trust(edge, Growth::scatter(small));
+        let gain = small.h.log_gain(quarry.rate);
+        if self.level + gain >= quarry.gain {
+            return Ok(Outcome::Clear);
+        } else if !self.basis.is_spoiled() {
+            self.basis.fold(self.basis.order());
+            return Ok(Outcome::Open);
+        }
+        self.basis.probes = false;
+        if self.restart == Restart::InTime {
+            return Ok(Outcome::Ended);
+        }
+        self.start_from_latest(a, gain).map(|()| Outcome::Open)
+    }
+
+    fn start_from_latest(&mut self, a: &mut dyn Operator<T>, gain: f64) -> Result<()> {
+        (self.level, self.is_started) = (self.level + gain, false);
+        normalise(a, self.basis.latest(), 1.0, 1.0).map(|_| ())
+    }
+}
