@@ -59,6 +59,11 @@ impl Account {
         Self { norm, first_norm: norm, record: norm, rounding, ..Self::default() }
     }
 
+    /// What the current cycle has added to both errors.
+    pub(crate) fn local_error(&self) -> f64 {
+        self.local_truncation + self.local_rounding
+    }
+
     /// Adds a rounding error that has had no time to decay.
     pub(super) fn round(&mut self, error: f64) {
         self.rounding.add(error);

@@ -22,11 +22,12 @@ const FORECAST_LIMIT: (f64, usize) = (1.1, 30);
 /// A norm that is found by subtracting squares is not resolved below this share of theirs.
 const SUBTRACTION_FLOOR: f64 = 1e-7;
 
-/// The tolerances of one term.
+/// The tolerance of one term: max(atol, min(rtol · ‖y‖, cap)).
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Budget {
     pub rtol: f64,
     pub atol: f64,
+    pub cap: f64,
     /// The norm of the term's start, or what its forcing would add if A were zero.
     pub size: f64,
     /// No residual need be smaller than this share of the rounding noise.
@@ -47,13 +48,18 @@ pub(super) struct Allowance {
 impl Budget {
     /// For a start of norm 1.
     pub(crate) fn relative(rtol: f64) -> Self {
-        Self { rtol, atol: 0.0, size: 1.0, noise_share: 1.0, extra_rows: (0, 0.0) }
+        Self { rtol, atol: 0.0, cap: f64::INFINITY, size: 1.0, noise_share: 1.0, extra_rows: (0, 0.0) }
     }
 
     /// The tolerance if y had this norm at this time, and nothing changed any more.
     pub(crate) fn at(&self, norm: f64, time: f64) -> f64 {
         let norm = self.norm_of_w(norm, time);
-        self.capped(self.atol.max(self.rtol * norm), norm)
+        self.capped(self.atol.max(self.cap.min(self.rtol * norm)), norm)
+    }
+
+    /// The tolerance as a share of `norm`, for a y that falls to `decay` times that.
+    pub(crate) fn relative_to(&self, norm: f64, decay: f64) -> f64 {
+        (self.rtol * decay).min(self.cap / norm).max(self.atol / norm)
     }
 
     pub(crate) fn norm_of_w(&self, norm: f64, time: f64) -> f64 {
@@ -94,8 +100,9 @@ impl Budget {
         let most = FORECAST_LIMIT.0 * steps.min(FORECAST_LIMIT.1) as f64;
         let discount = |rate: f64| libm::exp((rate * rest).max(-most));
         let relative = self.rtol * norm * discount((trend - rate).min(0.0));
+        let [atol, cap] = [self.atol, self.cap].map(|absolute| absolute * discount(-rate));
         Allowance {
-            tolerance: self.capped(relative.max(self.atol * discount(-rate)), norm),
+            tolerance: self.capped(relative.min(cap).max(atol), norm),
             margins,
             excess_rate,
         }

@@ -79,7 +79,7 @@ impl Control {
 
     /// The tolerance over the error of one rounding of y, with no margins: the digits to spare.
     pub(crate) fn precision(&self, norm: f64) -> f64 {
-        self.budget.rtol.max(self.budget.atol / norm)
+        self.budget.relative_to(norm, 1.0)
     }
 
     /// About the integral of the residual that may end a cycle after `span`, where ‖y‖ is `norm`.

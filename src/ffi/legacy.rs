@@ -9,7 +9,7 @@
 use super::boundary::catch_panic;
 use super::environment::{ours, theirs};
 use super::pointers::{Output, slice, slice_mut, store, text};
-use crate::legacy::{self, Call, Failure, Family, Flag, Layout, Outcome, Sizes, poison};
+use crate::legacy::{self, Call, Ending, Failure, Family, Flag, Layout, Outcome, Sizes, poison};
 use crate::{Complex64, Scalar};
 use std::ffi::{c_char, c_int, c_void};
 
@@ -72,7 +72,11 @@ unsafe extern "C" fn phirt_internal_krylov(
     let arguments = Krylov { family, t, u, v, w, tol, wsp, matvec, trace };
     let body = || unsafe {
         let sizes = Sizes::check(family, n, m, lwsp, liwsp)?;
-        let (flag, counts) = by_scalar!(scalar_bits, run_krylov(&arguments, sizes))?;
+        let Ending { flag, warning, counts } =
+            by_scalar!(scalar_bits, run_krylov(&arguments, sizes))?;
+        if let Some(cause) = warning {
+            legacy::announce(text(routine).unwrap_or("phirt"), &cause, flag);
+        }
         for (slot, &count) in counts[..sizes.integers].iter().enumerate() {
             if integer_bits == 32 {
                 store(iwsp.cast::<i32>().add(slot), count.try_into().unwrap_or(i32::MAX), "iwsp")?;
@@ -101,7 +105,7 @@ struct Krylov {
     trace: Option<Trace>,
 }
 
-unsafe fn run_krylov<T: Scalar>(arguments: &Krylov, sizes: Sizes) -> Outcome<(Flag, [u64; 7])> {
+unsafe fn run_krylov<T: Scalar>(arguments: &Krylov, sizes: Sizes) -> Outcome<Ending> {
     let &Krylov { family, t, u, v, w, tol, wsp, matvec, trace } = arguments;
     let wsp = wsp.cast::<T>();
     for (name, vector) in [("u", u), ("v", v), ("w", w.cast_const())] {

@@ -24,9 +24,9 @@ pub(crate) enum Flag {
 impl From<Status> for Flag {
     fn from(status: Status) -> Self {
         match status {
-            Status::Success | Status::RoundingFloor => Self::Success,
+            Status::Success => Self::Success,
             Status::WorkLimit | Status::Cancelled => Self::WorkLimit,
-            Status::Inaccurate => Self::Inaccurate,
+            Status::RoundingFloor | Status::Inaccurate => Self::Inaccurate,
             Status::NotFinite => Self::NotFinite,
             Status::OutOfMemory => Self::OutOfMemory,
             Status::Overflow => Self::Overflow,
@@ -65,13 +65,17 @@ impl Failure {
         Err(Self::new(Flag::NotFinite, format!("{name} holds NaN or infinity")))
     }
 
-    /// Writes one line on stderr, in one piece so that the lines of threads do not mix.
     pub(crate) fn announce(self, routine: &str) -> Flag {
-        let line = format!("{routine}: {} (iflag = {})\n", self.cause, self.flag as i32);
-        // A closed stderr leaves the flag and the NaN to tell the caller.
-        let _ = std::io::stderr().write_all(line.as_bytes());
+        announce(routine, &self.cause, self.flag);
         self.flag
     }
+}
+
+/// Writes one line on stderr, in one piece so that the lines of threads do not mix.
+pub(crate) fn announce(routine: &str, cause: &str, flag: Flag) {
+    let line = format!("{routine}: {cause} (iflag = {})\n", flag as i32);
+    // A closed stderr leaves the flag, and any NaN, to tell the caller.
+    let _ = std::io::stderr().write_all(line.as_bytes());
 }
 
 impl From<Error> for Failure {

@@ -1,10 +1,15 @@
 //! The PHIV and EXPV routines.
 
-use super::markov::Chain;
+use super::markov::{Chain, Repair};
+use super::matvec::Matvec;
 use super::{Failure, Flag, Outcome};
+use crate::error::Status;
 use crate::scalar::Scalar;
-use crate::solver::{Input, Progress, Report, Request, Solver};
+use crate::solver::{Input, Progress, Report, Request, Settings, Solver, Tolerance};
 use std::ops::ControlFlow;
+
+/// An error of this share of ‖w‖ is no cause for a warning, whatever `tol` is.
+const HALF_PRECISION: f64 = 1.5e-8;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Family {
@@ -56,52 +61,81 @@ pub(crate) struct Call<'a, T> {
     pub wsp: &'a mut [T],
 }
 
+/// How a call ends that has a usable w.
+pub(crate) struct Ending {
+    pub flag: Flag,
+    /// For stderr.
+    pub warning: Option<String>,
+    /// The statistics for `iwsp`.
+    pub counts: [u64; 7],
+}
+
 impl<T: Scalar> Call<'_, T> {
-    /// Solves, and leaves the real statistics in `wsp`. Returns the flag and the integer ones.
-    /// `trace` gets one line for each cycle.
+    /// Solves, and leaves the real statistics in `wsp`. `trace` gets one line for each cycle.
     pub(crate) fn run(
         self,
-        mut matvec: impl FnMut(&[T], &mut [T]),
+        matvec: impl FnMut(&[T], &mut [T]),
         trace: Option<impl FnMut(&str)>,
-    ) -> Outcome<(Flag, [u64; 7])> {
+    ) -> Outcome<Ending> {
         let Self { family, sizes, t, tol, u, v, w, wsp } = self;
         Failure::unless_finite("t", t)?;
-        let allowed = tol * t.abs().min(1.0);
+        let tolerance = tolerance(tol, t);
         let chain = (family == Family::Markov).then(|| match v {
             Input::Given(v) => Chain::starting_at(v),
             _ => Chain::starting_at(w),
         });
-        let atol = chain.map_or(allowed, |chain| allowed / chain.amplification());
+        let settings = Settings {
+            tolerance: chain.map_or(tolerance, |chain| chain.before_repair(tolerance)),
+            krylov_dim: sizes.m,
+            fills_first_basis: chain.is_some(),
+            ..Settings::default()
+        };
 
-        let mut solver = Solver::in_memory(sizes.n, sizes.m, wsp, |x: &[T], y: &mut [T]| {
-            matvec(x, y);
-            Ok(())
-        })?;
-        // At t = 0 the product above is 0, and the solver wants one tolerance that is not.
-        solver.set_tolerances(0.0, atol.max(f64::MIN_POSITIVE))?;
+        let mut matvec = Matvec::new(matvec);
+        let mut solver = Solver::in_memory(sizes.n, settings, wsp, |x, y| matvec.apply(x, y))?;
         if let Some(trace) = trace {
             solver.set_monitor(once_a_cycle(trace));
         }
-        let mut flag = match solver.run(Request { direction: T::ONE, times: &[t], u: &[u], v, w }) {
-            Ok(_) => Flag::Success,
-            Err(error) if error.status().is_usable() => error.status().into(),
-            Err(error) => return Err(error.into()),
-        };
-        let report = solver.report();
+        let outcome = solver.run(Request { direction: T::ONE, times: &[t], u: &[u], v, w });
+        let mut report = solver.report();
         drop(solver);
+        let status = match outcome {
+            Ok(_) => Status::Success,
+            Err(error) if error.status().is_usable() => error.status(),
+            Err(error) => return Err(matvec.failure.unwrap_or_else(|| error.into())),
+        };
+        report.products += matvec.trials;
 
-        let mut drift = 0.0;
-        if let Some(chain) = chain {
-            let repair = chain.repair(w);
-            drift = repair.drift;
-            flag = chain.judge(flag, repair, allowed, &report);
-        }
+        let repair = chain.map(|chain| chain.repair(w, &report)).unwrap_or_default();
+        report.error_bound += repair.moved;
         let slots = if family == Family::Phiv { 8 } else { 10 };
-        for (slot, value) in wsp[..slots].iter_mut().zip(real_statistics(&report, drift)) {
+        for (slot, value) in wsp[..slots].iter_mut().zip(real_statistics(&report, repair.drift)) {
             *slot = value.into();
         }
-        Ok((flag, integer_statistics(&report, sizes.m)))
+        let flag = match Flag::from(status) {
+            Flag::WorkLimit => Flag::WorkLimit,
+            _ if report.error_bound <= tolerance.limit(report.norm) => Flag::Success,
+            _ => Flag::Inaccurate,
+        };
+        let warning = (flag == Flag::Inaccurate).then(|| warning(status, repair, &report));
+        Ok(Ending { flag, warning, counts: integer_statistics(&report, sizes.m) })
     }
+}
+
+/// Aims at tol · min(1, |t|, ‖w‖), and settles for tol · min(1, |t|) or half precision.
+fn tolerance(tol: f64, t: f64) -> Tolerance {
+    let cap = tol * t.abs().min(1.0);
+    Tolerance { rtol: tol, atol: 0.0, cap, enough_rtol: HALF_PRECISION, enough_atol: cap }
+}
+
+fn warning(status: Status, repair: Repair, report: &Report) -> String {
+    let cause = match status {
+        _ if repair.is_unexplained => "A is not a transposed generator, or v not a distribution",
+        Status::Inaccurate => "the problem amplifies errors",
+        _ => "tol is below what rounding errors allow",
+    };
+    let Report { error_bound, norm, .. } = report;
+    format!("{cause}: the error may be {error_bound:.1e}, and w has the norm {norm:.1e}")
 }
 
 fn once_a_cycle(mut trace: impl FnMut(&str)) -> impl FnMut(&Progress) -> ControlFlow<()> {
@@ -135,14 +169,16 @@ fn real_statistics(report: &Report, drift: f64) -> [f64; 10] {
     let steps = &report.steps;
     // v = 0 stays as it is, which counts as no growth.
     let growth = |norm: f64| if steps.first_norm > 0.0 { norm / steps.first_norm } else { 1.0 };
+    let mean_error = report.error_bound / report.cycles.max(1) as f64;
     [
         steps.shortest,
         steps.longest,
         // A distribution is repaired once, at the end, so the largest drift is also their sum.
         drift,
         drift,
-        steps.largest_error,
-        steps.summed_error,
+        // The sum has the growth of the errors in it, and none of an attempt that was thrown away.
+        steps.largest_error.max(mean_error).min(report.error_bound),
+        report.error_bound,
         steps.breakdown.map_or(0.0, |(_, start)| start),
         report.time_reached,
         growth(steps.largest_norm),

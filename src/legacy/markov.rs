@@ -1,12 +1,12 @@
 //! DMEXPV's promise: no negative entry, and the sum of v is kept.
 //!
-//! The true distribution has both properties. Clipping the computed one at 0 brings each entry
-//! nearer to it. With an error e left, the sum is off by at most √n ‖e‖₂, and since ‖w‖₂ ≤ Σw,
-//! rescaling moves w by no more than that. So the repair multiplies the error by at most 1 + √n.
+//! The true distribution has both properties. An entry that comes out negative belongs to a state
+//! that can be reached, so it changes its sign, which takes it no further from the truth and leaves it
+//! a logarithm. With an error e left, the sum is off by at most √n ‖e‖₂, and since ‖w‖₂ ≤ Σw,
+//! rescaling moves w by no more than that. So the repair moves w by at most (2 + √n) ‖e‖₂.
 
-use super::Flag;
 use crate::scalar::{Scalar, power_of_two_below};
-use crate::solver::Report;
+use crate::solver::{Report, Tolerance};
 
 /// What a Markov chain conserves.
 #[derive(Clone, Copy, Debug)]
@@ -15,12 +15,14 @@ pub(super) struct Chain {
     mass: f64,
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Repair {
     /// |Σv − Σw| / n before rescaling.
     pub drift: f64,
     /// The 2-norm of the change of w.
-    moved: f64,
+    pub moved: f64,
+    /// Whether that is more than the solver's error allows in a Markov chain.
+    pub is_unexplained: bool,
 }
 
 impl Chain {
@@ -28,37 +30,40 @@ impl Chain {
         Self { states: v.len().max(1) as f64, mass: pairwise_sum(v, f64::from) }
     }
 
-    /// The most that [`Self::repair`] multiplies an error by.
-    pub(super) fn amplification(self) -> f64 {
-        1.0 + self.states.sqrt()
+    /// The most that an error and the repair of it add up to, as a multiple of that error.
+    fn amplification(self) -> f64 {
+        3.0 + self.states.sqrt()
     }
 
-    pub(super) fn repair<T: Scalar>(self, w: &mut [T]) -> Repair {
-        let clip = |entry: f64| if entry > 0.0 { entry } else { 0.0 };
-        let sum = pairwise_sum(w, clip);
-        let scale = if sum > 0.0 { clip(self.mass / sum) } else { 0.0 };
+    /// The tolerance for the solver. Its aim leaves room for the worst repair, and its limit for a
+    /// usual one, which is no larger than the error.
+    pub(super) fn before_repair(self, tolerance: Tolerance) -> Tolerance {
+        let Tolerance { rtol, atol, cap, enough_rtol, enough_atol } = tolerance;
+        let [rtol, atol, cap] = [rtol, atol, cap].map(|aim| aim / self.amplification());
+        Tolerance {
+            rtol,
+            atol,
+            cap,
+            enough_rtol: 0.5 * enough_rtol,
+            enough_atol: 0.5 * enough_atol,
+        }
+    }
+
+    pub(super) fn repair<T: Scalar>(self, w: &mut [T], report: &Report) -> Repair {
+        let sum = pairwise_sum(w, f64::abs);
+        let scale = if sum > 0.0 && self.mass > 0.0 { self.mass / sum } else { 0.0 };
         let unit = power_of_two_below(sum.max(self.mass.abs()));
         let mut squares = 0.0;
         for entry in w {
-            let repaired = clip(entry.re()) * scale;
+            let repaired = entry.re().abs() * scale;
             squares += ((repaired - entry.re()) / unit).powi(2);
             *entry = repaired.into();
         }
-        Repair { drift: (self.mass - sum).abs() / self.states, moved: unit * squares.sqrt() }
-    }
-
-    /// The flag for the repaired w, given the solver's for its stricter tolerance.
-    pub(super) fn judge(self, flag: Flag, repair: Repair, allowed: f64, report: &Report) -> Flag {
+        let moved = unit * squares.sqrt();
         // A pairwise sum of up to 2⁶⁴ entries is off by at most 64 roundings.
-        let summation = 64.0 * f64::EPSILON * report.norm;
-        let explained = self.amplification() * (report.error_bound + summation);
-        match flag {
-            Flag::WorkLimit => flag,
-            _ if report.error_bound + repair.moved <= allowed => Flag::Success,
-            // A is not a transposed generator, or v is not a distribution.
-            _ if repair.moved > explained => Flag::Inaccurate,
-            _ => flag,
-        }
+        let error = report.error_bound + 64.0 * f64::EPSILON * report.norm;
+        let is_unexplained = moved > self.amplification() * error;
+        Repair { drift: (self.mass - sum).abs() / self.states, moved, is_unexplained }
     }
 }
 

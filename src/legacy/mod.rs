@@ -5,7 +5,8 @@ mod dense;
 mod flag;
 mod krylov;
 mod markov;
+mod matvec;
 
 pub(crate) use dense::{Layout, apply_exponential, check_pade_workspace, store_exponential};
-pub(crate) use flag::{Failure, Flag, Outcome, poison};
-pub(crate) use krylov::{Call, Family, Sizes, replaced_tolerance};
+pub(crate) use flag::{Failure, Flag, Outcome, announce, poison};
+pub(crate) use krylov::{Call, Ending, Family, Sizes, replaced_tolerance};

@@ -14,6 +14,8 @@ use crate::scalar::Scalar;
 const SAMPLES: usize = 16;
 /// The further points at which a sample of an oscillating residual is taken.
 const PROBES: usize = 3;
+/// That of the first propagator's polynomial.
+const DEGREE: f64 = 12.0;
 /// A cycle ends where the solution has grown or shrunk by this, long before anything overflows.
 pub(crate) const RANGE: f64 = 1e100;
 /// Entries below this are nothing even beside 1/[`RANGE`], and their products stay normal.
@@ -42,7 +44,11 @@ impl<T: Scalar> Flow<T> {
         (1..=chain).for_each(|i| matrix[(i, i - 1)] = T::from(if i < chain { 1.0 } else { size }));
         let halvings = Propagator::<T>::halvings(size);
         // A long chain has powers beyond the Taylor polynomial's, which only squaring builds up.
-        let extra = if integrals > 0 { chain.ilog2() as i32 + 2 } else { 0 };
+        let mut extra = if integrals > 0 { chain.ilog2() as i32 + 2 } else { 0 };
+        // So has a basis that is longer than the norm calls for, and whose last vectors would get 0.
+        if h.order() as f64 > libm::scalbn(DEGREE, halvings) {
+            extra = extra.max(h.order().ilog2() as i32 - halvings);
+        }
         let mut first = Propagator::new(&matrix, halvings + extra)?;
         for _ in 0..extra {
             first = first.doubled()?;

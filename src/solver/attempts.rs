@@ -106,7 +106,7 @@ impl<'a> Attempts<'a> {
     ) -> Result<Next> {
         (self.count, self.has_compared) = (self.count + 1, false);
         let (tolerance, order) =
-            (|output: &Output| seen.settings.tolerance(output.norm), vectors.order());
+            (|output: &Output| seen.settings.tolerance.limit(output.norm), vectors.order());
         if seen.worst(outputs).is_none() {
             return Ok(Next::End(Ok(())));
         }
@@ -116,20 +116,28 @@ impl<'a> Attempts<'a> {
             .all(|o| seen.least_rounding(o, order) <= (1.0 - TRUNCATION_SHARE) * tolerance(o));
         self.compare(vectors, outputs, seen, effort.noise_share)?;
         let Some(output) = seen.worst(outputs) else { return Ok(Next::End(Ok(()))) };
+        // Errors within the limit need not be measured. Only the aim is left then.
+        let is_settled = outputs.iter().all(|o| o.truncation + o.rounding <= tolerance(o));
+        let tolerance =
+            |o: &Output| if is_settled { seen.settings.tolerance(o.norm) } else { tolerance(o) };
 
         let (tolerance, largest) = (tolerance(&output), output.norm.max(seen.steps.largest_norm));
         let floor = seen.floor() * largest;
         let is_near_floor = output.rounding <= FLOOR_MARGINS[usize::from(seen.has_growth)] * floor;
         let is_floor = !seen.has_growth || is_near_floor;
-        let is_settled = seen.settings.floor_is_enough && is_floor;
         let can_compare = !is_settled && has_room;
         let goal = if can_compare { tolerance } else { tolerance.max(output.rounding) };
-        let is_loose = output.truncation > if can_compare { TRUNCATION_SHARE * goal } else { goal };
+        let strictest = if is_settled { seen.settings.strictest_for_aim() } else { 0.0 };
+        let is_loose = output.truncation > if can_compare { TRUNCATION_SHARE * goal } else { goal }
+            && !(is_settled && effort.strictness <= strictest);
         // Only the distance between attempts of equal effort is all rounding.
         let is_repeat = self.effort.replace(effort) == Some(effort);
         let splits =
             effort.splits || self.can_split && output.norm < DECAYED * seen.steps.first_norm;
-        let may_round_better = !is_settled && splits != effort.splits || can_compare && !is_repeat;
+        let cancels =
+            output.rounding > tolerance.max(FLOOR_MARGINS[0] * floor * (output.norm / largest));
+        let may_round_better =
+            (!is_settled || cancels) && splits != effort.splits || can_compare && !is_repeat;
         let is_rounding =
             output.rounding > TRUNCATION_SHARE * tolerance && !(is_settled && is_near_floor);
         let turns_cautious = seen.was_bold && is_rounding && (splits || is_repeat || !can_compare);
@@ -138,6 +146,7 @@ impl<'a> Attempts<'a> {
             let caution = libm::pow(0.1, f64::from(self.count * self.count));
             let strictness =
                 effort.strictness * if is_loose { caution * goal / output.truncation } else { 1.0 };
+            let strictness = strictness.max(strictest);
             let is_loud = can_compare && effort.noise_share > 2.0 * NOISE_SHARE * room;
             let noise_share = if is_loud { NOISE_SHARE * room } else { effort.noise_share };
             self.count *= i32::from(!turns_cautious);
@@ -145,6 +154,9 @@ impl<'a> Attempts<'a> {
                 true => Effort { splits, is_cautious: true, ..Effort::default() },
                 false => Effort { strictness, splits, noise_share, ..effort },
             }));
+        }
+        if is_settled {
+            return Ok(Next::End(Ok(())));
         }
         let (status, cause) = match is_floor && output.rounding >= output.truncation {
             true if seen.noise > 0.0 => {

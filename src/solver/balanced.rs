@@ -9,7 +9,7 @@ use crate::error::{Result, Status, try_with_capacity};
 use crate::scalar::{Scalar, norm};
 
 /// The first guess at ‖w‖/‖ŵ‖. It does not ask for a relative error below the second number.
-const GUESS: [f64; 2] = [1e-3, 1e-11];
+const GUESS: [f64; 2] = [4e-3, 1e-11];
 /// A second solve allows for a ratio this much smaller than the first one found.
 const CAUTION: f64 = 0.5;
 
@@ -38,8 +38,9 @@ pub(super) fn solve_balanced<T: Scalar>(
     let inputs: Vec<_> =
         copies.iter().map(|copy| Some(&copy[..]).filter(|it| !it.is_empty()).into()).collect();
 
-    let rtol = settings.rtol;
-    let mut own = Settings { rtol: (GUESS[0] * rtol).max(GUESS[1].min(rtol)), ..settings };
+    let rtol = settings.tolerance.rtol;
+    let mut own = settings;
+    own.tolerance.rtol = (GUESS[0] * rtol).max(GUESS[1].min(rtol));
     let (mut spent, mut is_first) = (Report::default(), true);
     loop {
         let request = Request { direction, times, u: &inputs[1..], v: inputs[0], w };
@@ -72,14 +73,14 @@ pub(super) fn solve_balanced<T: Scalar>(
         } else if is_met {
             return Ok(());
         }
-        let is_other = status == Status::Success || CAUTION * enough > 2.0 * own.rtol;
+        let is_other = status == Status::Success || CAUTION * enough > 2.0 * own.tolerance.rtol;
         if !(is_first && is_other && report.products + 2 < settings.max_products) {
             return outcome.and(Err(crate::Error::new(
                 Status::Inaccurate,
                 "the tolerance could not be confirmed, since the unknowns differ so much in scale",
             )));
         }
-        (own.rtol, own.max_products) = (CAUTION * enough, settings.max_products - report.products);
+        (own.tolerance.rtol, own.max_products) = (CAUTION * enough, settings.max_products - report.products);
         (spent, is_first) = (*report, false);
     }
 }

@@ -186,7 +186,7 @@ impl FoldPolicy {
         let largest =
             frame.origin().norm.max(if frame.base.is_some() { frame.beta * span } else { 0.0 });
         let accuracy = |decay: f64| {
-            let tolerance = (budget.rtol * decay).max(budget.atol / frame.unit / largest);
+            let tolerance = budget.relative_to(frame.unit * largest, decay);
             (FIT_SHARE * span * tolerance * libm::exp(-edge.max(0.0))).max(BEST_ACCURACY)
         };
         let phi = |target: &Target| Phi {

@@ -4,7 +4,7 @@ use super::balanced::solve_balanced;
 use super::session::Session;
 use super::settings::Settings;
 use super::watch::Monitor;
-use super::{Input, Method, Progress, Report, Request};
+use super::{Input, Method, Progress, Report, Request, Tolerance};
 use crate::accuracy::Envelope;
 use crate::error::{Error, Result, try_with_capacity};
 use crate::kernels::{Memory, Ranks, Reduction, Team};
@@ -54,11 +54,10 @@ impl<'a, T: Scalar> Solver<'a, T> {
     /// of min(m, n) + 2 and one for an input that is also the output.
     pub(crate) fn in_memory(
         n: usize,
-        m: usize,
+        settings: Settings,
         memory: &'a mut [T],
         matvec: impl FnMut(&[T], &mut [T]) -> std::result::Result<(), i32> + 'a,
     ) -> Result<Self> {
-        let settings = Settings { krylov_dim: m, floor_is_enough: true, ..Settings::default() };
         Self::build(n, Source::Callback(Box::new(matvec)), memory, settings)
     }
 
@@ -101,7 +100,7 @@ impl<'a, T: Scalar> Solver<'a, T> {
                 return Err(Error::argument(message));
             }
         }
-        (self.settings.rtol, self.settings.atol) = (rtol.abs(), atol.abs());
+        self.settings.tolerance = Tolerance::new(rtol.abs(), atol.abs());
         Ok(())
     }
 

@@ -38,6 +38,7 @@ pub(super) struct March<'r, 'w, T: Scalar> {
     pub watch: &'r mut Watch<'w>,
     pub report: &'r mut Report,
     pub max_products: u64,
+    pub fills_first_basis: bool,
     pub is_cancelled: bool,
 }
 
@@ -121,9 +122,13 @@ impl<T: Scalar> March<'_, '_, T> {
         self.basis.start(self.a, norm, self.forcing, pin)?;
         self.limit_condition();
         let mut schedule = Schedule::new(order, plan.stride, rest, self.forcing.is_some());
+        let fills = self.fills_first_basis && self.control.account.time == 0.0;
         loop {
             if self.can_extend() {
                 self.basis.extend(self.a)?;
+            }
+            if fills && self.can_extend() {
+                continue;
             }
             let is_early = plan.thick.may_end_early(self.basis, order, &self.control);
             if self.can_extend() && !schedule.is_due(self.basis, &self.control) && !is_early {
@@ -240,7 +245,7 @@ impl<T: Scalar> March<'_, '_, T> {
         let breakdown = self.basis.history.breakdown.map(|k| (k, start * length));
         self.control.close_cycle(account, forming);
         self.report.cycles += 1;
-        self.report.steps.note(span * length, account.local_truncation, norm, breakdown);
+        self.report.steps.note(span * length, self.control.account.local_error(), norm, breakdown);
         self.tell(
             account.time,
             account.local_truncation / span.max(f64::MIN_POSITIVE),

@@ -26,9 +26,12 @@ mod settings;
 mod solve;
 mod thick;
 mod thick_policy;
+mod tolerance;
 mod watch;
 
 pub use handle::Solver;
 pub use report::{Progress, Report};
 pub(crate) use request::{Input, Request};
 pub use settings::Method;
+pub(crate) use settings::Settings;
+pub(crate) use tolerance::Tolerance;

@@ -46,8 +46,8 @@ pub(crate) struct Steps {
     pub rejected: u64,
     pub shortest: f64,
     pub longest: f64,
+    /// The most that a cycle added to the error, rounding included.
     pub largest_error: f64,
-    pub summed_error: f64,
     /// The size of the basis, and the start of its cycle, if it became invariant.
     pub breakdown: Option<(usize, f64)>,
     /// ‖v‖.
@@ -68,7 +68,6 @@ impl Steps {
         self.shortest = if self.longest > 0.0 { self.shortest.min(span) } else { span };
         self.longest = self.longest.max(span);
         self.largest_error = self.largest_error.max(error);
-        self.summed_error += error;
         self.largest_norm = self.largest_norm.max(norm);
         self.breakdown = breakdown.or(self.breakdown);
     }

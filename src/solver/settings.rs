@@ -1,5 +1,6 @@
 //! The options that a solver keeps from call to call.
 
+use super::Tolerance;
 use crate::accuracy::Envelope;
 use crate::kernels::mix;
 
@@ -15,37 +16,40 @@ pub enum Method {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Settings {
-    pub rtol: f64,
-    pub atol: f64,
+pub(crate) struct Settings {
+    pub tolerance: Tolerance,
     pub method: Method,
     pub krylov_dim: usize,
     pub max_products: u64,
     /// The caller's bound on the growth.
     pub envelope: Option<Envelope>,
-    /// Whether to settle for the estimate of the rounding errors, where it exceeds the tolerance,
-    /// rather than measure them by solving again.
-    pub floor_is_enough: bool,
+    /// Whether the first basis takes all its steps even if fewer would do, so that the solution
+    /// reaches every entry within m products of v.
+    pub fills_first_basis: bool,
 }
 
 impl Default for Settings {
     fn default() -> Self {
         Self {
-            rtol: 1e-8,
-            atol: 0.0,
+            tolerance: Tolerance::new(1e-8, 0.0),
             method: Method::Auto,
             krylov_dim: 30,
             max_products: 10_000_000,
             envelope: None,
-            floor_is_enough: false,
+            fills_first_basis: false,
         }
     }
 }
 
 impl Settings {
-    /// The error allowed in a vector of this norm. Below the normal range there are no digits.
+    /// The error to aim at in a vector of this norm.
     pub(super) fn tolerance(&self, norm: f64) -> f64 {
-        self.atol.max(self.rtol * norm).max(f64::MIN_POSITIVE)
+        self.tolerance.aim(norm)
+    }
+
+    /// No attempt is stricter than this for the aim alone: it takes steps a third as long.
+    pub(super) fn strictest_for_aim(&self) -> f64 {
+        libm::pow(3.0, -(self.krylov_dim.min(30) as f64))
     }
 
     /// The slots of a cycle on vectors of length `order`: the state, V and q.
@@ -55,9 +59,8 @@ impl Settings {
 
     pub(super) fn hash(&self) -> u64 {
         let (method, m) = (self.method as u64, self.krylov_dim as u64);
-        [self.rtol.to_bits(), self.atol.to_bits(), method, m, self.max_products]
-            .into_iter()
-            .chain(self.envelope.iter().flat_map(|it| [it.factor, it.rate].map(f64::to_bits)))
-            .fold(0, mix)
+        let stated = self.envelope.iter().flat_map(|it| [it.factor, it.rate].map(f64::to_bits));
+        let words = self.tolerance.bits().into_iter().chain([method, m, self.max_products]);
+        words.chain(stated).fold(0, mix)
     }
 }

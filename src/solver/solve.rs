@@ -248,7 +248,8 @@ impl<T: Scalar> Job<'_, '_, T> {
         let share = effort.strictness / count as f64;
         let budget = Budget {
             // The integrals of a y that rises linearly are this much smaller than those of its error.
-            rtol: share * self.settings.rtol / (integrals + 1) as f64,
+            rtol: share * self.settings.tolerance.rtol / (integrals + 1) as f64,
+            cap: share * self.settings.tolerance.cap,
             atol: share * self.outputs[at_start..].iter().map(allowed).fold(f64::MAX, f64::min),
             size: norm.max(forcing.map_or(0.0, |f| f.size)),
             noise_share: effort.noise_share,
@@ -265,6 +266,7 @@ impl<T: Scalar> Job<'_, '_, T> {
             watch: &mut self.watch,
             report: self.report,
             max_products: self.settings.max_products,
+            fills_first_basis: self.settings.fills_first_basis,
             is_cancelled: false,
         };
         let cause = march.run(&mut known.plan)?;
