@@ -3,7 +3,7 @@
 use super::markov::{Chain, Repair};
 use super::matvec::Matvec;
 use super::{Failure, Flag, Outcome};
-use crate::error::Status;
+use crate::error::{Status, try_filled, try_with_capacity};
 use crate::scalar::Scalar;
 use crate::solver::{Input, Progress, Report, Request, Settings, Solver, Tolerance};
 use std::ops::ControlFlow;
@@ -91,35 +91,85 @@ impl<T: Scalar> Call<'_, T> {
             ..Settings::default()
         };
 
+        // A chain may be solved twice, so its start is kept here and not by the solver.
+        let start =
+            (chain.is_some() && matches!(v, Input::Output(_))).then(|| copy(w)).transpose()?;
+        let v = start.as_deref().map_or(v, Input::Given);
+
         let mut matvec = Matvec::new(matvec);
-        let mut solver = Solver::in_memory(sizes.n, settings, wsp, |x, y| matvec.apply(x, y))?;
-        if let Some(trace) = trace {
-            solver.set_monitor(once_a_cycle(trace));
-        }
-        let outcome = solver.run(Request { direction: T::ONE, times: &[t], u: &[u], v, w });
-        let mut report = solver.report();
-        drop(solver);
-        let status = match outcome {
-            Ok(_) => Status::Success,
-            Err(error) if error.status().is_usable() => error.status(),
-            Err(error) => return Err(matvec.failure.unwrap_or_else(|| error.into())),
-        };
-        report.products += matvec.trials;
+        let request = Request { direction: T::ONE, times: &[t], u: &[u], v, w };
+        let (status, mut report) = solve(settings, request, wsp, &mut matvec, trace)
+            .inspect_err(|_| start.iter().for_each(|start| w.copy_from_slice(start)))?;
 
         let repair = chain.map(|chain| chain.repair(w, &report)).unwrap_or_default();
         report.error_bound += repair.moved;
+        let limit = tolerance.limit(report.norm);
+        let is_rounding = matches!(status, Status::Success | Status::RoundingFloor);
+        if let Some(chain) = chain
+            && (report.error_bound > limit && is_rounding && !repair.is_unexplained)
+            && let Some(other) = solve_differently(settings, (t, v), wsp, &mut matvec)
+        {
+            report.error_bound = report.error_bound.min(chain.measured_error(w, other, &report));
+        }
+        report.products = matvec.calls;
+
         let slots = if family == Family::Phiv { 8 } else { 10 };
         for (slot, value) in wsp[..slots].iter_mut().zip(real_statistics(&report, repair.drift)) {
             *slot = value.into();
         }
         let flag = match Flag::from(status) {
             Flag::WorkLimit => Flag::WorkLimit,
-            _ if report.error_bound <= tolerance.limit(report.norm) => Flag::Success,
+            _ if report.error_bound <= limit => Flag::Success,
             _ => Flag::Inaccurate,
         };
         let warning = (flag == Flag::Inaccurate).then(|| warning(status, repair, &report));
         Ok(Ending { flag, warning, counts: integer_statistics(&report, sizes.m) })
     }
+}
+
+/// A solve that leaves a usable w.
+fn solve<T: Scalar>(
+    settings: Settings,
+    request: Request<T>,
+    wsp: &mut [T],
+    matvec: &mut Matvec<impl FnMut(&[T], &mut [T])>,
+    trace: Option<impl FnMut(&str)>,
+) -> Outcome<(Status, Report)> {
+    let mut solver = Solver::in_memory(request.w.len(), settings, wsp, |x, y| matvec.apply(x, y))?;
+    if let Some(trace) = trace {
+        solver.set_monitor(once_a_cycle(trace));
+    }
+    let (outcome, report) = (solver.run(request), solver.report());
+    drop(solver);
+    match outcome {
+        Ok(_) => Ok((Status::Success, report)),
+        Err(error) if error.status().is_usable() => Ok((error.status(), report)),
+        Err(error) => Err(matvec.failure.take().unwrap_or_else(|| error.into())),
+    }
+}
+
+/// exp(tA) v with other errors: a shorter basis takes other steps, and a scaled A rounds otherwise.
+fn solve_differently<T: Scalar>(
+    settings: Settings,
+    (t, v): (f64, Input<T>),
+    wsp: &mut [T],
+    matvec: &mut Matvec<impl FnMut(&[T], &mut [T])>,
+) -> Option<Vec<T>> {
+    const SCALE: f64 = 1.1;
+    let Input::Given(start) = v else { return None };
+    let krylov_dim = Some(settings.krylov_dim - 1).filter(|&m| m > 0)?;
+    let mut w = try_filled(T::ZERO, start.len(), "a second solution").ok()?;
+    let request = Request { direction: T::ONE, times: &[t / SCALE], u: &[], v, w: &mut w };
+    matvec.scale = SCALE;
+    let settings = Settings { krylov_dim, ..settings };
+    let (status, _) = solve(settings, request, wsp, matvec, None::<fn(&str)>).ok()?;
+    matches!(status, Status::Success | Status::RoundingFloor).then_some(w)
+}
+
+fn copy<T: Scalar>(vector: &[T]) -> Outcome<Vec<T>> {
+    let mut copy = try_with_capacity(vector.len(), "a copy of v")?;
+    copy.extend(vector);
+    Ok(copy)
 }
 
 /// Aims at tol · min(1, |t|, ‖w‖), and settles for tol · min(1, |t|) or half precision.

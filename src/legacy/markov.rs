@@ -5,8 +5,14 @@
 //! a logarithm. With an error e left, the sum is off by at most √n ‖e‖₂, and since ‖w‖₂ ≤ Σw,
 //! rescaling moves w by no more than that. So the repair moves w by at most (2 + √n) ‖e‖₂.
 
-use crate::scalar::{Scalar, power_of_two_below};
+use crate::scalar::{Scalar, norm, power_of_two_below};
 use crate::solver::{Report, Tolerance};
+
+/// The error is taken as this many times the distance between two solutions, whose errors may lie
+/// along one slow mode and partly agree.
+const DISTANCE_MARGIN: f64 = 32.0;
+/// A pairwise sum of up to 2⁶⁴ entries is off by at most this share.
+const SUMMATION: f64 = 64.0 * f64::EPSILON;
 
 /// What a Markov chain conserves.
 #[derive(Clone, Copy, Debug)]
@@ -60,10 +66,22 @@ impl Chain {
             *entry = repaired.into();
         }
         let moved = unit * squares.sqrt();
-        // A pairwise sum of up to 2⁶⁴ entries is off by at most 64 roundings.
-        let error = report.error_bound + 64.0 * f64::EPSILON * report.norm;
+        let error = report.error_bound + SUMMATION * report.norm;
         let is_unexplained = moved > self.amplification() * error;
         Repair { drift: (self.mass - sum).abs() / self.states, moved, is_unexplained }
+    }
+
+    /// The error of a repaired w, by its distance from an `other` solution. In a stiff chain that is
+    /// far below the solver's: rounding errors pile up in the stationary mode, and rescaling removes them.
+    pub(super) fn measured_error<T: Scalar>(
+        self,
+        w: &[T],
+        mut other: Vec<T>,
+        report: &Report,
+    ) -> f64 {
+        self.repair(&mut other, report);
+        other.iter_mut().zip(w).for_each(|(other, &w)| *other -= w);
+        DISTANCE_MARGIN * norm(&other) + SUMMATION * report.norm
     }
 }
 

@@ -13,27 +13,32 @@ const BLANK: f64 = -0.0;
 
 pub(super) struct Matvec<F> {
     callback: F,
-    is_checked: bool,
-    /// The calls that the solver did not ask for.
-    pub trials: u64,
+    /// The factor on each product.
+    pub scale: f64,
+    /// Those of the check included.
+    pub calls: u64,
     /// Why [`Self::apply`] failed.
     pub failure: Option<Failure>,
 }
 
 impl<F> Matvec<F> {
     pub(super) fn new(callback: F) -> Self {
-        Self { callback, is_checked: false, trials: 0, failure: None }
+        Self { callback, scale: 1.0, calls: 0, failure: None }
     }
 
     pub(super) fn apply<T: Scalar>(&mut self, x: &[T], y: &mut [T]) -> Result<(), i32>
     where
         F: FnMut(&[T], &mut [T]),
     {
-        if std::mem::replace(&mut self.is_checked, true) || y.is_empty() {
+        if self.calls > 0 || y.is_empty() {
+            self.calls += 1;
             (self.callback)(x, y);
         } else if !self.changes(x, y, BLANK) {
             self.failure = self.try_others(x, y).err();
             y.fill(T::from_parts(BLANK, BLANK));
+        }
+        if self.scale != 1.0 {
+            y.iter_mut().for_each(|entry| *entry = entry.times(self.scale));
         }
         self.failure.as_ref().map_or(Ok(()), |_| Err(1))
     }
@@ -44,6 +49,7 @@ impl<F> Matvec<F> {
         F: FnMut(&[T], &mut [T]),
     {
         y.fill(T::from_parts(filling, filling));
+        self.calls += 1;
         (self.callback)(x, y);
         bytemuck::cast_slice::<T, u64>(y).iter().any(|&bits| bits != filling.to_bits())
     }
@@ -62,7 +68,6 @@ impl<F> Matvec<F> {
             T::from(if entry.re() > 0.0 { -size } else { size })
         }));
         for filling in [BLANK, 1.0] {
-            self.trials += 1;
             if self.changes(&x, y, filling) {
                 return Ok(());
             }

@@ -138,8 +138,8 @@ impl<'a> Attempts<'a> {
             output.rounding > tolerance.max(FLOOR_MARGINS[0] * floor * (output.norm / largest));
         let may_round_better =
             (!is_settled || cancels) && splits != effort.splits || can_compare && !is_repeat;
-        let is_rounding =
-            output.rounding > TRUNCATION_SHARE * tolerance && !(is_settled && is_near_floor);
+        let is_best = is_settled && is_near_floor && !(effort.splits && cancels);
+        let is_rounding = output.rounding > TRUNCATION_SHARE * tolerance && !is_best;
         let turns_cautious = seen.was_bold && is_rounding && (splits || is_repeat || !can_compare);
         if self.count < MAX_ATTEMPTS && (is_loose || may_round_better) || turns_cautious {
             // An attempt may have stayed far below its budget, so a second miss is met harder.
