@@ -27,6 +27,7 @@ C     The routine succeeds, and keeps its promise about the error.
       CALL SOLVE(NAME)
       CALL EQUAL(IFLAG, 0, 'iflag')
       CALL ATMOST(ERROR(NAME), TOLOUT * MIN(1D0, ABS(T)), 'error')
+      CALL ATMOST(ERROR(NAME), STATS(6), 'error beside wsp(6)')
       CALL CHECK(STATS(8) .EQ. T, 'time reached')
       END
 

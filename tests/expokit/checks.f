@@ -39,15 +39,15 @@ C     Starts a call of the routine NAME, and listens to what it writes.
       CALL LISTEN
       END
 
-C     Ends it. Only a negative flag comes with output on stderr: one
-C     line that names the routine. NOUT counts the lines on stdout.
+C     Ends it. Only 2 and a negative flag come with output on stderr:
+C     one line that names the routine. NOUT counts the lines on stdout.
       SUBROUTINE AFTER(IFLAG, NOUT)
       INTEGER IFLAG, NOUT
       INTEGER*4 LINES(2)
       INCLUDE 'tally.inc'
       CALL HEARD(LINES, CAUSE)
       NOUT = LINES(1)
-      IF (IFLAG .LT. 0) THEN
+      IF (IFLAG .LT. 0 .OR. IFLAG .EQ. 2) THEN
          CALL CHECK(LINES(2) .EQ. 1, 'one line on stderr')
          CALL NAMED(CALLED)
       ELSE

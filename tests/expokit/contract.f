@@ -83,6 +83,9 @@ C     A tolerance below the rounding floor gives full precision.
       CALL EQUAL(IFLAG, 0, 'iflag')
       CALL CHECK(TOLOUT .EQ. TOL, 'tol on return')
       CALL ATMOST(ERROR(NAME), 2D-14, 'error')
+      CALL ATMOST(ERROR(NAME), STATS(6), 'rounding is in the sum')
+      CALL ATMOST(STATS(6), STATS(5) * ISTATS(4) * (1 + 1D-12),
+     &            'rounding is in the largest local error')
       END
 
       SUBROUTINE NORMS(NAME)
@@ -155,8 +158,8 @@ C     A tolerance below the rounding floor gives full precision.
       CALL ATMOST(STATS(2), ABS(T), 'longest step')
       IF (NAME .NE. 'DMEXPV') THEN
          CALL CHECK(STATS(3) .EQ. 0 .AND. STATS(4) .EQ. 0, 'drift')
-         CALL ATMOST(ERROR(NAME), 10 * STATS(6), 'summed error')
       END IF
+      CALL ATMOST(ERROR(NAME), STATS(6), 'summed error')
       CALL CHECK(STATS(5) .GT. 0, 'largest local error')
       CALL ATMOST(STATS(5), STATS(6), 'largest local error')
       CALL ATMOST(STATS(6), TOL, 'summed error')

@@ -80,6 +80,9 @@ C     NaN, and then infinity, in each input and from the callback.
             BADAT = J
             CALL REFUSE(NAME, -4, 'NaN')
    10    CONTINUE
+         BADAT = 13
+         SHARED = 'VW'
+         CALL REFUSE(NAME, -4, 'NaN')
    20 CONTINUE
       CALL SOLVES(NAME)
       END
@@ -115,6 +118,7 @@ C     1, but rounding errors grow by exp(60).
       T = -15
       CALL SOLVE(NAME)
       CALL EQUAL(IFLAG, 2, 'iflag')
+      CALL NAMED('the error may be')
       END
 
 C     n (m + 2) is 2**32, which is 0 in 32 bits. The vector is both v

@@ -28,6 +28,8 @@ C     The first switch never comes on, so half the states stay empty.
    30    CONTINUE
    40 CONTINUE
       CALL MASSES
+      CALL JUMPS
+      CALL RESETS
       CALL FINISH
       END
 
@@ -106,5 +108,83 @@ C     No w is both accurate and of the same sum when mass leaks away.
       CALL PUT(20, 20, -1D0)
       CALL SOLVE('DMEXPV')
       CALL EQUAL(IFLAG, 2, 'iflag')
+      CALL NAMED('generator')
       CALL SUMSTO(1D0)
+      END
+
+C     From the first state of a queue, each state within m jumps has a
+C     positive probability, however loose tol is and however short t.
+      SUBROUTINE JUMPS
+      INTEGER SIZE, LWSP
+      PARAMETER (SIZE = 3000, LWSP = 32 * SIZE + 5 * 32 * 32 + 7)
+      DOUBLE PRECISION P(SIZE), EXACT(SIZE), WSP(LWSP), DEATH, T
+      INTEGER IWSP(32), IFLAG, N, M, I, J, K
+      COMMON /QUEUES/ DEATH, N
+      SAVE WSP
+      EXTERNAL QUEUE
+      INCLUDE 'tally.inc'
+      TITLE = 'states within m jumps'
+      DO 30 K = 0, 7
+         N = MERGE(500, SIZE, BTEST(K, 0))
+         M = MERGE(15, 30, BTEST(K, 1))
+         DEATH = MERGE(0, 3, BTEST(K, 2))
+         DO 20 J = -3, 1
+            T = 10D0**J
+            P = 0
+            P(1) = 1
+            CALL DMEXPV(N, M, T, P, P, 1D-4, 1D0, WSP, LWSP, IWSP, 32,
+     &                  QUEUE, 0, IFLAG)
+            CALL EQUAL(IFLAG, 0, 'iflag')
+            CALL CHECK(ALL(P(1:M + 1) .GT. 0), 'positive')
+            CALL CHECK(ALL(P .GE. 0), 'no negative entry')
+            CALL ATMOST(ABS(SUM(P) - 1), 1D-14, 'change of the sum')
+            IF (DEATH .GT. 0) GO TO 20
+C           Without deaths the distribution is Poisson's.
+            DO 10 I = 1, SIZE
+               EXACT(I) = EXP((I - 1) * LOG(T) - T - LOG_GAMMA(DBLE(I)))
+   10       CONTINUE
+            CALL ATMOST(NORM2(P - EXACT), WSP(6), 'error')
+            CALL ATMOST(MAXVAL(ABS(P(1:M + 1) / EXACT(1:M + 1) - 1)),
+     &                  0.5D0, 'relative error of an entry')
+   20    CONTINUE
+   30 CONTINUE
+      END
+
+C     Births at the rate 1, and deaths at the rate DEATH.
+      SUBROUTINE QUEUE(X, Y)
+      DOUBLE PRECISION X(*), Y(*), DEATH, FLOW
+      INTEGER N, I
+      COMMON /QUEUES/ DEATH, N
+      Y(1) = 0
+      DO 10 I = 1, N - 1
+         FLOW = X(I) - DEATH * X(I + 1)
+         Y(I) = Y(I) - FLOW
+         Y(I + 1) = FLOW
+   10 CONTINUE
+      END
+
+C     Every state jumps to state i at the rate 1e11 i / (1 + ... + n).
+C     Rounding errors of eps t |A| = 1e-5 change only the sum of w.
+      SUBROUTINE RESETS
+      DOUBLE PRECISION WSP(7000), P(500), ERROR
+      INTEGER IWSP(12), I
+      EXTERNAL RESET
+      INCLUDE 'state.inc'
+      CALL BEGIN('long at rest', 500, 1D0)
+      DO 10 I = 1, N
+         P(I) = MERGE(1, 0, I .EQ. 1)
+         FREE(I) = I / 125250D0
+   10 CONTINUE
+      CALL DMEXPV(500, 10, T, P, P, TOL, 1D0, WSP, 7000, IWSP, 12,
+     &            RESET, 0, IFLAG)
+      CALL FETCH(N, 1, P, W)
+      CALL EQUAL(IFLAG, 0, 'iflag')
+      CALL ATMOST(ERROR('DMEXPV'), WSP(6), 'error')
+      CALL ATMOST(WSP(6), TOL, 'summed error')
+      END
+
+      SUBROUTINE RESET(X, Y)
+      DOUBLE PRECISION X(500), Y(500)
+      INTEGER I
+      Y = 1D11 * (SUM(X) * (/(I, I = 1, 500)/) / 125250 - X)
       END

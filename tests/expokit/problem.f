@@ -102,9 +102,9 @@ C     A = diag(FIRST ... LAST) and v = ones.
 C     Sets FREE and FORCED for the time S.
       SUBROUTINE REFER(S)
       DOUBLE PRECISION S
-      COMPLEX*16 ZERO(200)
       INCLUDE 'state.inc'
-      DATA ZERO /200 * (0D0, 0D0)/
+      COMPLEX*16 ZERO(MAXN)
+      DATA ZERO /MAXN * (0D0, 0D0)/
       CALL TAYLOR(S, ZERO, V, FREE)
       CALL TAYLOR(S, U, ZERO, FORCED)
       END

@@ -1,6 +1,6 @@
 C     The problem, the way to call, and the outcome of the latest call.
       INTEGER MAXN, MAXNZ
-      PARAMETER (MAXN = 200, MAXNZ = 1000)
+      PARAMETER (MAXN = 500, MAXNZ = 2000)
 
 C     A is held as triplets. FREE is exp(tA) v and FORCED is
 C     t phi(tA) u. MARKOV says that DMEXPV applies.
