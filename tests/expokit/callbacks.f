@@ -22,6 +22,7 @@ C     contents to state i + 1 at the rate 1, and the last one absorbs.
       CALL GIVES('A = -0', MINUS0, EVEN, EVEN)
       CALL GIVES('subtracts 0 x', ADDS0, EVEN, EVEN)
       CALL EDITS(FIRST)
+      CALL SHIFTS(FIRST)
       CALL FINISH
       END
 
@@ -67,6 +68,29 @@ C     A callback with the arguments (n, x, y) is refused.
          CALL NAMED('never writes y')
          CALL CHECK(ALL(W .NE. W), 'w is NaN')
    10 CONTINUE
+      END
+
+C     So is one with a boundary value inside.
+      SUBROUTINE SHIFTS(V)
+      DOUBLE PRECISION V(500), W(500), WSP(7000)
+      INTEGER IWSP(12), IFLAG, NOUT
+      EXTERNAL AFFINE
+      INCLUDE 'tally.inc'
+      TITLE = 'an affine callback'
+      CALL BEFORE('DGEXPV')
+      CALL DGEXPV(500, 10, 9D0, V, W, 1D-9, 1D0, WSP, 7000, IWSP, 12,
+     &            AFFINE, 0, IFLAG)
+      CALL AFTER(IFLAG, NOUT)
+      CALL EQUAL(IFLAG, -7, 'iflag')
+      CALL NAMED('not linear')
+      CALL CHECK(ALL(W .NE. W), 'w is NaN')
+      END
+
+      SUBROUTINE AFFINE(X, Y)
+      DOUBLE PRECISION X(500), Y(500)
+      Y = 0
+      Y(1) = 2
+      CALL ADDS(X, Y)
       END
 
 C     What matvec(n, x, y) sees. Any n above 0 would send it through a
