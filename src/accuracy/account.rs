@@ -47,6 +47,8 @@ pub(crate) struct Account {
     pub(super) record: f64,
     pub(super) truncation: Propagated,
     pub(super) rounding: Propagated,
+    /// What has become of an error of 1 at time 0.
+    pub(super) gain: Propagated,
     /// What the current cycle has added to each, without growth.
     pub local_truncation: f64,
     pub(super) local_rounding: f64,
@@ -56,7 +58,8 @@ impl Account {
     pub(super) fn new(norm: f64) -> Self {
         // The state is kept divided by its norm.
         let rounding = Propagated([2.0 * ROUNDOFF * norm; 2]);
-        Self { norm, first_norm: norm, record: norm, rounding, ..Self::default() }
+        let gain = Propagated([1.0; 2]);
+        Self { norm, first_norm: norm, record: norm, rounding, gain, ..Self::default() }
     }
 
     /// What the current cycle has added to both errors.
@@ -145,6 +148,7 @@ impl Ledger {
 
         account.truncation.add(truncation);
         account.truncation.grow(growth);
+        account.gain.grow(growth);
         account.local_truncation += truncation;
         account.rounding.grow([decay; 2]);
         account.rounding.grow(growth);

@@ -71,6 +71,11 @@ impl Control {
         [account.truncation.value(margins), further * account.rounding.value(margins)]
     }
 
+    /// The factor by which an error at time 0 has grown in an account, with its margin.
+    pub(crate) fn gain(&self, account: &Account) -> f64 {
+        account.gain.value(self.growth.margins())
+    }
+
     /// The margin on an error of any age.
     pub(crate) fn margin(&self) -> f64 {
         let ([first, second], [abscissa, rate]) = (self.growth.margins(), self.growth.rates());

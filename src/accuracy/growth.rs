@@ -34,7 +34,7 @@ pub(crate) struct Growth {
     pub hump: f64,
     /// The Krylov dimension, and whether A has shown itself to be neither Hermitian nor skew.
     dimension: usize,
-    is_general: bool,
+    pub is_general: bool,
     /// A bound that takes the place of both models.
     stated: Option<Envelope>,
 }
@@ -66,12 +66,11 @@ impl Growth {
         self.abscissa.min(self.rate)
     }
 
-    /// Takes in that a vector has grown by e to the power `height`, and goes on at `rate`.
-    pub(crate) fn witness(&mut self, height: f64, rate: f64) {
+    /// Takes in that a vector has grown by e to the power `height`.
+    pub(crate) fn witness(&mut self, height: f64) {
         if height > 0.0 {
-            self.rate = self.rate.max(rate);
             self.hump = self.hump.max(libm::exp(height - self.rate).min(f64::MAX));
-            self.abscissa = self.abscissa.max(height).max(self.rate);
+            self.abscissa = self.abscissa.max(height);
         }
     }
 

@@ -6,7 +6,7 @@
 use super::pin::{Pin, Products};
 use super::projection::{Projection, coordinates};
 use super::slots::{STATE, Slots};
-use super::step::Step;
+use super::step::{PROJECTIONS, Step};
 use crate::error::{Error, Result, Status};
 use crate::operator::{Forcing, Operator};
 use crate::projected::{Cholesky, Frame, Hessenberg, SmallProblem, Subspace, abscissa};
@@ -121,6 +121,11 @@ impl<T: Scalar> Basis<T> {
 
     pub(crate) fn order(&self) -> usize {
         self.small.h.order()
+    }
+
+    /// Counts a basis as invariant only if what is left of a step is beyond the range of numbers.
+    pub(crate) fn keep_any_remainder(&mut self) {
+        self.step.projections = PROJECTIONS[1];
     }
 
     /// q

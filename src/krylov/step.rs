@@ -12,8 +12,8 @@ use crate::vectors::{Id, Measure, Vectors};
 /// If a projection leaves less of the squared norm than this, rounding has left the remainder
 /// overlaps of 1e-13 and a norm of 10 digits, and it is projected again.
 const CANCELLATION: f64 = 1e-5;
-/// What still cancels after this many projections lies in the window's span.
-const PROJECTIONS: usize = 3;
+/// Each gains 16 digits: these resolve what a solve needs, and the whole range of numbers.
+pub(super) const PROJECTIONS: [usize; 2] = [3, 20];
 
 /// A q = Σ column · window + length · x. The lists are kept from step to step for their memory.
 pub(super) struct Step<T> {
@@ -24,6 +24,8 @@ pub(super) struct Step<T> {
     /// Zero if the window's span holds A q.
     pub length: f64,
     pub has_cancelled: bool,
+    /// What still cancels after this many projections is taken to lie in the window's span.
+    pub projections: usize,
     factors: Vec<T>,
     terms: Vec<(Id, T)>,
 }
@@ -32,7 +34,8 @@ impl<T: Scalar> Step<T> {
     pub(super) fn new(room: usize) -> Self {
         let (window, terms) = (Vec::with_capacity(room), Vec::with_capacity(room));
         let [sums, column, factors] = [2 * room, room, room].map(Vec::with_capacity);
-        Self { window, sums, column, length: 0.0, has_cancelled: false, factors, terms }
+        let projections = PROJECTIONS[0];
+        Self { window, sums, column, length: 0.0, has_cancelled: false, projections, factors, terms }
     }
 
     /// Turns x = A q, whose `sums` are for `scale` · x, into the next vector, of norm 1/`stretch`.
@@ -73,7 +76,7 @@ impl<T: Scalar> Step<T> {
             (self.length, self.has_cancelled) = (self.length / scale, round > 1);
             self.column.iter_mut().zip(&self.factors).for_each(|(h, a)| *h += a.times(self.length));
             let spans_all = width as u64 == vectors.order();
-            if !(scale / norm).is_finite() || spans_all || !is_clean && round == PROJECTIONS {
+            if !(scale / norm).is_finite() || spans_all || !is_clean && round == self.projections {
                 self.length = 0.0;
                 break;
             }

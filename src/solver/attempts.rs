@@ -9,9 +9,10 @@
 use super::outputs::Output;
 use super::report::Steps;
 use super::settings::Settings;
-use crate::error::{Error, Result, Status, try_with_capacity};
-use crate::scalar::{ROUNDOFF, Scalar, norm, power_of_two_below};
-use crate::vectors::{Id, SKETCH_LEN, Vectors};
+use super::sketches::Sketches;
+use crate::error::{Error, Result, Status};
+use crate::scalar::{ROUNDOFF, Scalar};
+use crate::vectors::{Id, Vectors};
 
 const MAX_ATTEMPTS: i32 = 6;
 /// The error is taken as this many times the distance between two attempts: without growth, and
@@ -74,25 +75,26 @@ pub(super) enum Next {
 }
 
 pub(super) struct Attempts<'a> {
-    inputs: &'a [Id],
+    /// The effort of the first, to which a cautious one goes back.
+    first: Effort,
     /// Whether there are both a v and a u₀.
     can_split: bool,
     count: i32,
-    /// The effort of the attempt before, and for each of its outputs a sketch and its unit.
+    /// The effort of the attempt before.
     effort: Option<Effort>,
-    sketches: Vec<([f64; SKETCH_LEN], f64)>,
+    sketches: Sketches<'a>,
     /// Whether a distance between attempts stands in for the model of the rounding errors.
     pub has_compared: bool,
 }
 
 impl<'a> Attempts<'a> {
-    pub(super) fn new(inputs: &'a [Id], can_split: bool) -> Self {
+    pub(super) fn new(inputs: &'a [Id], can_split: bool, first: Effort) -> Self {
         Self {
-            inputs,
+            first,
             can_split,
             count: 0,
             effort: None,
-            sketches: Vec::new(),
+            sketches: Sketches::new(inputs),
             has_compared: false,
         }
     }
@@ -146,12 +148,12 @@ impl<'a> Attempts<'a> {
             let caution = libm::pow(0.1, f64::from(self.count * self.count));
             let strictness =
                 effort.strictness * if is_loose { caution * goal / output.truncation } else { 1.0 };
-            let strictness = strictness.max(strictest);
+            let strictness = strictness.max(strictest.min(effort.strictness));
             let is_loud = can_compare && effort.noise_share > 2.0 * NOISE_SHARE * room;
             let noise_share = if is_loud { NOISE_SHARE * room } else { effort.noise_share };
             self.count *= i32::from(!turns_cautious);
             return Ok(Next::Again(match turns_cautious {
-                true => Effort { splits, is_cautious: true, ..Effort::default() },
+                true => Effort { splits, is_cautious: true, ..self.first },
                 false => Effort { strictness, splits, noise_share, ..effort },
             }));
         }
@@ -179,23 +181,15 @@ impl<'a> Attempts<'a> {
         seen: &Evidence,
         noise_share: f64,
     ) -> Result<()> {
-        let mut sketches = try_with_capacity(outputs.len(), "the comparison of two attempts")?;
-        for (i, output) in outputs.iter_mut().enumerate() {
-            let unit = power_of_two_below(output.norm);
-            let sums = vectors.sketch(output.id, 1.0 / unit, self.inputs)?;
-            sketches.push((sums, unit));
-            let Some(&(before, old_unit)) = self.sketches.get(i) else { continue };
-            let difference: Vec<_> =
-                sums.iter().zip(before).map(|(a, b)| a - b * (old_unit / unit)).collect();
-            let distance =
-                DISTANCE_MARGINS[usize::from(seen.has_growth)] * unit * norm(&difference);
+        let distances = self.sketches.distances(vectors, outputs)?;
+        for (output, distance) in outputs.iter_mut().zip(distances) {
+            let distance = DISTANCE_MARGINS[usize::from(seen.has_growth)] * distance;
             let measured = (distance + noise_share * output.rounding)
                 .max(seen.least_rounding(output, vectors.order()));
             if measured < output.rounding {
                 (output.rounding, self.has_compared) = (measured, true);
             }
         }
-        self.sketches = sketches;
         Ok(())
     }
 }

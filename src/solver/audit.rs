@@ -21,6 +21,12 @@ const HARMLESS: f64 = 3.0;
 const FEWEST_STEPS: u64 = 6;
 /// and short of it as far as this share of the solve's products goes, all checks included.
 const SHARE: f64 = 0.08;
+/// A looser tolerance than e to this power hides milder growth, which takes more steps to find.
+const USUAL_ACCURACY: f64 = -13.8;
+/// A Ritz value this far beyond all that the solve saw is a suspicion.
+const SLIGHT: f64 = 0.5;
+/// An exponent that is short of the abscissa may be too low by this share.
+const DOUBT: f64 = 0.5;
 /// A suspicion is followed up with so many times the solve's products, and so many more.
 const PURSUIT: [u64; 2] = [4, 300];
 /// An exponent has settled if twice the steps change it by less than 1 and this share of itself.
@@ -29,6 +35,23 @@ const SETTLED: f64 = 0.05;
 const HOPELESS: f64 = 100.0;
 /// The share of the tolerance that a hidden mode may take.
 const NEGLIGIBLE: f64 = 0.03;
+
+/// What the solve has allowed for.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Seen {
+    /// The logarithm of the growth that its errors were given.
+    pub exponent: f64,
+    /// The rate of the mode that lasts longest, and the right edge of the numerical range.
+    pub rate: f64,
+    pub edge: f64,
+}
+
+pub(super) enum Hidden {
+    /// A mode that the inputs have a share of, and that outlasts all that the solve saw.
+    Mode(Growth),
+    /// Growth of an A that is not normal. Whether it meets the errors is not known.
+    Transient,
+}
 
 /// A solve that has ended, in the time that runs from 0 to 1.
 pub(super) struct Audit<'a, T> {
@@ -40,9 +63,8 @@ pub(super) struct Audit<'a, T> {
     pub inputs: &'a [(Id, f64, f64)],
     /// The time and the tolerance of each output.
     pub tolerances: &'a [(f64, f64)],
-    /// The logarithm of the growth that the errors were given, and its rate.
-    pub seen: (f64, f64),
-    /// That of the tolerance, relative to the largest norm on the way.
+    pub seen: Seen,
+    /// The logarithm of the tolerance, relative to the largest norm on the way.
     pub accuracy: f64,
     /// Where the tolerance is met only since errors decay: the slowest rate that would do.
     pub needed_decay: Option<f64>,
@@ -54,62 +76,59 @@ pub(super) struct Audit<'a, T> {
 impl<T: Scalar> Audit<'_, T> {
     /// Whether a bound on the growth leaves nothing to look for.
     pub(super) fn is_settled_by(&self, envelope: Envelope) -> bool {
-        envelope.rate <= self.needed_decay.unwrap_or(0.0).max(self.seen.1 + HARMLESS)
+        envelope.rate <= self.needed_decay.unwrap_or(0.0).max(self.seen.rate + HARMLESS)
     }
 
-    /// Growth that the solve did not see and that matters. `glimpse` holds the first steps from the
-    /// random vector, if they have been taken.
+    /// Growth that the solve did not allow for, and that may matter. `glimpse` holds the first
+    /// steps from the random vector, if they have been taken.
     pub(super) fn run(
         &mut self,
         a: &mut dyn Operator<T>,
         glimpse: Option<&SmallProblem<T>>,
-    ) -> Result<Option<Growth>> {
+    ) -> Result<Option<Hidden>> {
         let products = a.products() - self.checks;
         let pursuit = PURSUIT[0] * products + PURSUIT[1];
-        let Some((found, rate)) = self.search(a, glimpse, products, pursuit)? else {
-            return Ok(None);
-        };
-        if std::env::var("DBG").is_ok() {
-            eprintln!(
-                "found {found:?} {rate} seen {:?} K {products} now {}",
-                self.seen,
-                a.products()
-            );
-        }
-        for &(id, norm, size) in self.inputs {
+        let Some(found) = self.search(a, glimpse, products, pursuit)? else { return Ok(None) };
+        if std::env::var("DBG").is_ok() { eprintln!("found {found:?} seen {:?} K {products} now {}", self.seen, a.products()); }
+        let (rate, limit) = (found.lasting_rate(), self.seen.rate + HARMLESS);
+        let exponent = found.abscissa.min(found.exponent() + DOUBT * found.exponent().abs());
+        let mut is_clear = rate > limit;
+        for &(id, norm, size) in self.inputs.iter().filter(|_| rate > limit) {
             let excess = |&(time, tolerance): &(f64, f64)| {
-                let growth = found.exponent() - found.lasting_rate() * (1.0 - time);
-                growth + libm::log(size) - libm::log(NEGLIGIBLE * tolerance)
+                exponent - rate * (1.0 - time) + libm::log(size) - libm::log(NEGLIGIBLE * tolerance)
             };
-            let gain = self.tolerances.iter().map(excess).fold(0.0, f64::max);
-            if gain > 0.0 && !self.is_clear(a, (id, norm), Quarry { rate, gain }, pursuit)? {
-                return Ok(Some(found));
+            let gain = self.tolerances.iter().map(excess).fold(f64::MIN, f64::max);
+            if gain <= 0.0 {
+                continue;
             }
+            let way = (Restart::FromLatest, f64::INFINITY);
+            let mut scout = Scout::new(a, (self.basis)(), (id, norm), way)?;
+            let shows = |scout: &Scout<T>| scout.growth().lasting_rate() > limit;
+            let outcome = self.follow(a, &mut scout, Quarry { rate, gain }, pursuit, shows)?;
+            if std::env::var("DBG").is_ok() { eprintln!("audit {:?} {outcome:?} gain {} now {}", scout.growth(), gain, a.products()); }
+            // Short of a mode, only amplification that is not normal keeps the gain from rising.
+            if shows(&scout) || outcome != Outcome::Clear && !scout.growth().is_general {
+                return Ok(Some(Hidden::Mode(found)));
+            }
+            // Nor does the gain at one rate rule that out.
+            is_clear &= outcome == Outcome::Clear && !scout.growth().is_seen();
         }
-        Ok(None)
+        Ok((!is_clear).then_some(Hidden::Transient))
     }
 
-    /// The growth from a random vector, and the rate of its mode, if it is more than was seen.
+    /// The growth from a random vector, if it is more than was allowed for.
     fn search(
         &mut self,
         a: &mut dyn Operator<T>,
         glimpse: Option<&SmallProblem<T>>,
         products: u64,
         pursuit: u64,
-    ) -> Result<Option<(Growth, f64)>> {
-        let (limit, gain) = (self.seen.0 + HARMLESS, 0.5 * libm::log(a.vectors().order() as f64));
-        let spare = ((SHARE * products as f64) as u64).saturating_sub(self.checks);
-        let (rate, steps) = match self.needed_decay {
-            Some(rate) => (rate.max(self.seen.1 + HARMLESS), products.max(PURSUIT[1])),
-            None if spare > FEWEST_STEPS => (self.seen.1 + HARMLESS, spare),
-            None => {
-                let harmful = (products as f64).min(-2.0 * self.accuracy).max(HARMLESS);
-                (self.seen.1 + harmful, FEWEST_STEPS)
-            }
-        };
+    ) -> Result<Option<Growth>> {
+        let (limit, edge) = (self.seen.exponent + HARMLESS, self.seen.edge + SLIGHT);
+        let (quarry, steps) = self.plan(a.vectors().order(), products);
         if let Some(small) = glimpse
-            && small.h.log_gain(rate) >= gain
-            && abscissa(&small.h, small.scale, limit)? <= limit
+            && small.h.log_gain(quarry.rate) >= quarry.gain
+            && abscissa(&small.h, small.scale, edge.min(limit))? <= edge.min(limit)
         {
             return Ok(None);
         }
@@ -117,60 +136,42 @@ impl<T: Scalar> Audit<'_, T> {
         let state = a.vectors().slot(STATE)?;
         a.vectors().randomise(state)?;
         let norm = a.vectors().norm(state)?;
-        let mut scout = Scout::new(a, (self.basis)(), (state, norm), Restart::InTime)?;
-        let (start, mut quarry) = (a.products(), Quarry { rate, gain });
-        let exponent = |scout: &Scout<T>| scout.growth().exponent().max(height(scout));
+        let mut scout = Scout::new(a, (self.basis)(), (state, norm), (Restart::InTime, edge))?;
+        let (start, endless) = (a.products(), Quarry { gain: f64::INFINITY, ..quarry });
         let mut outcome = self.follow(a, &mut scout, quarry, steps, |_| false)?;
         let mut is_settled = false;
-        if std::env::var("DBG").is_ok() {
-            eprintln!(
-                "probe {:?} {:?} {outcome:?} seen {:?} K {products} now {}",
-                scout.growth(),
-                scout.peak,
-                self.seen,
-                a.products()
-            );
-        }
-        while exponent(&scout) > limit && !is_settled && outcome != Outcome::Ended {
-            let (before, spent) = (exponent(&scout), a.products() - start);
-            if spent >= pursuit || height(&scout) > limit + HOPELESS || scout.is_exact() {
+        if std::env::var("DBG").is_ok() { eprintln!("probe {:?} {:?} {} {} {outcome:?} seen {:?} {:?} K {products} now {}", scout.growth(), scout.peak, scout.forecast, scout.rightmost, self.seen, self.needed_decay, a.products()); }
+        // Twice the steps each time, until the suspicion is gone or the growth is known.
+        while outcome != Outcome::Ended && !scout.is_exact() {
+            let (before, spent) = (scout.found().exponent(), a.products() - start);
+            let is_unresolved = scout.rightmost > edge.max(scout.found().lasting_rate() + HARMLESS);
+            let is_open = scout.forecast > limit.max(before + HARMLESS)
+                || is_unresolved
+                || !is_settled && (before > limit || scout.rightmost > edge);
+            if !is_open || spent >= pursuit || scout.peak.0 > limit + HOPELESS {
                 break;
             }
-            quarry.gain = f64::INFINITY;
-            outcome = self.follow(a, &mut scout, quarry, spent.max(FEWEST_STEPS), |_| false)?;
-            is_settled = (exponent(&scout) - before).abs() <= 1.0 + SETTLED * before.abs();
+            outcome = self.follow(a, &mut scout, endless, spent.max(FEWEST_STEPS), |_| false)?;
+            let change = (scout.found().exponent() - before).abs();
+            is_settled = change <= 1.0 + SETTLED * before.abs();
         }
-        if exponent(&scout) <= limit {
-            return Ok(None);
-        }
-        let (mut found, (height, time)) = (scout.growth(), scout.peak);
-        let rate = if height > 0.0 { height / time } else { f64::NEG_INFINITY };
-        let is_rising = !is_settled && outcome != Outcome::Ended;
-        found.witness(height, if is_rising { rate } else { 0.0 });
-        Ok(Some((found, found.lasting_rate().max(rate))))
+        Ok(Some(scout.found()).filter(|found| found.exponent() > limit))
     }
 
-    /// Whether `input` has too little of the quarry to matter.
-    fn is_clear(
-        &mut self,
-        a: &mut dyn Operator<T>,
-        input: (Id, f64),
-        quarry: Quarry,
-        steps: u64,
-    ) -> Result<bool> {
-        let mut scout = Scout::new(a, (self.basis)(), input, Restart::FromLatest)?;
-        let limit = self.seen.1 + HARMLESS;
-        let shows = |scout: &Scout<T>| scout.growth().lasting_rate() > limit;
-        let outcome = self.follow(a, &mut scout, quarry, steps, shows)?;
-        if std::env::var("DBG").is_ok() {
-            eprintln!(
-                "audit {:?} {outcome:?} gain {} now {}",
-                scout.growth(),
-                quarry.gain,
-                a.products()
-            );
-        }
-        Ok(outcome == Outcome::Clear && !shows(&scout))
+    /// What the scout from the random vector is to rule out, and the most steps that it may take.
+    fn plan(&self, order: u64, products: u64) -> (Quarry, u64) {
+        let boost = (USUAL_ACCURACY / self.accuracy.min(-1.0)).clamp(1.0, 4.0);
+        let spare = ((SHARE * boost * boost * products as f64) as u64).saturating_sub(self.checks);
+        let (fewest, least) = ((boost * FEWEST_STEPS as f64) as u64, self.seen.rate + HARMLESS);
+        let (rate, steps) = match self.needed_decay {
+            Some(rate) if rate < -HARMLESS => (rate.max(least), products.max(PURSUIT[1])),
+            _ if spare > fewest => (least, spare),
+            _ => {
+                let harmful = (products as f64).min(-2.0 * self.accuracy);
+                (least.max(self.seen.rate + harmful), fewest)
+            }
+        };
+        (Quarry { rate, gain: 0.5 * libm::log(order as f64) }, steps)
     }
 
     /// Lets a scout take up to `steps` steps, until it has an outcome or `is_enough`.
@@ -198,9 +199,4 @@ impl<T: Scalar> Audit<'_, T> {
         }
         Ok(Outcome::Open)
     }
-}
-
-/// The logarithm of the growth that the scout's own vector has had, if any.
-fn height<T: Scalar>(scout: &Scout<T>) -> f64 {
-    if scout.peak.0 > 0.0 { scout.peak.0 } else { f64::NEG_INFINITY }
 }

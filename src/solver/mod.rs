@@ -7,6 +7,7 @@
 mod attempts;
 mod audit;
 mod balanced;
+mod confirm;
 mod fold;
 mod fold_policy;
 mod glimpse;
@@ -23,6 +24,7 @@ mod schedule;
 mod scout;
 mod session;
 mod settings;
+mod sketches;
 mod solve;
 mod thick;
 mod thick_policy;

@@ -20,11 +20,13 @@ pub(super) struct Output {
     pub norm: f64,
     pub truncation: f64,
     pub rounding: f64,
+    /// The growth that the oldest of them were given.
+    pub gain: f64,
 }
 
 impl Output {
     pub(super) fn new(time: f64, id: Id) -> Self {
-        Self { time, id, norm: 0.0, truncation: 0.0, rounding: 0.0 }
+        Self { time, id, norm: 0.0, truncation: 0.0, rounding: 0.0, gain: 1.0 }
     }
 }
 
@@ -67,6 +69,7 @@ impl Outputs<'_> {
         let weight = taylor_term(output.time, self.integrals);
         output.truncation += weight * truncation;
         output.rounding += weight * rounding;
+        output.gain = output.gain.max(control.gain(account));
         self.pending += 1;
     }
 

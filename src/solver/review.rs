@@ -1,7 +1,7 @@
 //! What a solve makes of its audit: nothing, larger errors, or a new start that knows of the growth.
 
 use super::Progress;
-use super::audit::Audit;
+use super::audit::{Audit, Hidden, Seen};
 use super::solve::Job;
 use crate::accuracy::Growth;
 use crate::error::{Error, Result, Status};
@@ -34,6 +34,8 @@ pub(super) enum Finding {
     Proven,
     /// There is no more growth than was seen, or the outputs' errors now allow for it.
     Sound,
+    /// The errors may have grown more than was thought, which only a stricter solve can tell.
+    Doubtful,
     /// There is this much, and another attempt may cope with it.
     Again(Growth),
     Failed(Error),
@@ -60,7 +62,13 @@ impl<T: Scalar> Job<'_, '_, T> {
         let needed_decay = Some(libm::log(allowed) - libm::log(largest) - libm::log(floor))
             .filter(|&rate| rate < 0.0 && last.norm < DECAYED * largest && growth.abscissa < 0.0);
         let least = if needed_decay.is_some() { f64::NEG_INFINITY } else { 0.0 };
-        let seen = (growth.exponent().max(least), growth.lasting_rate().max(least));
+        // A mode shows in H before it matters, but a transient may have passed by then.
+        let exponent = match growth.is_general && growth.is_seen() {
+            true => libm::log(last.gain),
+            false => growth.exponent().max(least),
+        };
+        let (rate, edge) = (growth.lasting_rate().max(least), growth.abscissa.max(least));
+        let seen = Seen { exponent, rate, edge };
 
         let (watch, cycles, mut is_cancelled) = (&mut self.watch, self.report.cycles, false);
         let mut pause = |a: &mut dyn Operator<T>| {
@@ -87,17 +95,22 @@ impl<T: Scalar> Job<'_, '_, T> {
         if a.envelopes(self.time).into_iter().flatten().any(|it| audit.is_settled_by(it)) {
             return Ok(Finding::Sound);
         }
-        let Some(found) = audit.run(a, glimpse)? else { return Ok(Finding::Sound) };
+        let found = match audit.run(a, glimpse)? {
+            None => return Ok(Finding::Sound),
+            Some(Hidden::Transient) => return Ok(Finding::Doubtful),
+            Some(Hidden::Mode(found)) => found,
+        };
 
-        let mut is_met = true;
+        let (mut is_met, size) = (true, inputs.iter().map(|input| input.2).sum::<f64>());
         for output in self.outputs.iter_mut().filter(|output| output.time > 0.0) {
             let exponent = found.exponent() - found.lasting_rate() * (1.0 - output.time);
-            let factor = libm::exp(exponent - seen.0.max(0.0) * output.time).max(1.0);
+            let factor = libm::exp(exponent - seen.exponent.max(0.0) * output.time).max(1.0);
             output.truncation = (output.truncation * factor).max(0.0);
-            output.rounding = output.rounding.max(floor * largest * libm::exp(exponent));
-            is_met &= output.truncation + output.rounding <= self.settings.tolerance(output.norm);
+            output.rounding = output.rounding.max(floor * size * libm::exp(exponent));
+            is_met &= output.truncation + output.rounding <= self.settings.tolerance.limit(output.norm);
         }
         let last = self.outputs[self.outputs.len() - 1];
+        let tolerance = self.settings.tolerance.limit(last.norm);
         Ok(if is_met {
             Finding::Sound
         } else if is_cancelled {

@@ -10,13 +10,15 @@ use crate::accuracy::{Budget, Control, Growth, Reach};
 use crate::error::Result;
 use crate::krylov::{Basis, Recurrence, STATE};
 use crate::operator::Operator;
-use crate::projected::abscissa;
+use crate::projected::{Schur, abscissa};
 use crate::scalar::Scalar;
 use crate::vectors::Id;
 
 /// The relative error up to which the scout follows its vector in time, and that of its basis.
 const TOLERANCE: f64 = 1e-2;
 const PRECISION: f64 = 1e-6;
+/// Exponential growth has half of its rise in the later half of a span. A transient has less.
+const STEADY: f64 = 0.4;
 
 /// A mode, by its rate, and the logarithm of the gain that rules it out.
 #[derive(Clone, Copy)]
@@ -53,26 +55,41 @@ pub(super) struct Scout<T> {
     level: f64,
     /// The highest logarithm of the solution's norm, and its time.
     pub peak: (f64, f64),
+    /// Where that logarithm would be at the last time, if it went on as it has lately.
+    pub forecast: f64,
+    /// The largest real part of the latest Ritz values, if the abscissa is beyond `edge`.
+    pub rightmost: f64,
+    edge: f64,
 }
 
 impl<T: Scalar> Scout<T> {
-    /// From `start`, of this norm. `basis` is new.
+    /// From `start`, of this norm. `basis` is new, and no Ritz value below `edge` is of interest.
     pub(super) fn new(
         a: &mut dyn Operator<T>,
         mut basis: Basis<T>,
         (start, norm): (Id, f64),
-        restart: Restart,
+        (restart, edge): (Restart, f64),
     ) -> Result<Self> {
         normalise(a, start, norm, 1.0)?;
         basis.precision = PRECISION;
+        basis.keep_any_remainder();
         let growth = Growth::new(basis.slots.count - 2, 0.0);
         let control = Control::new(Budget::relative(TOLERANCE), growth, 1.0, a.vectors().order());
-        Ok(Self { basis, control, restart, is_started: false, level: 0.0, peak: (0.0, 1.0) })
+        let (peak, [forecast, rightmost]) = ((0.0, 1.0), [f64::NEG_INFINITY; 2]);
+        let (is_started, level) = (false, 0.0);
+        Ok(Self { basis, control, restart, is_started, level, peak, forecast, rightmost, edge })
     }
 
     /// What H has shown so far.
     pub(super) fn growth(&self) -> Growth {
         self.control.growth
+    }
+
+    /// The same, with the growth that the scout's own vector has had.
+    pub(super) fn found(&self) -> Growth {
+        let mut found = self.control.growth;
+        found.witness(self.peak.0);
+        found
     }
 
     /// Whether H holds all that the vector can come to.
@@ -109,6 +126,11 @@ impl<T: Scalar> Scout<T> {
         let is_wanted = self.restart == Restart::InTime && !is_clear;
         self.control.forget_errors();
         let mut reach = Reach::find(&mut self.control, &projection.small, 0, [is_wanted, true])?;
+        if self.control.growth.abscissa > self.edge {
+            let schur = Schur::new(&projection.small.h);
+            let parts = schur.iter().flat_map(Schur::ritz_values).map(|value| value.re);
+            self.rightmost = parts.fold(f64::NEG_INFINITY, f64::max);
+        }
         if is_clear {
             return Ok(Outcome::Clear);
         } else if self.restart == Restart::FromLatest {
@@ -128,8 +150,14 @@ impl<T: Scalar> Scout<T> {
         // The solution has the mode's share multiplied by exp(rate · span).
         self.level += quarry.rate * span - libm::log(length);
         let height = quarry.rate * self.control.account.time - self.level;
+        self.forecast = f64::NEG_INFINITY;
         if height > self.peak.0 {
             self.peak = (height, self.control.account.time);
+            let halfway = reach.account_at(&projection.small.frame, 0.5 * span)?.norm;
+            let (rise, late_rise) = (libm::log(length), libm::log(length / halfway));
+            if late_rise > STEADY * rise {
+                self.forecast = height + 2.0 * late_rise / span * self.control.rest();
+            }
         }
         self.is_started = false;
         Ok(if is_last { Outcome::Ended } else { Outcome::Open })
@@ -140,6 +168,7 @@ impl<T: Scalar> Scout<T> {
         let (small, growth) = (&self.basis.small, &mut self.control.growth);
         let edge = abscissa(&small.h, small.scale, growth.abscissa.min(0.0))?;
         growth.trust(edge, Growth::scatter(small));
+        self.rightmost = edge;
         let gain = small.h.log_gain(quarry.rate);
         if self.level + gain >= quarry.gain {
             return Ok(Outcome::Clear);

@@ -49,13 +49,15 @@ struct Term<T> {
 }
 
 /// How the attempts ended, if w is of use.
-struct End {
-    outcome: Result<()>,
-    growth: Growth,
+pub(super) struct End {
+    pub outcome: Result<()>,
+    pub growth: Growth,
+    /// That of the last attempt.
+    pub effort: Effort,
     /// [`Evidence::floor`], unless they stopped early.
-    floor: Option<f64>,
+    pub floor: Option<f64>,
     /// Whether a measurement stands in for the model of the errors.
-    is_measured: bool,
+    pub is_measured: bool,
 }
 
 /// What the terms of an attempt hand on to each other.
@@ -95,7 +97,10 @@ impl<T: Scalar> Job<'_, '_, T> {
         let envelope = proof.filter(|proof| proof.rate <= MILD_GROWTH).or(stated);
         let mut growth = Growth::new(slots - 2, 0.0).within(envelope);
 
-        let mut end = self.attempt(a, inputs, (v, &forcing), (new_basis(), growth))?;
+        let attempt = |job: &mut Self, a: &mut dyn Operator<T>, growth, effort| {
+            job.attempt(a, inputs, (v, &forcing), (new_basis(), growth), effort)
+        };
+        let mut end = attempt(&mut self, a, growth, Effort::default())?;
         let mut is_proven = end.growth.envelope().is_some();
         if let Some(floor) = end.floor {
             let glimpse = first.as_ref();
@@ -107,7 +112,10 @@ impl<T: Scalar> Job<'_, '_, T> {
                 Finding::Failed(cause) => (end.outcome, end.is_measured) = (Err(cause), true),
                 Finding::Again(found) => {
                     growth.adopt(&found);
-                    end = self.attempt(a, inputs, (v, &forcing), (new_basis(), growth))?;
+                    end = attempt(&mut self, a, growth, Effort::default())?;
+                }
+                Finding::Doubtful => {
+                    end = self.confirm(a, inputs, end, &mut |job, a, effort| attempt(job, a, growth, effort))?;
                 }
             }
         }
@@ -129,13 +137,13 @@ impl<T: Scalar> Job<'_, '_, T> {
         inputs: &[Id],
         (v, forcing): ((Id, f64), &[(usize, Forcing<T>)]),
         (basis, growth): (Basis<T>, Growth),
+        mut effort: Effort,
     ) -> Result<End> {
         let (order, is_auto) = (a.vectors().order(), self.settings.method == Method::Auto);
         let (slots, noise) = (basis.slots.count, basis.small.noise);
         let mut known = Knowledge { basis, growth, plan: Plan::new(self.settings.method, false) };
         let can_split = v.1 > 0.0 && forcing.first().is_some_and(|first| first.0 == 0);
-        let (mut attempts, mut effort) = (Attempts::new(inputs, can_split), Effort::default());
-        let mut factor = 1.0;
+        let (mut attempts, mut factor) = (Attempts::new(inputs, can_split, effort), 1.0);
         loop {
             let mut varied = Varied { inner: &mut *a, factor };
             let a: &mut dyn Operator<T> = if factor == 1.0 { varied.inner } else { &mut varied };
@@ -161,7 +169,7 @@ impl<T: Scalar> Job<'_, '_, T> {
             if let Some((cause, done, time)) = stop {
                 self.stop(a.vectors(), v, done, time)?;
                 let (outcome, growth) = (Err(cause), known.growth);
-                return Ok(End { outcome, growth, floor: None, is_measured: false });
+                return Ok(End { outcome, growth, effort, floor: None, is_measured: false });
             }
 
             self.measure(a.vectors(), at_start)?;
@@ -177,7 +185,7 @@ impl<T: Scalar> Job<'_, '_, T> {
                 Next::Again(next) => effort = next,
                 Next::End(outcome) => {
                     let (floor, is_measured) = (Some(evidence.floor()), attempts.has_compared);
-                    return Ok(End { outcome, growth: known.growth, floor, is_measured });
+                    return Ok(End { outcome, growth: known.growth, effort, floor, is_measured });
                 }
             }
             known.basis.stretch += Effort::PERTURBATION;

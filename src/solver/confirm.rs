@@ -1,0 +1,67 @@
+//! Measuring the truncation error, where no model of its growth can be trusted.
+//!
+//! A much stricter solve leaves much smaller residuals. If its result is near the one before, then
+//! whatever has amplified them has not mattered.
+
+use super::attempts::Effort;
+use super::sketches::Sketches;
+use super::solve::{End, Job};
+use crate::error::{Error, Result, Status};
+use crate::operator::Operator;
+use crate::scalar::Scalar;
+use crate::vectors::Id;
+
+/// The factor on the residuals, and the least on the tolerances that it may take to get it.
+const STRICTER: [f64; 2] = [1e-3, 1e-8];
+const MAX_SOLVES: usize = 4;
+/// The error of the stricter solve is taken as this many times the distance,
+const MARGIN: f64 = 3.0;
+/// and there is no hope unless each distance is this share of the one before.
+const PROGRESS: f64 = 0.3;
+
+type Attempt<'a, J, T> = dyn FnMut(&mut J, &mut dyn Operator<T>, Effort) -> Result<End> + 'a;
+
+impl<T: Scalar> Job<'_, '_, T> {
+    /// Goes on from the `end` of the attempts so far, whose results the outputs hold.
+    pub(super) fn confirm(
+        &mut self,
+        a: &mut dyn Operator<T>,
+        inputs: &[Id],
+        mut end: End,
+        attempt: &mut Attempt<Self, T>,
+    ) -> Result<End> {
+        let (mut sketches, mut before) = (Sketches::new(inputs), f64::INFINITY);
+        sketches.distances(a.vectors(), &self.outputs)?;
+        for _ in 0..MAX_SOLVES {
+            let shares = self.outputs.iter().map(|o| o.truncation / self.settings.tolerance(o.norm));
+            let used = shares.fold(0.0, f64::max) / end.effort.strictness;
+            let factor = (STRICTER[0] * used.min(1.0)).max(STRICTER[1]);
+            let (strictness, noise_share) =
+                (factor * end.effort.strictness, STRICTER[0] * end.effort.noise_share);
+            end = attempt(self, a, Effort { strictness, noise_share, ..end.effort })?;
+            if end.floor.is_none() {
+                return Ok(end);
+            }
+            let (distances, mut miss) = (sketches.distances(a.vectors(), &self.outputs)?, 0.0f64);
+            for (output, distance) in self.outputs.iter_mut().zip(distances) {
+                output.truncation = output.truncation.max(MARGIN * distance);
+                let tolerance = self.settings.tolerance.limit(output.norm);
+                miss = miss.max((output.truncation + output.rounding) / tolerance);
+            }
+            end.is_measured = true;
+            if miss <= 1.0 || end.outcome.is_err() {
+                return Ok(end);
+            } else if miss > PROGRESS * std::mem::replace(&mut before, miss) {
+                break;
+            }
+        }
+        let last = self.outputs[self.outputs.len() - 1];
+        let message = format!(
+            "the tolerance {:.1e} could not be met, since the problem amplifies errors: stricter \
+             solves still differ by {:.1e}",
+            self.settings.tolerance.limit(last.norm),
+            last.truncation / MARGIN
+        );
+        Ok(End { outcome: Err(Error::new(Status::Inaccurate, message)), ..end })
+    }
+}
