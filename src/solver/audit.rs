@@ -27,6 +27,12 @@ const USUAL_ACCURACY: f64 = -13.8;
 const SLIGHT: f64 = 0.5;
 /// An exponent that is short of the abscissa may be too low by this share.
 const DOUBT: f64 = 0.5;
+/// A steep A is watched for the time in which its abscissa would give e to the first power. If the
+/// random vector keeps growing, up to e to the second, the models of growth are not trusted.
+const TRIAL: f64 = 6.0;
+const CLIMB: f64 = 2.0;
+/// Steps on short vectors cost little, and get this greater share, up to so many entries in all.
+const SHORT: (f64, f64) = (0.3, 2e4);
 /// A suspicion is followed up with so many times the solve's products, and so many more.
 const PURSUIT: [u64; 2] = [4, 300];
 /// An exponent has settled if twice the steps change it by less than 1 and this share of itself.
@@ -44,6 +50,10 @@ pub(super) struct Seen {
     /// The rate of the mode that lasts longest, and the right edge of the numerical range.
     pub rate: f64,
     pub edge: f64,
+    /// The logarithm of the solution's last norm over its largest.
+    pub decay: f64,
+    /// Whether that edge is a good part of ‖Â‖, and errors were taken to grow far more slowly.
+    pub is_steep: bool,
 }
 
 pub(super) enum Hidden {
@@ -76,7 +86,10 @@ pub(super) struct Audit<'a, T> {
 impl<T: Scalar> Audit<'_, T> {
     /// Whether a bound on the growth leaves nothing to look for.
     pub(super) fn is_settled_by(&self, envelope: Envelope) -> bool {
-        envelope.rate <= self.needed_decay.unwrap_or(0.0).max(self.seen.rate + HARMLESS)
+        match self.needed_decay {
+            Some(needed) => envelope.rate <= needed.max(self.seen.decay + HARMLESS),
+            None => envelope.rate <= self.seen.rate + HARMLESS && !self.seen.is_steep || envelope.rate <= HARMLESS,
+        }
     }
 
     /// Growth that the solve did not allow for, and that may matter. `glimpse` holds the first
@@ -88,9 +101,15 @@ impl<T: Scalar> Audit<'_, T> {
     ) -> Result<Option<Hidden>> {
         let products = a.products() - self.checks;
         let pursuit = PURSUIT[0] * products + PURSUIT[1];
-        let Some(found) = self.search(a, glimpse, products, pursuit)? else { return Ok(None) };
+        let mut found = self.search(a, glimpse, products, pursuit)?;
+        let needed = self.needed_decay.filter(|_| found.is_none() && self.seen.edge >= 0.0);
+        if let Some(needed) = needed {
+            found = self.linger(a, needed, pursuit)?;
+        }
+        let Some(found) = found else { return Ok(None) };
         if std::env::var("DBG").is_ok() { eprintln!("found {found:?} seen {:?} K {products} now {}", self.seen, a.products()); }
-        let (rate, limit) = (found.lasting_rate(), self.seen.rate + HARMLESS);
+        let seen = if needed.is_some() { self.seen.decay } else { self.seen.rate };
+        let (rate, limit) = (found.lasting_rate(), seen + HARMLESS);
         let exponent = found.abscissa.min(found.exponent() + DOUBT * found.exponent().abs());
         let mut is_clear = rate > limit;
         for &(id, norm, size) in self.inputs.iter().filter(|_| rate > limit) {
@@ -101,9 +120,12 @@ impl<T: Scalar> Audit<'_, T> {
             if gain <= 0.0 {
                 continue;
             }
-            let way = (Restart::FromLatest, f64::INFINITY);
+            let way = (Restart::FromLatest, if needed.is_some() { limit } else { f64::INFINITY });
             let mut scout = Scout::new(a, (self.basis)(), (id, norm), way)?;
-            let shows = |scout: &Scout<T>| scout.growth().lasting_rate() > limit;
+            let shows = |scout: &Scout<T>| match needed {
+                Some(_) => scout.rightmost > 0.5 * (limit + rate),
+                None => scout.growth().lasting_rate() > limit,
+            };
             let outcome = self.follow(a, &mut scout, Quarry { rate, gain }, pursuit, shows)?;
             if std::env::var("DBG").is_ok() { eprintln!("audit {:?} {outcome:?} gain {} now {}", scout.growth(), gain, a.products()); }
             // Short of a mode, only amplification that is not normal keeps the gain from rising.
@@ -116,7 +138,15 @@ impl<T: Scalar> Audit<'_, T> {
         Ok((!is_clear).then_some(Hidden::Transient))
     }
 
-    /// The growth from a random vector, if it is more than was allowed for.
+    /// A scout from the random vector.
+    fn scout(&self, a: &mut dyn Operator<T>) -> Result<Scout<T>> {
+        let state = a.vectors().slot(STATE)?;
+        a.vectors().randomise(state)?;
+        let norm = a.vectors().norm(state)?;
+        Scout::new(a, (self.basis)(), (state, norm), (Restart::InTime, self.seen.edge + SLIGHT))
+    }
+
+    /// The growth from a random vector, if it is more than was allowed for, or too steep to trust.
     fn search(
         &mut self,
         a: &mut dyn Operator<T>,
@@ -124,51 +154,66 @@ impl<T: Scalar> Audit<'_, T> {
         products: u64,
         pursuit: u64,
     ) -> Result<Option<Growth>> {
-        let (limit, edge) = (self.seen.exponent + HARMLESS, self.seen.edge + SLIGHT);
+        let Seen { exponent, edge, is_steep, .. } = self.seen;
+        let (limit, suspect) = (exponent + HARMLESS, edge + SLIGHT);
         let (quarry, steps) = self.plan(a.vectors().order(), products);
-        if let Some(small) = glimpse
+        if let Some(small) = glimpse.filter(|_| !is_steep)
             && small.h.log_gain(quarry.rate) >= quarry.gain
-            && abscissa(&small.h, small.scale, edge.min(limit))? <= edge.min(limit)
+            && abscissa(&small.h, small.scale, suspect.min(limit))? <= suspect.min(limit)
         {
             return Ok(None);
         }
 
-        let state = a.vectors().slot(STATE)?;
-        a.vectors().randomise(state)?;
-        let norm = a.vectors().norm(state)?;
-        let mut scout = Scout::new(a, (self.basis)(), (state, norm), (Restart::InTime, edge))?;
-        let (start, endless) = (a.products(), Quarry { gain: f64::INFINITY, ..quarry });
+        let (mut scout, start) = (self.scout(a)?, a.products());
         let mut outcome = self.follow(a, &mut scout, quarry, steps, |_| false)?;
         let mut is_settled = false;
-        if std::env::var("DBG").is_ok() { eprintln!("probe {:?} {:?} {} {} {outcome:?} seen {:?} {:?} K {products} now {}", scout.growth(), scout.peak, scout.forecast, scout.rightmost, self.seen, self.needed_decay, a.products()); }
+        if std::env::var("DBG").is_ok() { eprintln!("probe {:?} {:?} {} {outcome:?} seen {:?} {:?} K {products} now {}", scout.growth(), scout.position(), scout.rightmost, self.seen, self.needed_decay, a.products()); }
         // Twice the steps each time, until the suspicion is gone or the growth is known.
-        while outcome != Outcome::Ended && !scout.is_exact() {
-            let (before, spent) = (scout.found().exponent(), a.products() - start);
-            let is_unresolved = scout.rightmost > edge.max(scout.found().lasting_rate() + HARMLESS);
-            let is_open = scout.forecast > limit.max(before + HARMLESS)
-                || is_unresolved
-                || !is_settled && (before > limit || scout.rightmost > edge);
-            if !is_open || spent >= pursuit || scout.peak.0 > limit + HOPELESS {
-                break;
+        loop {
+            let (found, (time, height)) = (scout.found(), scout.position());
+            let (before, spent) = (found.exponent(), a.products() - start);
+            let is_unresolved = scout.rightmost > suspect.max(found.lasting_rate() + HARMLESS);
+            let is_open = is_unresolved || !is_settled && (before > limit || scout.rightmost > suspect);
+            let is_climbing = scout.is_climbing() && (is_steep || height > limit * time);
+            let is_untried = is_steep && time * edge < TRIAL && found.is_general;
+            let is_over = outcome == Outcome::Ended || scout.is_exact() || spent >= pursuit;
+            let has_climbed = is_climbing && height > if is_steep { CLIMB } else { limit };
+            if is_over || height > limit + HOPELESS || !is_open && (has_climbed || !is_climbing && !is_untried) {
+                return Ok((before > limit || has_climbed).then_some(found));
             }
-            outcome = self.follow(a, &mut scout, endless, spent.max(FEWEST_STEPS), |_| false)?;
-            let change = (scout.found().exponent() - before).abs();
-            is_settled = change <= 1.0 + SETTLED * before.abs();
+            outcome = self.follow(a, &mut scout, Quarry::NONE, spent.max(FEWEST_STEPS), |_| false)?;
+            is_settled = (scout.found().exponent() - before).abs() <= 1.0 + SETTLED * before.abs();
         }
-        Ok(Some(scout.found()).filter(|found| found.exponent() > limit))
+    }
+
+    /// The decay of a random vector, if it is slower than `needed`. This is for an A whose
+    /// numerical range shows no decay, and takes a whole solve.
+    fn linger(&mut self, a: &mut dyn Operator<T>, needed: f64, steps: u64) -> Result<Option<Growth>> {
+        let mut scout = self.scout(a)?;
+        self.follow(a, &mut scout, Quarry::NONE, steps, |_| false)?;
+        let (time, height) = scout.position();
+        let rate = match time > 0.0 {
+            true => (height + 0.5 * libm::log(a.vectors().order() as f64)) / time,
+            false => scout.rightmost,
+        };
+        let mut found = Growth::new(0, 0.0);
+        found.trust(rate.min(0.0), 0.0);
+        Ok((found.exponent() > needed.max(self.seen.decay + HARMLESS)).then_some(found))
     }
 
     /// What the scout from the random vector is to rule out, and the most steps that it may take.
     fn plan(&self, order: u64, products: u64) -> (Quarry, u64) {
         let boost = (USUAL_ACCURACY / self.accuracy.min(-1.0)).clamp(1.0, 4.0);
-        let spare = ((SHARE * boost * boost * products as f64) as u64).saturating_sub(self.checks);
+        let whole = boost * boost * products as f64;
+        let spare = ((SHARE * whole) as u64).saturating_sub(self.checks);
+        let cheap = (SHORT.0 * whole).min(SHORT.1 / order as f64) as u64;
         let (fewest, least) = ((boost * FEWEST_STEPS as f64) as u64, self.seen.rate + HARMLESS);
         let (rate, steps) = match self.needed_decay {
-            Some(rate) if rate < -HARMLESS => (rate.max(least), products.max(PURSUIT[1])),
-            _ if spare > fewest => (least, spare),
+            Some(rate) if rate < -HARMLESS && self.seen.edge < 0.0 => (rate.max(least), products.max(PURSUIT[1])),
+            _ if spare > fewest.max(cheap) => (least, spare),
             _ => {
-                let harmful = (products as f64).min(-2.0 * self.accuracy);
-                (least.max(self.seen.rate + harmful), fewest)
+                let harmful = (products as f64).min(-self.accuracy);
+                (least.max(self.seen.rate + harmful), fewest.max(cheap))
             }
         };
         (Quarry { rate, gain: 0.5 * libm::log(order as f64) }, steps)

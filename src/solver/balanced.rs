@@ -4,12 +4,14 @@
 //! and the relative tolerance has to make up for that.
 
 use super::settings::Settings;
-use super::{Input, Report, Request};
+use super::{Input, Report, Request, Tolerance};
 use crate::error::{Result, Status, try_with_capacity};
 use crate::scalar::{Scalar, norm};
 
 /// The first guess at ‖w‖/‖ŵ‖. It does not ask for a relative error below the second number.
 const GUESS: [f64; 2] = [4e-3, 1e-11];
+/// The guess is low, so an error up to this many times the aim is not worth measuring.
+const LENIENCE: f64 = 8.0;
 /// A second solve allows for a ratio this much smaller than the first one found.
 const CAUTION: f64 = 0.5;
 
@@ -41,6 +43,10 @@ pub(super) fn solve_balanced<T: Scalar>(
     let rtol = settings.tolerance.rtol;
     let mut own = settings;
     own.tolerance.rtol = (GUESS[0] * rtol).max(GUESS[1].min(rtol));
+    if times.len() == 1 {
+        // Whether the error is within the true tolerance can then be told afterwards.
+        own.tolerance.enough_rtol = (LENIENCE * own.tolerance.rtol).min(rtol);
+    }
     let (mut spent, mut is_first) = (Report::default(), true);
     loop {
         let request = Request { direction, times, u: &inputs[1..], v: inputs[0], w };
@@ -66,7 +72,7 @@ pub(super) fn solve_balanced<T: Scalar>(
             enough = enough.min(tolerance / scaled);
             is_met &= times[j] == 0.0
                 || is_last && report.error_bound <= tolerance
-                || status == Status::Success && own.tolerance(scaled) <= tolerance;
+                || status == Status::Success && own.tolerance.limit(scaled) <= tolerance;
         }
         if matches!(status, Status::WorkLimit | Status::Cancelled) {
             return outcome;
@@ -80,7 +86,8 @@ pub(super) fn solve_balanced<T: Scalar>(
                 "the tolerance could not be confirmed, since the unknowns differ so much in scale",
             )));
         }
-        (own.tolerance.rtol, own.max_products) = (CAUTION * enough, settings.max_products - report.products);
+        own.tolerance = Tolerance::new(CAUTION * enough, settings.tolerance.atol);
+        own.max_products -= report.products;
         (spent, is_first) = (*report, false);
     }
 }

@@ -13,6 +13,10 @@ use crate::vectors::Id;
 
 /// A solution that has fallen to this share of its largest norm may owe its success to decay.
 const DECAYED: f64 = 0.01;
+/// The share of the rounding errors up to which a part of the solution may have gone unnoticed.
+const UNHEARD: f64 = 0.1;
+/// Diffusion and transport keep the abscissa below this share of ‖Â‖.
+const STEEP: f64 = 0.1;
 /// A new start can drive the truncation error down, but not the rounding errors. Their model
 /// exceeds them by up to this factor.
 const PESSIMISM: f64 = 1e3;
@@ -24,6 +28,8 @@ pub(super) struct Case<'a, T> {
     pub growth: Growth,
     /// The relative change in the solution that the errors of the products would cause.
     pub floor: f64,
+    /// ‖Â‖
+    pub scale: f64,
     pub glimpse: Option<&'a SmallProblem<T>>,
     /// The products before the first attempt.
     pub checks: u64,
@@ -48,7 +54,7 @@ impl<T: Scalar> Job<'_, '_, T> {
         basis: &dyn Fn() -> Basis<T>,
         case: Case<T>,
     ) -> Result<Finding> {
-        let Case { inputs, growth, floor, glimpse, checks } = case;
+        let Case { inputs, growth, floor, scale, glimpse, checks } = case;
         let moved = self.outputs.iter().filter(|output| output.time > 0.0);
         let tolerances: Vec<_> = moved.map(|o| (o.time, self.settings.tolerance(o.norm))).collect();
         if inputs.is_empty() || tolerances.is_empty() {
@@ -59,16 +65,18 @@ impl<T: Scalar> Job<'_, '_, T> {
         let tolerance = self.settings.tolerance(last.norm);
         let accuracy = libm::log(tolerance) - libm::log(largest);
         let allowed = tolerance.max(last.truncation + last.rounding);
-        let needed_decay = Some(libm::log(allowed) - libm::log(largest) - libm::log(floor))
-            .filter(|&rate| rate < 0.0 && last.norm < DECAYED * largest && growth.abscissa < 0.0);
-        let least = if needed_decay.is_some() { f64::NEG_INFINITY } else { 0.0 };
+        let needed_decay = Some(libm::log(allowed) - libm::log(largest) - libm::log(UNHEARD * floor))
+            .filter(|&rate| rate < 0.0 && last.norm < DECAYED * largest);
+        let least = if needed_decay.is_some() && growth.abscissa < 0.0 { f64::NEG_INFINITY } else { 0.0 };
         // A mode shows in H before it matters, but a transient may have passed by then.
         let exponent = match growth.is_general && growth.is_seen() {
             true => libm::log(last.gain),
             false => growth.exponent().max(least),
         };
         let (rate, edge) = (growth.lasting_rate().max(least), growth.abscissa.max(least));
-        let seen = Seen { exponent, rate, edge };
+        let is_steep = growth.is_general && edge > (STEEP * scale).max(exponent);
+        let decay = libm::log(last.norm.max(f64::MIN_POSITIVE)) - libm::log(largest);
+        let seen = Seen { exponent, rate, edge, decay, is_steep };
 
         let (watch, cycles, mut is_cancelled) = (&mut self.watch, self.report.cycles, false);
         let mut pause = |a: &mut dyn Operator<T>| {

@@ -17,7 +17,7 @@ use crate::vectors::Id;
 /// The relative error up to which the scout follows its vector in time, and that of its basis.
 const TOLERANCE: f64 = 1e-2;
 const PRECISION: f64 = 1e-6;
-/// Exponential growth has half of its rise in the later half of a span. A transient has less.
+/// Exponential growth has half of its rise in the later half of the time. A transient has less.
 const STEADY: f64 = 0.4;
 
 /// A mode, by its rate, and the logarithm of the gain that rules it out.
@@ -25,6 +25,10 @@ const STEADY: f64 = 0.4;
 pub(super) struct Quarry {
     pub rate: f64,
     pub gain: f64,
+}
+
+impl Quarry {
+    pub(super) const NONE: Self = Self { rate: 0.0, gain: f64::INFINITY };
 }
 
 /// How a scout goes on when its memory is full, unless Lanczos's recurrence just does.
@@ -51,12 +55,10 @@ pub(super) struct Scout<T> {
     restart: Restart,
     /// Whether the basis is to be extended, rather than started from [`STATE`].
     is_started: bool,
-    /// The logarithm of the gain, or of the solution's norm, at the latest restart.
+    /// The logarithm of the gain at the latest restart.
     level: f64,
-    /// The highest logarithm of the solution's norm, and its time.
-    pub peak: (f64, f64),
-    /// Where that logarithm would be at the last time, if it went on as it has lately.
-    pub forecast: f64,
+    /// Times, with the logarithm of the solution's norm at each.
+    trail: Vec<(f64, f64)>,
     /// The largest real part of the latest Ritz values, if the abscissa is beyond `edge`.
     pub rightmost: f64,
     edge: f64,
@@ -75,9 +77,9 @@ impl<T: Scalar> Scout<T> {
         basis.keep_any_remainder();
         let growth = Growth::new(basis.slots.count - 2, 0.0);
         let control = Control::new(Budget::relative(TOLERANCE), growth, 1.0, a.vectors().order());
-        let (peak, [forecast, rightmost]) = ((0.0, 1.0), [f64::NEG_INFINITY; 2]);
+        let (trail, rightmost) = (Vec::new(), f64::NEG_INFINITY);
         let (is_started, level) = (false, 0.0);
-        Ok(Self { basis, control, restart, is_started, level, peak, forecast, rightmost, edge })
+        Ok(Self { basis, control, restart, is_started, level, trail, rightmost, edge })
     }
 
     /// What H has shown so far.
@@ -88,8 +90,23 @@ impl<T: Scalar> Scout<T> {
     /// The same, with the growth that the scout's own vector has had.
     pub(super) fn found(&self) -> Growth {
         let mut found = self.control.growth;
-        found.witness(self.peak.0);
+        found.witness(self.trail.iter().map(|point| point.1).fold(0.0, f64::max));
         found
+    }
+
+    /// The time that the solution has come to, and the logarithm of its norm there.
+    pub(super) fn position(&self) -> (f64, f64) {
+        self.trail.last().copied().unwrap_or((0.0, 0.0))
+    }
+
+    /// Whether that norm grows exponentially.
+    pub(super) fn is_climbing(&self) -> bool {
+        let (time, height) = self.position();
+        let i = self.trail.partition_point(|point| point.0 < 0.5 * time);
+        let Some(&after) = self.trail.get(i).filter(|_| height > 0.0) else { return false };
+        let before = i.checked_sub(1).map_or((0.0, 0.0), |i| self.trail[i]);
+        let slope = (after.1 - before.1) / (after.0 - before.0);
+        height - (before.1 + slope * (0.5 * time - before.0)) > STEADY * height
     }
 
     /// Whether H holds all that the vector can come to.
@@ -142,6 +159,7 @@ impl<T: Scalar> Scout<T> {
         a.vectors().assign(state, &terms)?;
         let length = a.vectors().norm(state)?;
         if !length.is_normal() {
+            self.trail.push((1.0, f64::NEG_INFINITY));
             return Ok(Outcome::Ended);
         }
         normalise(a, state, length, 1.0)?;
@@ -149,16 +167,12 @@ impl<T: Scalar> Scout<T> {
         self.control.account.time += span;
         // The solution has the mode's share multiplied by exp(rate · span).
         self.level += quarry.rate * span - libm::log(length);
-        let height = quarry.rate * self.control.account.time - self.level;
-        self.forecast = f64::NEG_INFINITY;
-        if height > self.peak.0 {
-            self.peak = (height, self.control.account.time);
+        let height = self.position().1 + libm::log(length);
+        if self.trail.is_empty() {
             let halfway = reach.account_at(&projection.small.frame, 0.5 * span)?.norm;
-            let (rise, late_rise) = (libm::log(length), libm::log(length / halfway));
-            if late_rise > STEADY * rise {
-                self.forecast = height + 2.0 * late_rise / span * self.control.rest();
-            }
+            self.trail.push((0.5 * span, libm::log(halfway)));
         }
+        self.trail.push((self.control.account.time, height));
         self.is_started = false;
         Ok(if is_last { Outcome::Ended } else { Outcome::Open })
     }

@@ -54,8 +54,8 @@ pub(super) struct End {
     pub growth: Growth,
     /// That of the last attempt.
     pub effort: Effort,
-    /// [`Evidence::floor`], unless they stopped early.
-    pub floor: Option<f64>,
+    /// [`Evidence::floor`] and ‖Â‖, unless they stopped early.
+    pub floor: Option<[f64; 2]>,
     /// Whether a measurement stands in for the model of the errors.
     pub is_measured: bool,
 }
@@ -102,9 +102,9 @@ impl<T: Scalar> Job<'_, '_, T> {
         };
         let mut end = attempt(&mut self, a, growth, Effort::default())?;
         let mut is_proven = end.growth.envelope().is_some();
-        if let Some(floor) = end.floor {
+        if let Some([floor, scale]) = end.floor {
             let glimpse = first.as_ref();
-            let case = Case { inputs: sources, growth: end.growth, floor, glimpse, checks };
+            let case = Case { inputs: sources, growth: end.growth, floor, scale, glimpse, checks };
             let finding = self.review(a, &new_basis, case)?;
             is_proven = matches!(finding, Finding::Proven);
             match finding {
@@ -184,7 +184,7 @@ impl<T: Scalar> Job<'_, '_, T> {
             match attempts.next(a.vectors(), &mut self.outputs, &evidence, effort)? {
                 Next::Again(next) => effort = next,
                 Next::End(outcome) => {
-                    let (floor, is_measured) = (Some(evidence.floor()), attempts.has_compared);
+                    let (floor, is_measured) = (Some([evidence.floor(), evidence.scale]), attempts.has_compared);
                     return Ok(End { outcome, growth: known.growth, effort, floor, is_measured });
                 }
             }
