@@ -6,6 +6,7 @@
 !   WHOLE           the type of the integers; the default integer if undefined
 !   ANY_RANK        defined if a generic name must find it for arrays of any rank, and for array
 !                   elements, as an implicit interface would allow
+!   RELEASED        defined if it keeps the CONTIGUOUS dummies of the first release; see dummies.inc
 
 #ifndef LABEL
 #define LABEL "PHIRT"
@@ -13,7 +14,10 @@
 #ifndef WHOLE
 #define WHOLE integer
 #endif
-#if defined(ANY_RANK) && !defined(__flang__)
+#if defined(ANY_RANK) && defined(__GFORTRAN__) && !defined(RELEASED)
+#define ARRAY dimension(..), target
+#define GATHERS
+#elif defined(ANY_RANK) && !defined(__flang__)
 #define ARRAY dimension(..), contiguous, target
 #else
 #define ARRAY dimension(*), target
@@ -48,14 +52,38 @@ recursive subroutine ROUTINE(n, m, t, u, v, w, tol, anorm, wsp, lwsp, iwsp, liws
   ! Flang 19 has no assumed rank.
   !dir$ ignore_tkr(r) u, v, w, wsp, iwsp
 #endif
+#ifdef GATHERS
+  type(section) :: arrays(5)
+#endif
 
   associate (ignored => anorm)
   end associate
+#ifdef GATHERS
+  arrays = [section_of(u, storage_size(u)), section_of(v, storage_size(v)), &
+            section_of(w, storage_size(w)), section_of(wsp, storage_size(wsp)), &
+            section_of(iwsp, storage_size(iwsp))]
+  if (.not. gathered(arrays)) then
+    iflag = no_memory("a copy of an array section")
+    iflag = flag_no_memory
+    return
+  end if
+  iflag = legacy_krylov(LABEL//c_null_char, FAMILY, storage_size(w, c_int), &
+                        storage_size(n, c_int), int(n, c_int64_t), int(m, c_int64_t), t, &
+                        arrays(1)%address, arrays(2)%address, arrays(3)%address, c_loc(tol), &
+                        arrays(4)%address, int(lwsp, c_int64_t), &
+                        arrays(5)%address, int(liwsp, c_int64_t), &
+                        c_funloc(matvec), tracer(int(itrace, c_int64_t)))
+  call scatter(arrays(3))
+  call scatter(arrays(4))
+  call scatter(arrays(5))
+  call discard(arrays)
+#else
   iflag = legacy_krylov(LABEL//c_null_char, FAMILY, storage_size(w, c_int), &
                         storage_size(n, c_int), int(n, c_int64_t), int(m, c_int64_t), t, &
                         FORCING, c_loc(v), c_loc(w), c_loc(tol), &
                         c_loc(wsp), int(lwsp, c_int64_t), c_loc(iwsp), int(liwsp, c_int64_t), &
                         c_funloc(matvec), tracer(int(itrace, c_int64_t)))
+#endif
 end subroutine
 
 #undef ROUTINE
@@ -63,4 +91,5 @@ end subroutine
 #undef FAMILY
 #undef WHOLE
 #undef ARRAY
+#undef GATHERS
 #undef FORCING

@@ -7,6 +7,8 @@ module phirt_legacy
 
   !> Which Krylov routine is meant. The values are those of src/ffi/legacy.rs.
   integer(c_int), parameter :: family_phiv = 0, family_expv = 1, family_markov = 2
+  !> The iflag of src/legacy/flag.rs for memory that ran out.
+  integer(c_int), parameter :: flag_no_memory = -5
 
   interface
     function legacy_krylov(routine, family, scalar_bits, integer_bits, n, m, t, u, v, w, tol, &

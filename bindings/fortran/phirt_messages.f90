@@ -6,7 +6,7 @@ module phirt_messages
   use phirt_c_api
   implicit none
   private
-  public :: phirt_strerror, phirt_last_message, refusal
+  public :: phirt_strerror, phirt_last_message, refusal, no_memory
 
   interface
     pure type(c_ptr) function c_strerror(status) bind(c, name="phirt_strerror")
@@ -59,6 +59,13 @@ contains
     character(*), intent(in) :: cause
 
     refusal = c_fail(PHIRT_ERROR_ARGUMENT, cause//c_null_char)
+  end function
+
+  !> The same for an allocation that failed.
+  recursive integer(c_int) function no_memory(purpose)
+    character(*), intent(in) :: purpose
+
+    no_memory = c_fail(PHIRT_ERROR_MEMORY, "there is no memory for "//purpose//c_null_char)
   end function
 
 end module

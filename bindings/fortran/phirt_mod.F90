@@ -5,11 +5,12 @@ module phirt_mod
   use phirt_c_api
   use phirt_callbacks
   use phirt_messages
+  use phirt_sections
   use phirt_solvers
   implicit none
   private
 
-  public :: phirt, phirt_solve, phirt_solver, phirt_report
+  public :: phirt, phirt_solve, phirt_solve_in_place, phirt_solver, phirt_report
   public :: phirt_real_operator, phirt_complex_operator, phirt_monitor, phirt_progress
   public :: phirt_strerror, phirt_last_message
   public :: phirt_residual_bound, phirt_residual_bound_closed, phirt_plan_restarts, phirt_plan
@@ -21,19 +22,29 @@ module phirt_mod
 
   !> DGPHIV or ZGPHIV, by the type of the vectors, with integers of 4 or 8 bytes.
   interface phirt
-    module procedure real_phiv_32, real_phiv_64, complex_phiv_32, complex_phiv_64
+    module procedure phirt_dphiv_32, phirt_dphiv_64, phirt_zphiv_32, phirt_zphiv_64
   end interface
 
-  !> One solve, on a solver of its own.
-  interface phirt_solve
-    module procedure real_solve, complex_solve
-  end interface
+  ! Programs built against the first release call these. gfortran exports a private procedure only
+  ! if a type binds it.
+  type, abstract :: phirt_released
+  contains
+    procedure, nopass :: real_phiv_32, real_phiv_64, complex_phiv_32, complex_phiv_64, real_solve, &
+      complex_solve
+  end type
 
 contains
 
 #define ANY_RANK
 
 #define SCALAR real(c_double)
+#define ROUTINE phirt_dphiv_32
+#define WHOLE integer(c_int32_t)
+#include "krylov.inc"
+#define ROUTINE phirt_dphiv_64
+#define WHOLE integer(c_int64_t)
+#include "krylov.inc"
+#define RELEASED
 #define ROUTINE real_phiv_32
 #define WHOLE integer(c_int32_t)
 #include "krylov.inc"
@@ -43,9 +54,18 @@ contains
 #define ROUTINE real_solve
 #define OPERATOR_TYPE phirt_real_operator
 #include "solve_once.inc"
+#undef OPERATOR_TYPE
+#undef RELEASED
 #undef SCALAR
 
 #define SCALAR complex(c_double)
+#define ROUTINE phirt_zphiv_32
+#define WHOLE integer(c_int32_t)
+#include "krylov.inc"
+#define ROUTINE phirt_zphiv_64
+#define WHOLE integer(c_int64_t)
+#include "krylov.inc"
+#define RELEASED
 #define ROUTINE complex_phiv_32
 #define WHOLE integer(c_int32_t)
 #include "krylov.inc"
@@ -55,5 +75,8 @@ contains
 #define ROUTINE complex_solve
 #define OPERATOR_TYPE phirt_complex_operator
 #include "solve_once.inc"
+#undef OPERATOR_TYPE
+#undef RELEASED
+#undef SCALAR
 
 end module

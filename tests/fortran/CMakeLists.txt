@@ -3,3 +3,20 @@ foreach(name solver control stored generic traps)
 endforeach()
 phirt_add_test(fortran_reentrant SOURCES reentrant.f90 support.f90 LIBRARIES phirt::fortran OPENMP)
 phirt_add_test(fortran_external SOURCES external.f LIBRARIES phirt::fortran)
+
+# What a compiler does with an argument depends on how it optimises the caller.
+foreach(level O0 O2)
+  foreach(name arguments copies in_place)
+    phirt_add_test(fortran_${name}_${level} SOURCES ${name}.f90 support.f90 LIBRARIES phirt::fortran)
+    target_compile_options(fortran_${name}_${level} PRIVATE -${level})
+  endforeach()
+endforeach()
+if(CMAKE_Fortran_COMPILER_ID STREQUAL GNU)
+  phirt_add_test(fortran_ranks SOURCES ranks.f90 support.f90 LIBRARIES phirt::fortran)
+endif()
+phirt_add_test(fortran_threaded_copies SOURCES threaded_copies.f90 support.f90
+  LIBRARIES phirt::fortran OPENMP)
+
+phirt_register_test(fortran_released_programs native "${PROJECT_SOURCE_DIR}/tests/abi/released"
+  "${CMAKE_Fortran_COMPILER}" "${PROJECT_BINARY_DIR}/lib")
+set_tests_properties(fortran_released_programs PROPERTIES SKIP_RETURN_CODE 77)
