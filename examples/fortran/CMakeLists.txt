@@ -1,3 +1,4 @@
 phirt_add_test(example_fortran_first SOURCES first.f90 LIBRARIES phirt::fortran)
 phirt_add_test(example_fortran_heat SOURCES heat_problem.f90 heat.f90 LIBRARIES phirt::fortran NO_VALGRIND)
 phirt_add_test(example_fortran_rosenbrock SOURCES rosenbrock.f90 LIBRARIES phirt::fortran)
+phirt_add_test(example_fortran_steps SOURCES steps.f90 LIBRARIES phirt::fortran)
