@@ -4,7 +4,8 @@
 ! rank, and ranks are then checked at run time, because it mistreats the other declarations:
 !
 !   CONTIGUOUS     takes an associate name for contiguous, and crashes on an absent optional
-!   assumed shape  misreads a pointer to `points(:)%x`
+!   assumed shape  misreads a pointer to `points(:)%x`. Reading the descriptor's span does not
+!                  help: it is undefined there after an assignment such as `v = matmul(a, x)`
 !
 ! Procedures of the first release (RELEASED) keep the declaration that their callers were built for.
 

@@ -26,7 +26,8 @@ module phirt_solvers
     !> the copy counts as not initialised, and never uses or frees the handle.
     type(c_ptr) :: home = c_null_ptr
     !> For phirt_handles. A copy that returns to `home` may bring one that is no longer valid.
-    integer(int64) :: ticket = 0
+    !> gfortran lets its name clash with a component of a program's extension, hence the prefix.
+    integer(int64) :: phirt_ticket = 0
     type(context) :: callbacks
     !> `entries` is the number of values of a stored matrix, or -1 for an operator.
     integer(int64) :: n = 0, entries = -1
@@ -98,7 +99,7 @@ contains
     type(c_ptr) :: here
 
     here = c_loc(self%callbacks)
-    own_ticket = merge(self%ticket, 0_int64, c_associated(self%home, here))
+    own_ticket = merge(self%phirt_ticket, 0_int64, c_associated(self%home, here))
   end function
 
   !> Releases the solver's memory. It may then be initialised again.
@@ -106,7 +107,7 @@ contains
     class(phirt_state), target, intent(inout) :: self
 
     call free_handle(own_ticket(self))
-    self%ticket = 0
+    self%phirt_ticket = 0
   end subroutine
 
   impure elemental subroutine finalise(self)
@@ -134,8 +135,8 @@ contains
     type(c_ptr), intent(in) :: c_handle
 
     status = 0
-    self%ticket = new_ticket(c_handle)
-    if (self%ticket == 0) status = no_memory("the table of solvers")
+    self%phirt_ticket = new_ticket(c_handle)
+    if (self%phirt_ticket == 0) status = no_memory("the table of solvers")
   end function
 
   !> `operator` must not be a POINTER here, though that would make the compiler insist on a TARGET:

@@ -27,6 +27,7 @@ program arguments
   call stored_matrices()
   call absent()
   call odd_bounds()
+  call intrinsic_results()
   call no_copies()
   call old_arguments()
 
@@ -265,6 +266,18 @@ contains
                      pack(w, w < -9), status)
     call stored%solve(1d0, w, status, v=ramp)
     call solved(status, w - ramp, "empty expressions as a matrix")
+  end subroutine
+
+  !> gfortran leaves a part of their descriptors undefined.
+  subroutine intrinsic_results()
+    real(8), allocatable :: u(:), v(:), w(:)
+
+    allocate (w, source=ramp)
+    v = eoshift(w, 0)
+    w = wave
+    u = pack(w, w < 2)
+    call solver%solve(1d0, w, status, u, v)
+    call solved(status, w - wanted, "allocatables that hold the results of intrinsics")
   end subroutine
 
   !> The library can see that v overlaps w only if neither is copied.
