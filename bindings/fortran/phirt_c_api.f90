@@ -115,6 +115,13 @@ module phirt_c_api
       real(c_double), value :: rtol, atol
     end function
 
+    integer(c_int) function c_set_growth_bound(solver, factor, rate) &
+      bind(c, name="phirt_set_growth_bound")
+      import
+      type(c_ptr), value :: solver
+      real(c_double), value :: factor, rate
+    end function
+
     integer(c_int) function c_set_monitor(solver, monitor, ctx) bind(c, name="phirt_set_monitor")
       import
       type(c_ptr), value :: solver, ctx

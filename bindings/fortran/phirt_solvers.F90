@@ -44,6 +44,7 @@ module phirt_solvers
     generic :: set_values => d_set_values, z_set_values
     generic :: solve => d_solve, z_solve, z_solve_ct
     generic :: solve_in_place => d_in_place, z_in_place, z_in_place_ct
+    procedure, non_overridable :: set_growth_bound
     procedure, private, non_overridable :: d_init_32, d_init_64, z_init_32, z_init_64, &
       d_set_values, z_set_values, d_solve, z_solve, z_solve_ct, d_in_place, z_in_place, z_in_place_ct
 #ifndef __GFORTRAN__
@@ -346,6 +347,17 @@ contains
     if (status == 0 .and. present(max_products)) then
       status = c_set_max_products(c_handle, max_products)
     end if
+  end subroutine
+
+  !> States that the 2-norm of exp(sA) is at most factor*exp(rate*|s|), for all s between 0 and the
+  !> times solved for. A factor of +Infinity withdraws the statement.
+  recursive subroutine set_growth_bound(self, factor, rate, status)
+    class(phirt_solver), target, intent(inout) :: self
+    real(c_double), intent(in) :: factor, rate
+    integer(c_int), intent(out) :: status
+
+    status = check_solver(self, self%scalar_bits)
+    if (status == 0) status = c_set_growth_bound(own_handle(self), factor, rate)
   end subroutine
 
   !> The account of the latest solve; all zero if there is none to give.

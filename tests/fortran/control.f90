@@ -39,6 +39,7 @@ program control
   integer :: status
 
   call options()
+  call growth_bound()
   call watching()
   call early_ends()
   call failures()
@@ -77,6 +78,29 @@ contains
     call solver%set(status, rtol=1d-20)
     call solver%solve(2d0, w, status, wave, ramp)
     call check(status == PHIRT_ROUNDING_FLOOR, "below the rounding floor")
+  end subroutine
+
+  subroutine growth_bound()
+    type(phirt_solver) :: solver
+    real(8) :: infinity
+
+    infinity = ieee_value(1d0, ieee_positive_inf)
+    call solver%set_growth_bound(1d0, 0d0, status)
+    call refused(status, "not initialised")
+    call solver%init(n, a, status)
+    call solver%set_growth_bound(1d0, 0d0, status)
+    call check(status == PHIRT_SUCCESS, "a growth bound is accepted")
+    call solver%solve(1d0, w, status, wave, ramp)
+    call solved(status, w - exact(1d0, wave, ramp), "a solve with a growth bound")
+    report = solver%report()
+    call check(report%is_estimate == 0, "the error is then bounded")
+
+    call solver%set_growth_bound(0.5d0, 0d0, status)
+    call check(status == PHIRT_ERROR_ARGUMENT, "a factor below 1")
+    call solver%set_growth_bound(1d0, infinity, status)
+    call check(status == PHIRT_ERROR_ARGUMENT, "a rate that is not finite")
+    call solver%set_growth_bound(infinity, 0d0, status)
+    call check(status == PHIRT_SUCCESS, "an infinite factor withdraws the bound")
   end subroutine
 
   subroutine watching()
