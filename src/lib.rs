@@ -19,6 +19,7 @@
 
 mod accuracy;
 pub mod bounds;
+mod dense;
 mod error;
 #[allow(unsafe_code)]
 mod ffi;

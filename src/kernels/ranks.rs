@@ -42,6 +42,11 @@ impl<'a> Ranks<'a> {
         Self { reduction, message: vec![0.0; len], count: 0 }
     }
 
+    /// Whether the vectors are slices of longer ones. To be asked before any failure.
+    pub(crate) fn is_spread(&self) -> bool {
+        self.reduction.is_some()
+    }
+
     /// Checks that all ranks have the same `settings`, a hash of all that steers a solve.
     pub(crate) fn open(&mut self, n: usize, monitor: bool, settings: u64) -> Result<Census> {
         let mut values = [0.0; OPENING_LEN];

@@ -1,8 +1,9 @@
 //! The PADM and CHBV routines, all on the one dense exponential.
 
 use super::{Failure, Flag, Outcome};
+use crate::dense::exponential;
 use crate::error::try_filled;
-use crate::projected::{Dense, exponential};
+use crate::projected::Dense;
 use crate::scalar::Scalar;
 
 /// Where the entries of the caller's H(ldh, m) are.
@@ -28,7 +29,7 @@ impl Layout {
     /// exp(tH), and the number of squarings that it took.
     pub(crate) fn exponential<T: Scalar>(self, t: f64, h: &[T]) -> Outcome<(Dense<T>, u32)> {
         Failure::unless_finite("t", t)?;
-        let mut scaled = Dense::zeros(self.m)?;
+        let mut matrix = Dense::zeros(self.m)?;
         for j in 0..self.m {
             let rows = if self.hessenberg { self.m.min(j + 2) } else { self.m };
             let column = &h[j * self.ldh..][..rows];
@@ -36,9 +37,9 @@ impl Layout {
             if !column.iter().fold(true, |all, entry| all & entry.finite()) {
                 column.iter().try_for_each(|&entry| Failure::unless_finite("H", entry))?;
             }
-            scaled.column_mut(j).iter_mut().zip(column).for_each(|(a, entry)| *a = entry.times(t));
+            matrix.column_mut(j)[..rows].copy_from_slice(column);
         }
-        Ok(exponential(&scaled)?)
+        Ok(exponential(&matrix, T::from(t))?)
     }
 }
 

@@ -48,7 +48,7 @@ impl<T: Scalar> Dense<T> {
     }
 
     /// A matrix without entries or memory, to receive a product.
-    pub(super) fn blank(&self) -> Self {
+    pub(crate) fn blank(&self) -> Self {
         Self { rows: 0, columns: 0, stride: 0, entries: Aligned::empty(), isa: self.isa }
     }
 
@@ -132,7 +132,7 @@ impl<T: Scalar> Dense<T> {
 
     /// self = a · b + Σ factor · addend, in the memory that it has. The bits of a `FUSED` product
     /// depend on the processor.
-    pub(super) fn set_product<const FUSED: bool, const N: usize>(
+    pub(crate) fn set_product<const FUSED: bool, const N: usize>(
         &mut self,
         a: &Self,
         b: &Self,

@@ -31,7 +31,7 @@ pub(crate) use amplification::Amplification;
 pub(crate) use chain::Chain;
 pub(crate) use cholesky::Cholesky;
 pub(crate) use dense::Dense;
-pub(crate) use exponential::exponential;
+pub(crate) use exponential::{TAYLOR, polynomial};
 pub(crate) use flow::{Flow, RANGE};
 pub(crate) use fold::{Fold, Row};
 pub(crate) use frame::{Frame, Piece, SmallProblem};

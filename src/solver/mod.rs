@@ -2,12 +2,15 @@
 //!
 //! From the top: [`handle`] takes a request, [`session`] lays out its vectors, [`solve`] splits it
 //! into terms, and [`march`] takes one term through time. When the memory is full, [`plan`] chooses
-//! between a restart in time, a [`fold`] and [`thick`] restarts.
+//! between a restart in time, a [`fold`] and [`thick`] restarts. [`route`] sends small systems the
+//! [`dense`] way instead.
 
+mod assembly;
 mod attempts;
 mod audit;
 mod balanced;
 mod confirm;
+mod dense;
 mod fold;
 mod fold_policy;
 mod glimpse;
@@ -20,6 +23,7 @@ mod plan;
 mod report;
 mod request;
 mod review;
+mod route;
 mod schedule;
 mod scout;
 mod session;

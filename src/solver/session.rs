@@ -1,6 +1,7 @@
 //! A solve on arrays: meets the other ranks, lays out the vectors, solves, and parts from the ranks.
 
 use super::outputs::Output;
+use super::route;
 use super::settings::Settings;
 use super::solve::Job;
 use super::watch::{Monitor, Watch};
@@ -82,8 +83,8 @@ impl<'a, T: Scalar> Session<'a, '_, T> {
         let (is_watched, length) = (census.any_monitor, time.modulus());
         let watch =
             Watch { monitor, is_watched, last_time, length, term: (0, 1), fraction_done: 0.0 };
-        let outcome =
-            Job { settings, time, times, outputs, watch, report }.solve(&mut operator, &inputs);
+        let job = Job { settings, time, times, outputs, watch, report };
+        let outcome = route::solve(job, direction, &mut operator, &inputs);
 
         let OnArrays { arrays: Arrays { mut table, mut ranks, .. }, products, .. } = operator;
         let outcome = ranks.close(outcome);

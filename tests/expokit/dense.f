@@ -23,6 +23,7 @@ C     The nine dense routines. H is the matrix A in COMMON.
    30 CONTINUE
       CALL EVERY(.FALSE.)
       CALL LARGE
+      CALL SMALL
       CALL ERRORS
       CALL FINISH
       END
@@ -136,6 +137,39 @@ C     A norm of 2**40, beside a slow mode that must keep its digits.
       T = 0
       CALL APPLY('ZGPADM', 2, 0)
       CALL EQUAL(ISTATS(3), 0, 'squarings')
+      END
+
+C     Small entries have their own digits: on the diagonal, and at the
+C     end of a chain.
+      SUBROUTINE SMALL
+      INCLUDE 'state.inc'
+      CHARACTER*6 NAMES(4)
+      DOUBLE PRECISION TERM
+      INTEGER I, K
+      DATA NAMES /'DGPADM', 'ZGPADM', 'DGCHBV', 'ZNCHBV'/
+      DO 30 K = 1, 4
+         CALL BEGIN('decay', 2, 40D0)
+         CALL PUT(1, 1, -1D0)
+         CALL PUT(2, 1, 1D0)
+         V(1) = 1
+         V(2) = 0
+         CALL APPLY(NAMES(K), 2, 0)
+         CALL ATMOST(ABS(W(1) / 4.248354255291589D-18 - 1), 1D-13,
+     &               'error of a small entry')
+         CALL BEGIN('births', 12, 1D-5)
+         DO 10 I = 1, N
+            CALL PUT(I, I, -1D0)
+            IF (I .GT. 1) CALL PUT(I, I - 1, 1D0)
+            V(I) = 0
+   10    CONTINUE
+         V(1) = 1
+         CALL APPLY(NAMES(K), N, 0)
+         TERM = EXP(-T)
+         DO 20 I = 1, N
+            CALL ATMOST(ABS(W(I) / TERM - 1), 1D-13, 'error of a term')
+            TERM = TERM * T / I
+   20    CONTINUE
+   30 CONTINUE
       END
 
       SUBROUTINE ERRORS

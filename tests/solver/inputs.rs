@@ -9,7 +9,8 @@ use std::f64::consts::{FRAC_1_SQRT_2, FRAC_PI_4, PI};
 #[track_caller]
 fn check(problem: &Problem<f64>, exact: &[f64]) -> u64 {
     let products = METHODS.map(|method| Options::new(method, 1e-12).check(problem, exact));
-    products[0].max(products[1])
+    let krylov = Options::new(Method::Auto, 1e-12).check_krylov(problem, exact);
+    products[0].max(products[1]).max(krylov)
 }
 
 fn unforced(a: Csr<f64>, v: Vec<f64>, t: f64) -> Problem<f64> {
@@ -51,6 +52,7 @@ fn a_basis_that_spans_the_space_ends_the_solve() {
         for method in METHODS {
             let options = Options { m, ..Options::new(method, 1e-12) };
             assert!(options.check(&problem, &taylor_exact(&problem)) <= n as u64 + 1);
+            assert!(options.check_krylov(&problem, &taylor_exact(&problem)) <= n as u64 + 1);
         }
     }
 }
@@ -137,6 +139,7 @@ fn hundreds_of_digits_of_decay_or_growth() {
             let a = diagonal((0..n).map(|i| rate - width * f64::from(i) / f64::from(n)));
             let problem = unforced(a, vec![1.0; n as usize], 1.0);
             Options::new(Method::Auto, 1e-6).check(&problem, &diagonal_exact(&problem));
+            Options::new(Method::Auto, 1e-6).check_krylov(&problem, &diagonal_exact(&problem));
         }
     }
 }
@@ -148,6 +151,7 @@ fn every_krylov_dimension_converges() {
     for (m, rtol) in [(1, 1e-3), (2, 1e-6), (3, 1e-8), (5, 1e-10), (99, 1e-12), (1000, 1e-12)] {
         for method in METHODS {
             Options { m, ..Options::new(method, rtol) }.check(&problem, &exact);
+            Options { m, ..Options::new(method, rtol) }.check_krylov(&problem, &exact);
         }
     }
 }

@@ -1,6 +1,7 @@
 //! The solver through its public interface. One program, since each compiles the whole solver.
 
 mod applications;
+mod dense;
 mod exact;
 mod habits;
 mod inputs;

@@ -53,8 +53,9 @@ fn nearly_hermitian_problems_stay_near_the_floor() {
 fn check_not_behind(problem: &Problem<f64>) {
     let exact = taylor_exact(problem);
     for (m, rtol) in [(2, 1e-3), (5, 1e-6), (10, 1e-6), (30, 1e-6), (30, 1e-9)] {
-        let [auto, rt] = METHODS
-            .map(|method| Options { m, ..Options::new(method, rtol) }.check(problem, &exact));
+        let [auto, rt] = METHODS.map(|method| {
+            Options { m, ..Options::new(method, rtol) }.check_krylov(problem, &exact)
+        });
         assert!(auto <= rt + rt / 10 + m as u64, "m = {m}, rtol = {rtol:e}: {auto} against {rt}");
     }
 }
@@ -101,7 +102,7 @@ fn stray_ritz_values_of_a_stiff_markov_chain_do_not_pass_for_growth() {
     let v = (0..128).map(|i| f64::from(i == 0)).collect();
     let problem = Problem { a, u: vec![0.0; 128], v, t: 1e3 };
     for (method, rtol, limit) in [(Method::Auto, 1e-4, 518), (Method::Rt, 1e-6, 25_164)] {
-        let products = Options::new(method, rtol).check(&problem, &exact);
+        let products = Options::new(method, rtol).check_krylov(&problem, &exact);
         assert!(products <= limit, "{method:?}: {products} products");
     }
 }

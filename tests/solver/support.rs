@@ -57,6 +57,14 @@ impl Options {
     pub fn check<T: Kind + Entry>(self, problem: &Problem<T>, exact: &[T]) -> u64 {
         self.check_with(self.solver(&problem.a), problem, exact).0.products
     }
+
+    /// The same without the dense way, which a sum over ranks rules out even if there is only one.
+    #[track_caller]
+    pub fn check_krylov<T: Kind + Entry>(self, problem: &Problem<T>, exact: &[T]) -> u64 {
+        let mut solver = self.solver(&problem.a);
+        solver.set_reduction(|_| Ok(())).unwrap();
+        self.check_with(solver, problem, exact).0.products
+    }
 }
 
 /// An answer by the other product, a hundred times as accurate as any use of it.

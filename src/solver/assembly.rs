@@ -1,0 +1,86 @@
+//! A as a dense matrix, from its products with unit vectors.
+
+use crate::dense::{Random, Uncertainty};
+use crate::error::{Result, try_filled, try_with_capacity};
+use crate::operator::{OnArrays, Operator, Product};
+use crate::projected::Dense;
+use crate::scalar::{ROUNDOFF, Scalar};
+
+const PURPOSE: &str = "a dense solve";
+/// The roundings in an entry of a product that do not count as noise, beside √n for its sum.
+const ROUNDINGS: f64 = 4.0;
+/// The monitor is called after this many products.
+const BETWEEN_CALLS: usize = 32;
+
+/// The columns of A that the solution can reach from `inputs`, and zeros for the others. That takes
+/// at most n + 1 products. Gives nothing if `is_cancelled`, which is told the products so far.
+pub(super) fn assemble<T: Scalar>(
+    a: &mut OnArrays<T>,
+    inputs: &Dense<T>,
+    mut is_cancelled: impl FnMut(u64) -> bool,
+) -> Result<Option<(Dense<T>, Uncertainty)>> {
+    let n = inputs.rows();
+    let (mut matrix, mut x) = (Dense::zeros(n)?, try_filled(T::ZERO, n, PURPOSE)?);
+    let (mut is_reached, mut reached) =
+        (try_filled(false, n, PURPOSE)?, try_with_capacity(n, PURPOSE)?);
+    let mut visit = |vector: &[T], reached: &mut Vec<usize>| {
+        let is_new =
+            |&i: &usize| vector[i] != T::ZERO && !std::mem::replace(&mut is_reached[i], true);
+        reached.extend((0..n).filter(is_new));
+    };
+    (0..inputs.columns()).for_each(|j| visit(inputs.column(j), &mut reached));
+    let mut done = 0;
+    while let Some(&j) = reached.get(done) {
+        x[j] = T::ONE;
+        multiply(a, &x, matrix.column_mut(j))?;
+        x[j] = T::ZERO;
+        visit(matrix.column(j), &mut reached);
+        done += 1;
+        if done % BETWEEN_CALLS == 0 && is_cancelled(a.products) {
+            return Ok(None);
+        }
+    }
+    let is_rounded = matches!(a.product, Product::Callback(_));
+    let noise = match is_rounded {
+        true => measure_noise(a, &matrix, &reached)?,
+        false => try_filled(0.0, n, PURPOSE)?,
+    };
+    Ok(Some((matrix, Uncertainty { is_rounded, noise })))
+}
+
+/// For each row, how far a product with a random vector is from that of `matrix`, beyond rounding.
+fn measure_noise<T: Scalar>(
+    a: &mut OnArrays<T>,
+    matrix: &Dense<T>,
+    reached: &[usize],
+) -> Result<Vec<f64>> {
+    let (n, mut random) = (matrix.order(), Random(0));
+    let (mut x, mut y) = (try_filled(T::ZERO, n, PURPOSE)?, try_filled(T::ZERO, n, PURPOSE)?);
+    reached.iter().for_each(|&j| x[j] = random.draw());
+    multiply(a, &x, &mut y)?;
+    let (mut noise, mut sizes) = (try_filled(0.0, n, PURPOSE)?, try_filled(0.0, n, PURPOSE)?);
+    let mut shares = try_with_capacity(n, PURPOSE)?;
+    for i in 0..n {
+        let terms = reached.iter().map(|&j| matrix[(i, j)] * x[j]);
+        let discrepancy = (y[i] - terms.clone().sum()).modulus();
+        sizes[i] = terms.map(T::modulus).sum();
+        if discrepancy > (ROUNDINGS + (n as f64).sqrt()) * ROUNDOFF * sizes[i] {
+            noise[i] = discrepancy;
+        }
+        shares.extend((sizes[i] > 0.0).then(|| noise[i] / sizes[i]));
+    }
+    // One row can agree by chance, so none is trusted more than the median row.
+    shares.sort_unstable_by(f64::total_cmp);
+    let typical = shares.get(shares.len() / 2).copied().unwrap_or(0.0);
+    noise.iter_mut().zip(sizes).for_each(|(noise, size)| *noise = noise.max(typical * size));
+    Ok(noise)
+}
+
+/// y = A x, through two vectors of the workspace.
+fn multiply<T: Scalar>(a: &mut OnArrays<T>, x: &[T], y: &mut [T]) -> Result<()> {
+    let (source, target) = (a.arrays.table.slot(0), a.arrays.table.slot(1));
+    a.arrays.table.pair(target, source).1.copy_from_slice(x);
+    a.apply(source, target)?;
+    y.copy_from_slice(a.arrays.table.get(target));
+    if y.iter().all(|y| y.finite()) { Ok(()) } else { Err(a.not_finite()) }
+}
