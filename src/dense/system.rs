@@ -111,7 +111,7 @@ impl<'a, T: Scalar> System<'a, T> {
     /// The values of the leaders, in one column for each time.
     ///
     /// Pass 0 is the answer. Each later one takes another number of steps, which changes all its
-    /// rounding errors, and is disturbed by as much as the time, A and each step are uncertain.
+    /// rounding errors, and is disturbed by as much as the time, A and a step are uncertain.
     pub(super) fn pass(&self, index: usize, times: &[f64], work: &mut Work) -> Result<Dense<T>> {
         let (mut random, is_disturbed) = (Random(index as u64), index > 0);
         let disturbed = is_disturbed.then(|| self.disturbed(&mut random)).transpose()?;
@@ -142,9 +142,9 @@ impl<'a, T: Scalar> System<'a, T> {
                             (gap, step)
                         }
                     };
-                for _ in 0..steps {
+                for done in 0..steps {
                     step.apply(&x, &mut y);
-                    if is_disturbed {
+                    if is_disturbed && done == 0 {
                         add_rounding(&step, &x, &mut y, &mut random);
                     }
                     std::mem::swap(&mut x, &mut y);

@@ -9,11 +9,13 @@ use crate::scalar::{ROUNDOFF, Scalar};
 const PURPOSE: &str = "a dense solve";
 /// The roundings in an entry of a product that do not count as noise, beside √n for its sum.
 const ROUNDINGS: f64 = 4.0;
+/// Below this order a test for rest saves next to nothing.
+const LEAST_FOR_REST: usize = 3;
 /// The monitor is called after this many products.
 const BETWEEN_CALLS: usize = 32;
 
 /// The columns of A that the solution can reach from `inputs`, and zeros for the others. That takes
-/// at most n + 1 products. Gives nothing if `is_cancelled`, which is told the products so far.
+/// at most n + 2 products. Gives nothing if `is_cancelled`, which is told the products so far.
 pub(super) fn assemble<T: Scalar>(
     a: &mut OnArrays<T>,
     inputs: &Dense<T>,
@@ -29,6 +31,16 @@ pub(super) fn assemble<T: Scalar>(
         reached.extend((0..n).filter(is_new));
     };
     (0..inputs.columns()).for_each(|j| visit(inputs.column(j), &mut reached));
+    let is_rounded = matches!(a.product, Product::Callback(_));
+    let mut uncertainty = Uncertainty { is_rounded, noise: try_filled(0.0, n, PURPOSE)? };
+    // If the probe need not wait for the columns, it shows at once whether A is zero.
+    let mut early = None;
+    if is_rounded
+        && reached.len() == n
+        && (is_uniform_and_at_rest(a, inputs)? || is_zero(&early.insert(probe(a, &reached)?)[1]))
+    {
+        return Ok(Some((matrix, uncertainty)));
+    }
     let mut done = 0;
     while let Some(&j) = reached.get(done) {
         x[j] = T::ONE;
@@ -40,28 +52,50 @@ pub(super) fn assemble<T: Scalar>(
             return Ok(None);
         }
     }
-    let is_rounded = matches!(a.product, Product::Callback(_));
-    let noise = match is_rounded {
-        true => measure_noise(a, &matrix, &reached)?,
-        false => try_filled(0.0, n, PURPOSE)?,
-    };
-    Ok(Some((matrix, Uncertainty { is_rounded, noise })))
+    if is_rounded {
+        let probe = early.map_or_else(|| probe(a, &reached), Ok)?;
+        measure_noise(&matrix, &probe, &mut uncertainty.noise)?;
+    }
+    Ok(Some((matrix, uncertainty)))
 }
 
-/// For each row, how far a product with a random vector is from that of `matrix`, beyond rounding.
-fn measure_noise<T: Scalar>(
-    a: &mut OnArrays<T>,
-    matrix: &Dense<T>,
-    reached: &[usize],
-) -> Result<Vec<f64>> {
-    let (n, mut random) = (matrix.order(), Random(0));
+/// Whether the inputs are multiples of a vector of ones, and A maps that to zero. It is the usual
+/// state of rest, and the rounded columns of A would only come near it.
+fn is_uniform_and_at_rest<T: Scalar>(a: &mut OnArrays<T>, inputs: &Dense<T>) -> Result<bool> {
+    let n = inputs.rows();
+    let is_uniform = |j| inputs.column(j).iter().all(|&x| x == inputs[(0, j)]);
+    if n < LEAST_FOR_REST || !(0..inputs.columns()).all(is_uniform) {
+        return Ok(false);
+    }
+    let mut y = try_filled(T::ZERO, n, PURPOSE)?;
+    multiply(a, &try_filled(T::ONE, n, PURPOSE)?, &mut y)?;
+    Ok(is_zero(&y))
+}
+
+fn is_zero<T: Scalar>(x: &[T]) -> bool {
+    x.iter().all(|&x| x == T::ZERO)
+}
+
+/// A vector that is random in the `reached` entries, and its product.
+fn probe<T: Scalar>(a: &mut OnArrays<T>, reached: &[usize]) -> Result<[Vec<T>; 2]> {
+    let (n, mut random) = (a.arrays.order as usize, Random(0));
     let (mut x, mut y) = (try_filled(T::ZERO, n, PURPOSE)?, try_filled(T::ZERO, n, PURPOSE)?);
     reached.iter().for_each(|&j| x[j] = random.draw());
     multiply(a, &x, &mut y)?;
-    let (mut noise, mut sizes) = (try_filled(0.0, n, PURPOSE)?, try_filled(0.0, n, PURPOSE)?);
+    Ok([x, y])
+}
+
+/// For each row, how far the callback's product y is from `matrix` · x, beyond rounding.
+fn measure_noise<T: Scalar>(
+    matrix: &Dense<T>,
+    [x, y]: &[Vec<T>; 2],
+    noise: &mut [f64],
+) -> Result<()> {
+    let n = matrix.order();
+    let mut sizes = try_filled(0.0, n, PURPOSE)?;
     let mut shares = try_with_capacity(n, PURPOSE)?;
     for i in 0..n {
-        let terms = reached.iter().map(|&j| matrix[(i, j)] * x[j]);
+        let terms = (0..n).map(|j| matrix[(i, j)] * x[j]);
         let discrepancy = (y[i] - terms.clone().sum()).modulus();
         sizes[i] = terms.map(T::modulus).sum();
         if discrepancy > (ROUNDINGS + (n as f64).sqrt()) * ROUNDOFF * sizes[i] {
@@ -73,7 +107,7 @@ fn measure_noise<T: Scalar>(
     shares.sort_unstable_by(f64::total_cmp);
     let typical = shares.get(shares.len() / 2).copied().unwrap_or(0.0);
     noise.iter_mut().zip(sizes).for_each(|(noise, size)| *noise = noise.max(typical * size));
-    Ok(noise)
+    Ok(())
 }
 
 /// y = A x, through two vectors of the workspace.

@@ -17,7 +17,7 @@ pub(super) enum Held {
     Warned(Error),
 }
 
-/// `inputs` are v, and then the columns of u. They are finite, and neither they nor the time are
+/// `ids` are v, and then the columns of u. They are finite, and neither they nor the time are
 /// all zero. A result that is held stays if it is the better one, or if the monitor cancels.
 pub(super) fn solve<T: Scalar>(
     job: &mut Job<T>,

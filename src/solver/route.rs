@@ -20,6 +20,8 @@ use std::ops::ControlFlow;
 /// The largest order that goes the dense way at once, and after the Krylov method.
 const MOST_AT_ONCE: u64 = 512;
 const MOST_AFTER_KRYLOV: u64 = 400;
+/// Unevenly spaced times take an exponential each. This is the most for their number times n³.
+const MOST_WORK_AT_ONCE: u64 = 1 << 31;
 /// Each term of the forcing adds a row to the dense matrix.
 const MOST_TERMS: usize = 100;
 /// Fewer products than this take too little time to be worth saving.
@@ -33,9 +35,13 @@ pub(super) fn solve<T: Scalar>(
     inputs: &[Id],
 ) -> Result<()> {
     let (n, limit) = (a.arrays.order, job.settings.max_products);
-    let is_small = n <= MOST_AT_ONCE.min((job.settings.krylov_dim as u64).saturating_add(1));
+    let exponentials = distinct_gaps(job.times);
+    let is_small = n <= MOST_AT_ONCE.min((job.settings.krylov_dim as u64).saturating_add(1))
+        && n.pow(3).saturating_mul(exponentials) <= MOST_WORK_AT_ONCE;
     let is_allowed = job.settings.method == Method::Auto && !a.arrays.ranks.is_spread();
-    let fits = (is_small || n <= MOST_AFTER_KRYLOV) && inputs.len() <= MOST_TERMS + 1 && n < limit;
+    let fits = (is_small || n <= MOST_AFTER_KRYLOV)
+        && inputs.len() <= MOST_TERMS + 1
+        && n.saturating_add(2) <= limit;
     if !is_allowed || !fits || is_small && needs_no_product(job.time, a, inputs) {
         return job.solve(a, inputs);
     }
@@ -56,12 +62,12 @@ pub(super) fn solve<T: Scalar>(
         (Held::Nothing, true)
     } else {
         // Some fifty dense products of 2n³ operations, against steps of some 200n at a lower speed.
-        let worth = (n * n / 4).saturating_mul(distinct_gaps(job.times)).max(LEAST_BUDGET);
-        let budget = if worth.saturating_add(n) < limit { worth } else { limit };
+        let worth = (n * n / 4).saturating_mul(exponentials).max(LEAST_BUDGET);
+        let budget = if worth.saturating_add(n + 2) <= limit { worth } else { limit };
         match krylov(&mut job, a, inputs, budget) {
             Err(warning) if warning.status().is_usable() => {
                 if is_cancelled.get()
-                    || a.products + n >= limit
+                    || a.products + n + 2 > limit
                     || needs_no_product(job.time, a, inputs)
                 {
                     return Err(warning);
@@ -74,7 +80,7 @@ pub(super) fn solve<T: Scalar>(
     };
     let warning = if let Held::Warned(warning) = &held { Some(warning.clone()) } else { None };
     match dense::solve(&mut job, direction, a, inputs, held) {
-        // The Krylov method has its memory already, and its own account of a hopeless span of time.
+        // The dense way gave nothing, so the Krylov method gets all the products that are left.
         Err(error) if matches!(error.status(), Status::OutOfMemory | Status::WorkLimit) => {
             match warning.filter(|_| !is_cut_short) {
                 Some(warning) => Err(warning),
