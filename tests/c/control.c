@@ -69,12 +69,24 @@ static void limiting(phirt_solver *solver, ring *a) {
     OK(solve(solver, a));
 }
 
+static int sum_of_one_rank(void *ctx, int64_t count, double *values) {
+    (void)ctx, (void)count, (void)values;
+    return 0;
+}
+
 static void a_limit_that_cannot_be_kept_is_seen_early(int method) {
     ring a = make_ring(0.5);
     phirt_solver *solver = ring_solver(&a, method, 1);
     OK(phirt_set_tolerances(solver, 1e-10, 0));
+    /* A sum over ranks rules out the dense way, which would finish the solve. */
+    OK(phirt_set_reduction(solver, sum_of_one_rank, NULL, NULL));
     EXPECT(PHIRT_WORK_LIMIT, "products", solve(solver, &a));
     CHECK(a.products < 10000);
+    if (method == PHIRT_METHOD_AUTO) {
+        OK(phirt_set_reduction(solver, NULL, NULL, NULL));
+        OK(solve(solver, &a));
+        CHECK(a.products < 10000);
+    }
     phirt_free(solver);
 }
 

@@ -9,7 +9,7 @@ C     Every flag other than 0, from each Krylov routine.
       CALL BEGIN('overflow', 3, 1D0)
       CALL DIAGON(1D3, 2D3)
       CALL EACH(OVERFL)
-      CALL WALK('work limit', 40, 50D0, 1D0, 1D0)
+      CALL WALK('work limit', 410, 50D0, 1D0, 1D0)
       CALL EACH(LIMIT)
       CALL WALK('amplified errors', 40, 0D0, 1D0, 1D0)
       CALL EACH(AMPLIF)
@@ -92,7 +92,8 @@ C     NaN, and then infinity, in each input and from the callback.
       CALL REFUSE(NAME, -6, 'overflow')
       END
 
-C     One vector cannot reach this tolerance within the work limit.
+C     One vector cannot reach this tolerance within the work limit, and
+C     the order is too large for the dense way.
       SUBROUTINE LIMIT(NAME)
       CHARACTER*6 NAME
       DOUBLE PRECISION ERROR
