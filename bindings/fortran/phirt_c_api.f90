@@ -23,7 +23,7 @@ module phirt_c_api
     integer(c_size_t) :: size = 0
     integer(c_int64_t) :: products = 0, cycles = 0, reductions = 0, outputs = 0
     real(c_double) :: error_bound = 0, time_reached = 0, norm = 0
-    integer(c_int) :: is_estimate = 0
+    integer(c_int) :: is_estimate = 0, is_proven = 0
   end type
 
   !> What the a priori bounds guarantee for residual-time restarting.

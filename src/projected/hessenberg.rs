@@ -131,7 +131,7 @@ impl<T: Scalar> Hessenberg<T> {
             // The shares that a later column can meet are kept relative to the latest.
             shares[j + 1 - column.len()..].iter_mut().for_each(|a| *a = a.times(length / size));
             shares.push(next.over(size) * below.conjugate().over(length));
-            gain += libm::log(size / length);
+            gain += libm::log(size) - libm::log(length);
         }
         gain
     }

@@ -54,6 +54,8 @@ pub(super) struct Seen {
     pub decay: f64,
     /// Whether that edge is a good part of ‖Â‖, and errors were taken to grow far more slowly.
     pub is_steep: bool,
+    /// Whether one basis has spanned the whole space, and served the whole time.
+    pub is_whole: bool,
 }
 
 pub(super) enum Hidden {
@@ -101,7 +103,7 @@ impl<T: Scalar> Audit<'_, T> {
     ) -> Result<Option<Hidden>> {
         let products = a.products() - self.checks;
         let pursuit = PURSUIT[0] * products + PURSUIT[1];
-        let mut found = self.search(a, glimpse, products, pursuit)?;
+        let mut found = if self.seen.is_whole { None } else { self.search(a, glimpse, products, pursuit)? };
         let needed = self.needed_decay.filter(|_| found.is_none() && self.seen.edge >= 0.0);
         if let Some(needed) = needed {
             found = self.linger(a, needed, pursuit)?;
@@ -173,7 +175,8 @@ impl<T: Scalar> Audit<'_, T> {
             let (found, (time, height)) = (scout.found(), scout.position());
             let (before, spent) = (found.exponent(), a.products() - start);
             let is_unresolved = scout.rightmost > suspect.max(found.lasting_rate() + HARMLESS);
-            let is_open = is_unresolved || !is_settled && (before > limit || scout.rightmost > suspect);
+            let is_wider = found.abscissa > 2.0 * edge.max(0.0) + HARMLESS && spent < products;
+            let is_open = is_unresolved || is_wider || !is_settled && (before > limit || scout.rightmost > suspect);
             let is_climbing = scout.is_climbing() && (is_steep || height > limit * time);
             let is_untried = is_steep && time * edge < TRIAL && found.is_general;
             let is_over = outcome == Outcome::Ended || scout.is_exact() || spent >= pursuit;
@@ -182,6 +185,9 @@ impl<T: Scalar> Audit<'_, T> {
                 return Ok((before > limit || has_climbed).then_some(found));
             }
             outcome = self.follow(a, &mut scout, Quarry::NONE, spent.max(FEWEST_STEPS), |_| false)?;
+            if a.products() == start + spent {
+                outcome = Outcome::Ended;
+            }
             is_settled = (scout.found().exponent() - before).abs() <= 1.0 + SETTLED * before.abs();
         }
     }

@@ -1,10 +1,12 @@
 //! One solve by the dense exponential: assembles A, solves, and fills the outputs and the report.
 
 use super::assembly::assemble;
+use super::glimpse::{self, glimpse};
 use super::solve::Job;
 use super::{Progress, Report};
 use crate::dense::{self, Sectors, System};
 use crate::error::{Error, Result, Status};
+use crate::krylov::Basis;
 use crate::operator::OnArrays;
 use crate::projected::Dense;
 use crate::scalar::{Scalar, norm};
@@ -36,6 +38,11 @@ pub(super) fn solve<T: Scalar>(
     else {
         return Err(Error::new(Status::Cancelled, "the monitor cancelled"));
     };
+    let is_noisy = uncertainty.noise.iter().any(|&noise| noise > 0.0);
+    if is_noisy && a.products + glimpse::PRODUCTS <= job.settings.max_products {
+        // What looks like noise may be a constant term, which is an error.
+        glimpse(a, Basis::new(job.time, 3, false), 1.0)?;
+    }
     let sectors = Sectors::new(&matrix, &inputs)?;
     let system = System::new((&matrix, &uncertainty), (&inputs, &sectors), direction, last_time)?;
     let tolerance = |norm| job.settings.tolerance(norm);
@@ -53,8 +60,8 @@ pub(super) fn solve<T: Scalar>(
     let results = job.times.iter().map(|&time| solution.at(time));
     let largest =
         results.clone().fold(job.report.steps.first_norm, |most, (_, norm, _)| norm.max(most));
-    let missed =
-        results.map(|(_, norm, error)| (error, tolerance(norm))).filter(|miss| miss.0 > miss.1);
+    let limit = |norm| job.settings.tolerance.limit(norm);
+    let missed = results.map(|(_, norm, error)| (error, limit(norm))).filter(|miss| miss.0 > miss.1);
     let worst = missed.max_by(|a, b| (a.0 / a.1).total_cmp(&(b.0 / b.1)));
     let (_, norm, error_bound) = solution.at(last_time);
     job.report.steps.exponentials += solution.work.exponentials;
@@ -71,13 +78,14 @@ pub(super) fn solve<T: Scalar>(
     }
     // One step over the whole time takes the place of any before it.
     let Report { cycles, mut steps, .. } = *job.report;
-    (steps.longest, steps.largest_error, steps.summed_error) = (0.0, 0.0, 0.0);
+    (steps.longest, steps.largest_error) = (0.0, 0.0);
     (steps.rejected, steps.largest_norm) = (steps.rejected + cycles, largest);
     steps.note(last_time.abs(), error_bound, norm, Some((sectors.leaders.len(), 0.0)));
     *job.report = Report {
         cycles: cycles + 1,
         error_bound,
         is_estimate: true,
+        is_proven: false,
         time_reached: last_time,
         outputs: job.times.len(),
         norm,
@@ -86,7 +94,6 @@ pub(super) fn solve<T: Scalar>(
     };
     tell(job, a.products, 1.0);
     let Some((error, tolerance)) = worst else { return Ok(()) };
-    let is_noisy = uncertainty.noise.iter().any(|&noise| noise > 0.0);
     let (status, cause) = match (error <= solution.floor * largest, is_noisy) {
         (true, false) => (Status::RoundingFloor, "is below what rounding errors allow"),
         (true, true) => {

@@ -76,7 +76,8 @@ impl<T: Scalar> Job<'_, '_, T> {
         let (rate, edge) = (growth.lasting_rate().max(least), growth.abscissa.max(least));
         let is_steep = growth.is_general && edge > (STEEP * scale).max(exponent);
         let decay = libm::log(last.norm.max(f64::MIN_POSITIVE)) - libm::log(largest);
-        let seen = Seen { exponent, rate, edge, decay, is_steep };
+        let is_whole = self.report.steps.breakdown == Some((a.vectors().order() as usize, 0.0));
+        let seen = Seen { exponent, rate, edge, decay, is_steep, is_whole };
 
         let (watch, cycles, mut is_cancelled) = (&mut self.watch, self.report.cycles, false);
         let mut pause = |a: &mut dyn Operator<T>| {

@@ -3,6 +3,7 @@
 //! A system that one basis would all but span goes the dense way at once. A somewhat larger one
 //! first gives the Krylov method as many products as the dense way is worth, and goes there if that
 //! ends with a warning. So a mild problem pays nothing, and a hard one at most about double.
+//! [`Method::Rt`] goes there only after a warning, and only where it has nothing to restart.
 
 use super::dense::{self, Held};
 use super::settings::Settings;
@@ -38,7 +39,8 @@ pub(super) fn solve<T: Scalar>(
     let exponentials = distinct_gaps(job.times);
     let is_small = n <= MOST_AT_ONCE.min((job.settings.krylov_dim as u64).saturating_add(1))
         && n.pow(3).saturating_mul(exponentials) <= MOST_WORK_AT_ONCE;
-    let is_allowed = job.settings.method == Method::Auto && !a.arrays.ranks.is_spread();
+    let is_auto = job.settings.method == Method::Auto;
+    let is_allowed = (is_auto || is_small) && !a.arrays.ranks.is_spread();
     let fits = (is_small || n <= MOST_AFTER_KRYLOV)
         && inputs.len() <= MOST_TERMS + 1
         && n.saturating_add(2) <= limit;
@@ -58,15 +60,16 @@ pub(super) fn solve<T: Scalar>(
     };
     let mut job = Job { watch: Watch { monitor: Some(&mut relay), ..job.watch }, ..job };
 
-    let (held, is_cut_short) = if is_small {
+    let (held, is_cut_short) = if is_small && is_auto {
         (Held::Nothing, true)
     } else {
         // Some fifty dense products of 2n³ operations, against steps of some 200n at a lower speed.
         let worth = (n * n / 4).saturating_mul(exponentials).max(LEAST_BUDGET);
-        let budget = if worth.saturating_add(n + 2) <= limit { worth } else { limit };
+        let budget = if is_auto && worth.saturating_add(n + 2) <= limit { worth } else { limit };
         match krylov(&mut job, a, inputs, budget) {
             Err(warning) if warning.status().is_usable() => {
                 if is_cancelled.get()
+                    || !is_auto && warning.status() == Status::WorkLimit
                     || a.products + n + 2 > limit
                     || needs_no_product(job.time, a, inputs)
                 {
