@@ -48,7 +48,14 @@ pub(super) struct Allowance {
 impl Budget {
     /// For a start of norm 1.
     pub(crate) fn relative(rtol: f64) -> Self {
-        Self { rtol, atol: 0.0, cap: f64::INFINITY, size: 1.0, noise_share: 1.0, extra_rows: (0, 0.0) }
+        Self {
+            rtol,
+            atol: 0.0,
+            cap: f64::INFINITY,
+            size: 1.0,
+            noise_share: 1.0,
+            extra_rows: (0, 0.0),
+        }
     }
 
     /// The tolerance if y had this norm at this time, and nothing changed any more.

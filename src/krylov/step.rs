@@ -35,7 +35,16 @@ impl<T: Scalar> Step<T> {
         let (window, terms) = (Vec::with_capacity(room), Vec::with_capacity(room));
         let [sums, column, factors] = [2 * room, room, room].map(Vec::with_capacity);
         let projections = PROJECTIONS[0];
-        Self { window, sums, column, length: 0.0, has_cancelled: false, projections, factors, terms }
+        Self {
+            window,
+            sums,
+            column,
+            length: 0.0,
+            has_cancelled: false,
+            projections,
+            factors,
+            terms,
+        }
     }
 
     /// Turns x = A q, whose `sums` are for `scale` · x, into the next vector, of norm 1/`stretch`.

@@ -149,14 +149,25 @@ impl<T: Scalar> Flow<T> {
                     height.max((0..=last).map(|j| rung.entry(last, j) * x[j]).sum::<T>().modulus());
             }
         }
-        let residual = self.below * self.weight * height * (to - from);
+        let mut residual = self.below * self.weight * height * (to - from);
+        // A few steps of a polynomial of low degree miss the leading term of a long basis.
+        let power = self.power(frame);
+        if power > DEGREE && 2.0 * power * self.finest > DEGREE * to {
+            let leading = self.log_product + power * libm::log(to) - libm::lgamma(power + 1.0);
+            residual = residual.max(libm::exp(leading) * (1.0 - libm::pow(from / to, power)));
+        }
         frame.piece(to, residual, self.solution(y), self.weight)
+    }
+
+    /// The power of the time with which the integral of the residual starts.
+    fn power(&self, frame: &Frame<T>) -> f64 {
+        (self.matrix.order() - self.chain + frame.phi_index(0)) as f64
     }
 
     /// The time up to which the integral of the residual is below `negligible`, growth apart:
     /// |cₖ(s)| is at most the product of the subdiagonal times sᵏ⁻¹/(k − 1)!.
     fn quiet_time(&self, frame: &Frame<T>, negligible: f64) -> f64 {
-        let power = (self.matrix.order() - self.chain + frame.phi_index(0)) as f64;
+        let power = self.power(frame);
         libm::exp(
             (libm::log(negligible / frame.beta) - self.log_product + libm::lgamma(power + 1.0))
                 / power,

@@ -33,7 +33,8 @@ impl<T: Scalar> Job<'_, '_, T> {
         let (mut sketches, mut before) = (Sketches::new(inputs), f64::INFINITY);
         sketches.distances(a.vectors(), &self.outputs)?;
         for _ in 0..MAX_SOLVES {
-            let shares = self.outputs.iter().map(|o| o.truncation / self.settings.tolerance(o.norm));
+            let shares =
+                self.outputs.iter().map(|o| o.truncation / self.settings.tolerance(o.norm));
             let used = shares.fold(0.0, f64::max) / end.effort.strictness;
             let factor = (STRICTER[0] * used.min(1.0)).max(STRICTER[1]);
             let (strictness, noise_share) =

@@ -61,7 +61,8 @@ pub(super) fn solve<T: Scalar>(
     let largest =
         results.clone().fold(job.report.steps.first_norm, |most, (_, norm, _)| norm.max(most));
     let limit = |norm| job.settings.tolerance.limit(norm);
-    let missed = results.map(|(_, norm, error)| (error, limit(norm))).filter(|miss| miss.0 > miss.1);
+    let missed =
+        results.map(|(_, norm, error)| (error, limit(norm))).filter(|miss| miss.0 > miss.1);
     let worst = missed.max_by(|a, b| (a.0 / a.1).total_cmp(&(b.0 / b.1)));
     let (_, norm, error_bound) = solution.at(last_time);
     job.report.steps.exponentials += solution.work.exponentials;

@@ -26,6 +26,7 @@ mod review;
 mod route;
 mod schedule;
 mod scout;
+mod search;
 mod session;
 mod settings;
 mod sketches;

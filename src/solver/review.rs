@@ -65,9 +65,11 @@ impl<T: Scalar> Job<'_, '_, T> {
         let tolerance = self.settings.tolerance(last.norm);
         let accuracy = libm::log(tolerance) - libm::log(largest);
         let allowed = tolerance.max(last.truncation + last.rounding);
-        let needed_decay = Some(libm::log(allowed) - libm::log(largest) - libm::log(UNHEARD * floor))
-            .filter(|&rate| rate < 0.0 && last.norm < DECAYED * largest);
-        let least = if needed_decay.is_some() && growth.abscissa < 0.0 { f64::NEG_INFINITY } else { 0.0 };
+        let needed_decay =
+            Some(libm::log(allowed) - libm::log(largest) - libm::log(UNHEARD * floor))
+                .filter(|&rate| rate < 0.0 && last.norm < DECAYED * largest);
+        let least =
+            if needed_decay.is_some() && growth.abscissa < 0.0 { f64::NEG_INFINITY } else { 0.0 };
         // A mode shows in H before it matters, but a transient may have passed by then.
         let exponent = match growth.is_general && growth.is_seen() {
             true => libm::log(last.gain),
@@ -77,7 +79,9 @@ impl<T: Scalar> Job<'_, '_, T> {
         let is_steep = growth.is_general && edge > (STEEP * scale).max(exponent);
         let decay = libm::log(last.norm.max(f64::MIN_POSITIVE)) - libm::log(largest);
         let is_whole = self.report.steps.breakdown == Some((a.vectors().order() as usize, 0.0));
-        let seen = Seen { exponent, rate, edge, decay, is_steep, is_whole };
+        let seen = Seen { exponent, rate, edge, decay, has_growth: growth.is_seen(), is_steep, is_whole };
+        let stiffness = a.envelopes(-self.time).map(|[backwards, _]| backwards.rate);
+        let extent = stiffness.or(glimpse.map(|small| small.scale)).unwrap_or(0.0).max(scale);
 
         let (watch, cycles, mut is_cancelled) = (&mut self.watch, self.report.cycles, false);
         let mut pause = |a: &mut dyn Operator<T>| {
@@ -95,6 +99,8 @@ impl<T: Scalar> Job<'_, '_, T> {
             seen,
             accuracy,
             needed_decay,
+            extent,
+            products: a.products() - checks,
             checks,
             max_products: self.settings.max_products,
         };
@@ -116,7 +122,8 @@ impl<T: Scalar> Job<'_, '_, T> {
             let factor = libm::exp(exponent - seen.exponent.max(0.0) * output.time).max(1.0);
             output.truncation = (output.truncation * factor).max(0.0);
             output.rounding = output.rounding.max(floor * size * libm::exp(exponent));
-            is_met &= output.truncation + output.rounding <= self.settings.tolerance.limit(output.norm);
+            is_met &=
+                output.truncation + output.rounding <= self.settings.tolerance.limit(output.norm);
         }
         let last = self.outputs[self.outputs.len() - 1];
         let tolerance = self.settings.tolerance.limit(last.norm);

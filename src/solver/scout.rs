@@ -20,6 +20,9 @@ const PRECISION: f64 = 1e-6;
 /// Exponential growth has half of its rise in the later half of the time. A transient has less.
 const STEADY: f64 = 0.4;
 
+/// Fewer steps cannot tell a mode from a direction that grows only at first.
+pub(super) const SHORTEST_BLOCK: u64 = 3;
+
 /// A mode, by its rate, and the logarithm of the gain that rules it out.
 #[derive(Clone, Copy)]
 pub(super) struct Quarry {
@@ -109,12 +112,7 @@ impl<T: Scalar> Scout<T> {
         height - (before.1 + slope * (0.5 * time - before.0)) > STEADY * height
     }
 
-    /// Whether H holds all that the vector can come to.
-    pub(super) fn is_exact(&self) -> bool {
-        self.basis.history.is_invariant
-    }
-
-    /// Takes at most `steps` ≥ 1 steps, and no more than fill the memory.
+    /// Takes at most `steps` ≥ [`SHORTEST_BLOCK`] steps, and no more than fill the memory.
     pub(super) fn block(
         &mut self,
         a: &mut dyn Operator<T>,
@@ -125,11 +123,10 @@ impl<T: Scalar> Scout<T> {
             self.basis.start(a, 1.0, None, None)?;
         }
         let (end, is_first) = (a.products().saturating_add(steps), self.basis.order() == 0);
-        let mut gain = f64::NEG_INFINITY;
-        while self.basis.can_extend() && a.products() < end && self.level + gain < quarry.gain {
+        while self.basis.can_extend() && a.products() < end {
             self.basis.extend(a)?;
-            if is_first {
-                gain = self.basis.small.h.log_gain(quarry.rate);
+            if is_first && self.basis.order() as u64 >= SHORTEST_BLOCK && self.is_clear(quarry) {
+                break;
             }
         }
         if self.basis.recurrence == Recurrence::Lanczos && !(is_first && self.basis.is_spoiled()) {
@@ -137,8 +134,7 @@ impl<T: Scalar> Scout<T> {
         }
 
         let projection = self.basis.project(a.vectors())?;
-        let gain = self.basis.small.h.log_gain(quarry.rate);
-        let is_clear = self.level + gain >= quarry.gain;
+        let is_clear = self.is_clear(quarry);
         // The residual of a solution that is not wanted need not be found sharply.
         let is_wanted = self.restart == Restart::InTime && !is_clear;
         self.control.forget_errors();
@@ -151,8 +147,7 @@ impl<T: Scalar> Scout<T> {
         if is_clear {
             return Ok(Outcome::Clear);
         } else if self.restart == Restart::FromLatest {
-            self.start_from_latest(a, gain)?;
-            return Ok(if gain > 0.0 { Outcome::Open } else { Outcome::Ended });
+            return self.start_from_latest(a, quarry);
         }
         let (span, state) = (reach.span(), a.vectors().slot(STATE)?);
         let terms = solution(a.vectors(), &projection, &mut reach, (span, &[1.0]), 1.0)?;
@@ -183,9 +178,10 @@ impl<T: Scalar> Scout<T> {
         let edge = abscissa(&small.h, small.scale, growth.abscissa.min(0.0))?;
         growth.trust(edge, Growth::scatter(small));
         self.rightmost = edge;
-        let gain = small.h.log_gain(quarry.rate);
-        if self.level + gain >= quarry.gain {
+        if self.is_clear(quarry) {
             return Ok(Outcome::Clear);
+        } else if self.basis.history.is_invariant {
+            return Ok(Outcome::Ended);
         } else if !self.basis.is_spoiled() {
             self.basis.fold(self.basis.order());
             return Ok(Outcome::Open);
@@ -194,11 +190,17 @@ impl<T: Scalar> Scout<T> {
         if self.restart == Restart::InTime {
             return Ok(Outcome::Ended);
         }
-        self.start_from_latest(a, gain).map(|()| Outcome::Open)
+        self.start_from_latest(a, quarry)
     }
 
-    fn start_from_latest(&mut self, a: &mut dyn Operator<T>, gain: f64) -> Result<()> {
+    fn is_clear(&self, Quarry { rate, gain }: Quarry) -> bool {
+        gain.is_finite() && self.level + self.basis.small.h.log_gain(rate) >= gain
+    }
+
+    fn start_from_latest(&mut self, a: &mut dyn Operator<T>, quarry: Quarry) -> Result<Outcome> {
+        let gain = self.basis.small.h.log_gain(quarry.rate);
         (self.level, self.is_started) = (self.level + gain, false);
-        normalise(a, self.basis.latest(), 1.0, 1.0).map(|_| ())
+        normalise(a, self.basis.latest(), 1.0, 1.0)?;
+        Ok(if gain > 0.0 && gain.is_finite() { Outcome::Open } else { Outcome::Ended })
     }
 }

@@ -115,7 +115,9 @@ impl<T: Scalar> Job<'_, '_, T> {
                     end = attempt(&mut self, a, growth, Effort::default())?;
                 }
                 Finding::Doubtful => {
-                    end = self.confirm(a, inputs, end, &mut |job, a, effort| attempt(job, a, growth, effort))?;
+                    end = self.confirm(a, inputs, end, &mut |job, a, effort| {
+                        attempt(job, a, growth, effort)
+                    })?;
                 }
             }
         }
@@ -184,7 +186,8 @@ impl<T: Scalar> Job<'_, '_, T> {
             match attempts.next(a.vectors(), &mut self.outputs, &evidence, effort)? {
                 Next::Again(next) => effort = next,
                 Next::End(outcome) => {
-                    let (floor, is_measured) = (Some([evidence.floor(), evidence.scale]), attempts.has_compared);
+                    let (floor, is_measured) =
+                        (Some([evidence.floor(), evidence.scale]), attempts.has_compared);
                     return Ok(End { outcome, growth: known.growth, effort, floor, is_measured });
                 }
             }

@@ -5,6 +5,9 @@ use phirt::{Complex64, Method, Solver};
 use phirt_problems::{Csr, Problem, relative_error, taylor_exact};
 use std::f64::consts::{FRAC_1_SQRT_2, FRAC_PI_4, PI};
 
+/// The most products that the test of a callback's linearity takes, and a short search for growth.
+const CHECKS: [u64; 2] = [3, 6];
+
 /// The most products that either method takes for twelve digits.
 #[track_caller]
 fn check(problem: &Problem<f64>, exact: &[f64]) -> u64 {
@@ -33,7 +36,8 @@ fn zeros_give_v_plus_t_u() {
         drift(50, 0.0),
     ] {
         let exact: Vec<_> = (0..50).map(|i| problem.v[i] + problem.t * problem.u[i]).collect();
-        assert!(check(&problem, &exact) <= 2);
+        // One product with a random vector shows that A is zero.
+        assert!(check(&problem, &exact) <= 2 + 1);
     }
 }
 
@@ -42,7 +46,7 @@ fn a_solution_at_rest_stays_there() {
     let mut problem = drift(200, 10.0);
     problem.a.apply(&problem.v, &mut problem.u);
     problem.u.iter_mut().for_each(|u| *u = -*u);
-    assert!(check(&problem, &problem.v) <= 10);
+    assert!(check(&problem, &problem.v) <= 4 + CHECKS[0] + CHECKS[1]);
 }
 
 #[test]
@@ -51,8 +55,10 @@ fn a_basis_that_spans_the_space_ends_the_solve() {
         let problem = drift(n, 7.0);
         for method in METHODS {
             let options = Options { m, ..Options::new(method, 1e-12) };
-            assert!(options.check(&problem, &taylor_exact(&problem)) <= n as u64 + 1);
-            assert!(options.check_krylov(&problem, &taylor_exact(&problem)) <= n as u64 + 1);
+            let (exact, most) = (taylor_exact(&problem), n as u64 + 1);
+            let checks = if method == Method::Auto { 0 } else { CHECKS[0] };
+            assert!(options.check(&problem, &exact) <= most + checks);
+            assert!(options.check_krylov(&problem, &exact) <= most + CHECKS[0]);
         }
     }
 }

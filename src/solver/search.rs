@@ -1,0 +1,129 @@
+//! The first part of an [`Audit`]: what a random vector shows of A.
+//!
+//! A few steps are taken after every solve. More follow only on a suspicion.
+
+use super::audit::{Audit, HARMLESS, Seen};
+use super::scout::{Outcome, Quarry, Restart, Scout};
+use crate::accuracy::Growth;
+use crate::error::Result;
+use crate::krylov::STATE;
+use crate::operator::Operator;
+use crate::projected::{SmallProblem, abscissa};
+use crate::scalar::Scalar;
+
+/// The search takes this share of the solve's products, the checks before the solve included,
+const SHARE: f64 = 0.08;
+/// but at least so many steps, and up to so many if the solve was short for its stiffness.
+const FEWEST_STEPS: [f64; 2] = [6.0, 30.0];
+/// Steps on short vectors cost little, and get this greater share, up to so many entries in all.
+const SHORT: (f64, f64) = (0.3, 2e4);
+/// A looser tolerance than e to this power hides milder growth, which takes more steps to find.
+const USUAL_ACCURACY: f64 = -13.8;
+/// A Ritz value this far beyond all that the solve saw is a suspicion.
+const SLIGHT: f64 = 0.5;
+/// A numerical range is watched for the time in which its edge would give growth by e to this
+/// power: if it is steep, and if it is wider than the solve saw.
+const TRIALS: [f64; 2] = [6.0, 12.0];
+/// The models of growth are not trusted for a steep A if the vector climbs to e to this power.
+const CLIMB: f64 = 2.0;
+/// An exponent has settled if twice the steps change it by less than 1 and this share of itself.
+const SETTLED: f64 = 0.05;
+/// Growth by e to this power more than was seen need not be measured any better.
+const HOPELESS: f64 = 100.0;
+
+impl<T: Scalar> Audit<'_, T> {
+    /// The growth, if it is more than was allowed for, or too steep to trust. `glimpse` holds the
+    /// first steps, if they have been taken.
+    pub(super) fn search(
+        &mut self,
+        a: &mut dyn Operator<T>,
+        glimpse: Option<&SmallProblem<T>>,
+    ) -> Result<Option<Growth>> {
+        let Seen { exponent, edge, is_steep, .. } = self.seen;
+        let (limit, suspect) = (exponent + HARMLESS, edge + SLIGHT);
+        let (quarry, steps) = self.plan(a.vectors().order());
+        if let Some(small) = glimpse.filter(|_| !is_steep)
+            && small.h.log_gain(quarry.rate) >= quarry.gain
+            && abscissa(&small.h, small.scale, suspect.min(limit))? <= suspect.min(limit)
+        {
+            return Ok(None);
+        }
+
+        let (mut scout, start) = (self.random_scout(a)?, a.products());
+        let mut outcome = self.follow(a, &mut scout, quarry, steps, |_| false)?;
+        let mut is_settled = false;
+        // Twice the steps each time, until the suspicion is gone or the growth is known.
+        loop {
+            let (found, (time, height)) = (scout.found(), scout.position());
+            let (before, spent) = (found.exponent(), a.products() - start);
+            if std::env::var("DBG").is_ok() { eprintln!("probe {:?} {:?} {} {outcome:?} seen {:?} {:?} K {} now {}", found, scout.position(), scout.rightmost, self.seen, self.needed_decay, self.products, a.products()); }
+            let is_unresolved = scout.rightmost > suspect.max(found.lasting_rate() + HARMLESS);
+            let is_moving = !is_settled && (before > limit || scout.rightmost > suspect);
+            let is_wider = found.abscissa > 2.0 * edge.max(0.0) + self.harmful();
+            let is_untried = is_steep && time * edge < TRIALS[0]
+                || is_wider && time * found.abscissa < TRIALS[1];
+            let is_climbing = scout.is_climbing() && (is_steep || height > limit * time);
+            let has_climbed = is_climbing && height > if is_steep { CLIMB } else { limit };
+            let is_open = is_unresolved
+                || is_moving
+                || !has_climbed && (is_climbing || is_untried && found.is_general);
+            let can_go_on = outcome != Outcome::Ended && spent < self.pursuit();
+            if !(is_open && can_go_on) || height > limit + HOPELESS {
+                return Ok((before > limit || has_climbed).then_some(found));
+            }
+            let steps = spent.max(FEWEST_STEPS[0] as u64);
+            outcome = self.follow(a, &mut scout, Quarry::NONE, steps, |_| false)?;
+            is_settled = (scout.found().exponent() - before).abs() <= 1.0 + SETTLED * before.abs();
+        }
+    }
+
+    /// The decay, if it is slower than `needed`. This is for an A whose numerical range shows
+    /// none, and takes about as long as a solve.
+    pub(super) fn linger(&mut self, a: &mut dyn Operator<T>, needed: f64) -> Result<Option<Growth>> {
+        let mut scout = self.random_scout(a)?;
+        self.follow(a, &mut scout, Quarry::NONE, self.pursuit(), |_| false)?;
+        let (time, height) = scout.position();
+        let rate = match time > 0.0 {
+            true => (height + dilution(a.vectors().order())) / time,
+            false => scout.rightmost,
+        };
+        let mut found = Growth::new(0, 0.0);
+        found.trust(rate.min(0.0), 0.0);
+        Ok((found.exponent() > needed.max(self.seen.decay + HARMLESS)).then_some(found))
+    }
+
+    fn random_scout(&self, a: &mut dyn Operator<T>) -> Result<Scout<T>> {
+        let state = a.vectors().slot(STATE)?;
+        a.vectors().randomise(state)?;
+        let norm = a.vectors().norm(state)?;
+        Scout::new(a, (self.basis)(), (state, norm), (Restart::InTime, self.seen.edge + SLIGHT))
+    }
+
+    /// The exponent from which hidden growth can outweigh that the residual comes late in a cycle.
+    fn harmful(&self) -> f64 {
+        (self.products as f64).min(-self.accuracy).max(HARMLESS)
+    }
+
+    /// What is to be ruled out, and the most steps that this may take.
+    fn plan(&self, order: u64) -> (Quarry, u64) {
+        let (products, least) = (self.products as f64, self.seen.rate + HARMLESS);
+        let spare = SHARE * products - self.checks as f64;
+        let boost = (USUAL_ACCURACY / self.accuracy.min(-1.0)).clamp(1.0, 4.0);
+        let cheap = (SHORT.0 * boost * boost * products).min(SHORT.1 / order as f64);
+        let stiff = if self.extent.sqrt() > products { 0.5 * self.extent.sqrt() } else { 0.0 };
+        let fewest = stiff.clamp(boost * FEWEST_STEPS[0], FEWEST_STEPS[1]).max(cheap);
+        let (rate, steps) = match self.needed_decay {
+            Some(rate) if rate < -HARMLESS && self.seen.edge < 0.0 => {
+                (rate.max(least), self.pursuit() as f64 / 2.0)
+            }
+            _ if spare > fewest => (least, spare),
+            _ => (self.seen.rate + self.harmful(), fewest),
+        };
+        (Quarry { rate, gain: dilution(order) }, steps as u64)
+    }
+}
+
+/// The logarithm of the factor by which a random vector exceeds its share of one mode.
+fn dilution(order: u64) -> f64 {
+    0.5 * libm::log(order as f64)
+}
