@@ -180,6 +180,11 @@ public:
         detail::check(phirt_set_max_products(handle(), limit));
     }
 
+    /// States that the 2-norm of exp(sA) is at most factor * exp(rate * |s|).
+    void set_growth_bound(double factor, double rate) {
+        detail::check(phirt_set_growth_bound(handle(), factor, rate));
+    }
+
     /// `monitor(const Progress &)` returns true to cancel, or returns nothing.
     template <class F> void set_monitor(F monitor) {
         auto held = hold(std::move(monitor));

@@ -1,9 +1,9 @@
 //! Whether A holds growth, or a slow mode, that the inputs hid from the solve.
 //!
 //! The errors were carried along by what the solve's own bases showed of A. A random vector has a
-//! share of every mode, so a [search](super::search) from one shows the rest. If that is much, a scout from each
-//! input tells whether the solution comes to it at all: a block or a symmetry sector that nothing
-//! enters does no harm. Neither leaves a trace in w.
+//! share of every mode, so a [search](super::search) from one shows the rest. If that is much, a
+//! scout from each input tells whether the solution comes to it at all: a block or a symmetry sector
+//! that nothing enters does no harm. Neither leaves a trace in w.
 
 use super::scout::{Outcome, Quarry, Restart, SHORTEST_BLOCK, Scout};
 use crate::accuracy::{Envelope, Growth};
@@ -68,6 +68,8 @@ pub(super) struct Audit<'a, T> {
     pub products: u64,
     pub checks: u64,
     pub max_products: u64,
+    /// Whether the search has shown that A is not dissipative, however little that matters.
+    pub has_found_growth: bool,
 }
 
 impl<T: Scalar> Audit<'_, T> {
@@ -96,7 +98,11 @@ impl<T: Scalar> Audit<'_, T> {
         if let Some(needed) = self.needed_decay.filter(|_| self.seen.has_growth)
             && let Some(found) = self.linger(a, needed)?
         {
-            return self.trace(a, found, self.seen.decay + HARMLESS, true);
+            // A basis that spans the whole space has come to every mode.
+            return match self.seen.is_whole {
+                true => Ok(Some(Hidden::Mode(found))),
+                false => self.trace(a, found, self.seen.decay + HARMLESS, true),
+            };
         }
         Ok(None)
     }
@@ -130,8 +136,8 @@ impl<T: Scalar> Audit<'_, T> {
             }
             let way = (Restart::FromLatest, if decays { limit } else { f64::INFINITY });
             let mut scout = Scout::new(a, (self.basis)(), (id, norm), way)?;
-            let outcome = self.follow(a, &mut scout, Quarry { rate, gain }, self.pursuit(), shows)?;
-            if std::env::var("DBG").is_ok() { eprintln!("audit {:?} {outcome:?} gain {} now {}", scout.growth(), gain, a.products()); }
+            let outcome =
+                self.follow(a, &mut scout, Quarry { rate, gain }, self.pursuit(), shows)?;
             // Short of a mode, only amplification that is not normal keeps the gain from rising,
             if shows(&scout) || outcome != Outcome::Clear && !scout.growth().is_general {
                 return Ok(Some(Hidden::Mode(found)));

@@ -5,7 +5,8 @@
 
 use super::attempts::Effort;
 use super::sketches::Sketches;
-use super::solve::{End, Job};
+use super::solve::Job;
+use super::terms::End;
 use crate::error::{Error, Result, Status};
 use crate::operator::Operator;
 use crate::scalar::Scalar;

@@ -1,9 +1,9 @@
 //! The loop: extend the basis, solve the small problem, judge, and then stop, compress or restart.
 //!
-//! From the top: [`handle`] takes a request, [`session`] lays out its vectors, [`solve`] splits it
-//! into terms, and [`march`] takes one term through time. When the memory is full, [`plan`] chooses
-//! between a restart in time, a [`fold`] and [`thick`] restarts. [`route`] sends small systems the
-//! [`dense`] way instead.
+//! From the top: [`handle`] takes a request, [`session`] lays out its vectors, [`terms`] splits it
+//! up, and [`march`] takes one term through time. When the memory is full, [`plan`] chooses between
+//! a restart in time, a [`fold`] and [`thick`] restarts. [`solve`] has the result [`audit`]ed for
+//! hidden growth. [`route`] sends small systems the [`dense`] way instead.
 
 mod assembly;
 mod attempts;
@@ -31,6 +31,7 @@ mod session;
 mod settings;
 mod sketches;
 mod solve;
+mod terms;
 mod thick;
 mod thick_policy;
 mod tolerance;

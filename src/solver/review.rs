@@ -38,7 +38,9 @@ pub(super) struct Case<'a, T> {
 pub(super) enum Finding {
     /// A bound on the growth covers all that the errors were given.
     Proven,
-    /// There is no more growth than was seen, or the outputs' errors now allow for it.
+    /// Nothing has shown any growth.
+    Clean,
+    /// There is no more growth that matters than was seen, or the outputs' errors now allow for it.
     Sound,
     /// The errors may have grown more than was thought, which only a stricter solve can tell.
     Doubtful,
@@ -79,7 +81,8 @@ impl<T: Scalar> Job<'_, '_, T> {
         let is_steep = growth.is_general && edge > (STEEP * scale).max(exponent);
         let decay = libm::log(last.norm.max(f64::MIN_POSITIVE)) - libm::log(largest);
         let is_whole = self.report.steps.breakdown == Some((a.vectors().order() as usize, 0.0));
-        let seen = Seen { exponent, rate, edge, decay, has_growth: growth.is_seen(), is_steep, is_whole };
+        let seen =
+            Seen { exponent, rate, edge, decay, has_growth: growth.is_seen(), is_steep, is_whole };
         let stiffness = a.envelopes(-self.time).map(|[backwards, _]| backwards.rate);
         let extent = stiffness.or(glimpse.map(|small| small.scale)).unwrap_or(0.0).max(scale);
 
@@ -103,6 +106,7 @@ impl<T: Scalar> Job<'_, '_, T> {
             products: a.products() - checks,
             checks,
             max_products: self.settings.max_products,
+            has_found_growth: false,
         };
         if growth.envelope().is_some_and(|it| needed_decay.is_none() || audit.is_settled_by(it)) {
             return Ok(Finding::Proven);
@@ -111,7 +115,8 @@ impl<T: Scalar> Job<'_, '_, T> {
             return Ok(Finding::Sound);
         }
         let found = match audit.run(a, glimpse)? {
-            None => return Ok(Finding::Sound),
+            None if audit.has_found_growth => return Ok(Finding::Sound),
+            None => return Ok(Finding::Clean),
             Some(Hidden::Transient) => return Ok(Finding::Doubtful),
             Some(Hidden::Mode(found)) => found,
         };

@@ -56,7 +56,7 @@ impl<T: Scalar> Audit<'_, T> {
         loop {
             let (found, (time, height)) = (scout.found(), scout.position());
             let (before, spent) = (found.exponent(), a.products() - start);
-            if std::env::var("DBG").is_ok() { eprintln!("probe {:?} {:?} {} {outcome:?} seen {:?} {:?} K {} now {}", found, scout.position(), scout.rightmost, self.seen, self.needed_decay, self.products, a.products()); }
+            self.has_found_growth |= found.is_seen();
             let is_unresolved = scout.rightmost > suspect.max(found.lasting_rate() + HARMLESS);
             let is_moving = !is_settled && (before > limit || scout.rightmost > suspect);
             let is_wider = found.abscissa > 2.0 * edge.max(0.0) + self.harmful();
@@ -79,7 +79,11 @@ impl<T: Scalar> Audit<'_, T> {
 
     /// The decay, if it is slower than `needed`. This is for an A whose numerical range shows
     /// none, and takes about as long as a solve.
-    pub(super) fn linger(&mut self, a: &mut dyn Operator<T>, needed: f64) -> Result<Option<Growth>> {
+    pub(super) fn linger(
+        &mut self,
+        a: &mut dyn Operator<T>,
+        needed: f64,
+    ) -> Result<Option<Growth>> {
         let mut scout = self.random_scout(a)?;
         self.follow(a, &mut scout, Quarry::NONE, self.pursuit(), |_| false)?;
         let (time, height) = scout.position();

@@ -90,6 +90,19 @@ static void a_limit_that_cannot_be_kept_is_seen_early(int method) {
     phirt_free(solver);
 }
 
+static void a_stated_bound_is_proof(void) {
+    ring a = make_ring(0.8);
+    phirt_solver *solver = ring_solver(&a, PHIRT_METHOD_RT, 10);
+    EXPECT(PHIRT_ERROR_ARGUMENT, "factor", phirt_set_growth_bound(solver, 0.5, 0));
+    for (int is_stated = 1; is_stated >= 0; is_stated--) {
+        OK(phirt_set_growth_bound(solver, is_stated ? 1 : INFINITY, 0));
+        OK(solve(solver, &a));
+        CHECK(is_solution(&a, times[1], 1, u, v, w + N));
+        CHECK(report_of(solver).is_proven == is_stated);
+    }
+    phirt_free(solver);
+}
+
 int main(void) {
     fill(u, N, 1);
     fill(v, N, 2);
@@ -103,5 +116,6 @@ int main(void) {
         }
         a_limit_that_cannot_be_kept_is_seen_early(method);
     }
+    a_stated_bound_is_proof();
     return 0;
 }

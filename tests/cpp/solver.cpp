@@ -21,7 +21,8 @@ template <class T> void solves() {
     assert(report.cycles > 1 && report.products == solver.report().products);
 
     w.fill(3.0);
-    solver.solve(0.25, {}, w, w);
+    solver.set_growth_bound(1, 0);
+    assert(solver.solve(0.25, {}, w, w).is_proven && !report.is_proven);
     assert(is_solution<T>(w.data(), 0.25, 0, 0, 3));
 
     std::vector<T> terms(2 * n, 2.0), columns(2 * n);

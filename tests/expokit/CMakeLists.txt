@@ -1,5 +1,5 @@
 set(checks checks.f listen.c)
-foreach(name accuracy callbacks contract failures inputs markov dense)
+foreach(name accuracy callbacks contract failures hidden inputs markov dense)
   phirt_add_test(expokit_${name} SOURCES ${name}.f caller.f problem.f ${checks}
     LIBRARIES phirt::expokit ILP64)
 endforeach()

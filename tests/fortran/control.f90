@@ -93,7 +93,7 @@ contains
     call solver%solve(1d0, w, status, wave, ramp)
     call solved(status, w - exact(1d0, wave, ramp), "a solve with a growth bound")
     report = solver%report()
-    call check(report%is_estimate == 0, "the error is then bounded")
+    call check(report%is_estimate == 0 .and. report%is_proven == 1, "the error is then bounded")
 
     call solver%set_growth_bound(0.5d0, 0d0, status)
     call check(status == PHIRT_ERROR_ARGUMENT, "a factor below 1")

@@ -3,6 +3,7 @@
 mod applications;
 mod dense;
 mod exact;
+mod grounds;
 mod habits;
 mod inputs;
 mod integrators;

@@ -47,6 +47,9 @@ const FAMILIES: [Family; 13] = [
 /// Up to this order the default method goes the dense way after a warning.
 const DENSE_ORDER: usize = 200;
 
+/// Rare states, a birth-death chain with slight growth, and a solution that underflows.
+const HARD_SEEDS: [u64; 4] = [2267, 3686, 15277, 14108];
+
 const MAX_PRODUCTS: u64 = 20_000;
 
 /// An exponent from 3 to 200.
@@ -249,5 +252,5 @@ impl Case {
 
 #[test]
 fn traps_are_solved_or_flagged() {
-    tally::check(600, &[], |random| Case::new(random).run(random));
+    tally::check(600, &HARD_SEEDS, |random| Case::new(random).run(random));
 }

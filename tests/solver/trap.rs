@@ -81,7 +81,7 @@ impl Trap {
             (solver.report(), distance(&w, &lift(&self.exact)), self.size());
         let is_complete = status.is_usable() && report.time_reached == *t;
         let is_within_bound = !is_complete || error <= report.error_bound + self.accuracy * size;
-        let miss = error / options.atol.max(options.rtol * size);
+        let miss = error / options.atol.max(options.rtol * size).max(f64::MIN_POSITIVE);
         Attempt { status, message, report, w, error, miss, is_within_bound }
     }
 }
