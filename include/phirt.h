@@ -144,9 +144,12 @@ typedef struct phirt_report {
     double time_reached;
     /// The 2-norm of the last column of w.
     double norm;
-    /// 1 if `error_bound` is an estimate, because growth was seen or the rounding errors were
-    /// measured by a second solve, or else 0.
+    /// 1 if `error_bound` is an estimate, because of growth that no bound covers, or because it was
+    /// measured by a second solve. 0 if it is proven, or if a matvec has shown no sign of growth.
     int is_estimate;
+    /// 1 if `error_bound` rests on a bound on the growth: that of phirt_set_growth_bound, or one
+    /// that the entries of a stored matrix prove. 0 if it rests on what products with A have shown.
+    int is_proven;
 } phirt_report;
 
 /// What the a priori bounds guarantee for residual-time restarting.
@@ -323,6 +326,12 @@ int phirt_set_threads(struct phirt_solver *solver, int threads);
 /// Limits the products with A in each solve; see PHIRT_WORK_LIMIT. The limit is at least 1, and
 /// 10,000,000 by default.
 int phirt_set_max_products(struct phirt_solver *solver, int64_t limit);
+
+/// States that ||exp(sA)|| <= factor * exp(rate * |s|), in the 2-norm, for all s between 0 and the
+/// times solved for. Errors are then carried along by this bound, and no products are spent on a
+/// search for growth. A dissipative A has factor = 1 and rate = 0. INFINITY as the factor withdraws
+/// the statement.
+int phirt_set_growth_bound(struct phirt_solver *solver, double factor, double rate);
 
 /// Has `monitor` called after each cycle, and every few dozen products inside a long one. NULL
 /// removes the monitor.

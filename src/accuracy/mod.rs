@@ -10,6 +10,6 @@ mod reach;
 pub(crate) use account::Account;
 pub(crate) use budget::Budget;
 pub(crate) use control::{Arrival, Control, Sample};
-pub(crate) use envelope::Envelope;
+pub(crate) use envelope::{Envelope, Rates};
 pub(crate) use growth::Growth;
 pub(crate) use reach::Reach;

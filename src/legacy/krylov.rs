@@ -175,7 +175,8 @@ fn copy<T: Scalar>(vector: &[T]) -> Outcome<Vec<T>> {
 /// Aims at tol · min(1, |t|, ‖w‖), and settles for tol · min(1, |t|) or half precision.
 fn tolerance(tol: f64, t: f64) -> Tolerance {
     let cap = tol * t.abs().min(1.0);
-    Tolerance { rtol: tol, atol: 0.0, cap, enough_rtol: HALF_PRECISION, enough_atol: cap }
+    let (enough_rtol, enough_atol) = (HALF_PRECISION, cap);
+    Tolerance { rtol: tol, atol: 0.0, cap, enough_rtol, enough_atol, insists: true }
 }
 
 fn warning(status: Status, repair: Repair, report: &Report) -> String {

@@ -44,9 +44,10 @@ impl Chain {
     /// The tolerance for the solver. Its aim leaves room for the worst repair, and its limit for a
     /// usual one, which is no larger than the error.
     pub(super) fn before_repair(self, tolerance: Tolerance) -> Tolerance {
-        let Tolerance { rtol, atol, cap, enough_rtol, enough_atol } = tolerance;
+        let Tolerance { rtol, atol, cap, enough_rtol, enough_atol, insists } = tolerance;
         let [rtol, atol, cap] = [rtol, atol, cap].map(|aim| aim / self.amplification());
         Tolerance {
+            insists,
             rtol,
             atol,
             cap,

@@ -1,6 +1,6 @@
 //! What the method asks of A.
 
-use crate::accuracy::Envelope;
+use crate::accuracy::Rates;
 use crate::error::{Error, Result};
 use crate::scalar::Scalar;
 use crate::vectors::{Id, Measure, Vectors};
@@ -21,8 +21,8 @@ pub(crate) trait Operator<T: Scalar> {
         self.vectors().inner_products(what, sums)
     }
 
-    /// What the entries of a stored matrix prove of exp(s · time · A). The first has the factor 1.
-    fn envelopes(&self, _time: T) -> Option<[Envelope; 2]> {
+    /// What the entries of a stored matrix tell of exp(s · time · A).
+    fn rates(&self, _time: T) -> Option<Rates> {
         None
     }
 

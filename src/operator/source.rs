@@ -1,7 +1,7 @@
 //! A on arrays: the caller's callback, or a stored matrix.
 
 use super::{Matrix, Operator};
-use crate::accuracy::Envelope;
+use crate::accuracy::Rates;
 use crate::error::{Error, Result, Status};
 use crate::scalar::Scalar;
 use crate::vectors::{Arrays, Id, Measure, Vectors};
@@ -70,9 +70,9 @@ impl<T: Scalar> Operator<T> for OnArrays<'_, T> {
         self.arrays.ranks.sum(bytemuck::cast_slice_mut(sums))
     }
 
-    fn envelopes(&self, time: T) -> Option<[Envelope; 2]> {
+    fn rates(&self, time: T) -> Option<Rates> {
         let Product::Stored(matrix) = self.product else { return None };
-        Some(matrix.envelopes(time))
+        Some(matrix.rates(time))
     }
 
     fn not_finite(&self) -> Error {

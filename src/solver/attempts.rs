@@ -120,6 +120,9 @@ impl<'a> Attempts<'a> {
         let Some(output) = seen.worst(outputs) else { return Ok(Next::End(Ok(()))) };
         // Errors within the limit need not be measured. Only the aim is left then.
         let is_settled = outputs.iter().all(|o| o.truncation + o.rounding <= tolerance(o));
+        if is_settled && !seen.settings.tolerance.insists {
+            return Ok(Next::End(Ok(())));
+        }
         let tolerance =
             |o: &Output| if is_settled { seen.settings.tolerance(o.norm) } else { tolerance(o) };
 

@@ -6,7 +6,7 @@
 //! that nothing enters does no harm. Neither leaves a trace in w.
 
 use super::scout::{Outcome, Quarry, Restart, SHORTEST_BLOCK, Scout};
-use crate::accuracy::{Envelope, Growth};
+use crate::accuracy::Growth;
 use crate::error::Result;
 use crate::krylov::Basis;
 use crate::operator::Operator;
@@ -34,6 +34,8 @@ pub(super) struct Seen {
     /// The logarithm of the solution's last norm over its largest.
     pub decay: f64,
     pub has_growth: bool,
+    /// Whether A is neither Hermitian nor skew.
+    pub is_general: bool,
     /// Whether the edge is a good part of ‖Â‖, and errors were taken to grow more slowly.
     pub is_steep: bool,
     /// Whether one basis has spanned the whole space, and served the whole time.
@@ -64,6 +66,8 @@ pub(super) struct Audit<'a, T> {
     pub needed_decay: Option<f64>,
     /// About ‖Â‖, also beyond the solve's bases.
     pub extent: f64,
+    /// See [`crate::accuracy::Rates::local`].
+    pub local_rate: Option<f64>,
     /// The products of the solve itself, those before it, and the limit on all.
     pub products: u64,
     pub checks: u64,
@@ -73,14 +77,13 @@ pub(super) struct Audit<'a, T> {
 }
 
 impl<T: Scalar> Audit<'_, T> {
-    /// Whether a bound on the growth leaves nothing to look for.
-    pub(super) fn is_settled_by(&self, envelope: Envelope) -> bool {
-        envelope.rate
-            <= match self.needed_decay {
-                Some(needed) => needed.max(self.seen.decay + HARMLESS),
-                None if self.seen.is_steep => HARMLESS,
-                None => self.seen.rate + HARMLESS,
-            }
+    /// Whether a bound on the rate of growth leaves nothing to look for.
+    pub(super) fn is_settled_by(&self, rate: f64) -> bool {
+        rate <= match self.needed_decay {
+            Some(needed) => needed.max(self.seen.decay + HARMLESS),
+            None if self.seen.is_steep => HARMLESS,
+            None => self.seen.rate + HARMLESS,
+        }
     }
 
     /// Growth that the solve did not allow for, and that may matter. `glimpse` holds the first

@@ -19,6 +19,8 @@ const MAX_SOLVES: usize = 4;
 const MARGIN: f64 = 3.0;
 /// and there is no hope unless each distance is this share of the one before.
 const PROGRESS: f64 = 0.3;
+/// Solves that keep differing by this share of w say nothing of how far the solution is.
+const DIVERGED: f64 = 0.01;
 
 type Attempt<'a, J, T> = dyn FnMut(&mut J, &mut dyn Operator<T>, Effort) -> Result<End> + 'a;
 
@@ -58,6 +60,10 @@ impl<T: Scalar> Job<'_, '_, T> {
             }
         }
         let last = self.outputs[self.outputs.len() - 1];
+        if last.truncation > DIVERGED * last.norm {
+            let moved = self.outputs.iter_mut().filter(|output| output.time > 0.0);
+            moved.for_each(|output| output.truncation = f64::INFINITY);
+        }
         let message = format!(
             "the tolerance {:.1e} could not be met, since the problem amplifies errors: stricter \
              solves still differ by {:.1e}",

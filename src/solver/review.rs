@@ -15,6 +15,8 @@ use crate::vectors::Id;
 const DECAYED: f64 = 0.01;
 /// The share of the rounding errors up to which a part of the solution may have gone unnoticed.
 const UNHEARD: f64 = 0.1;
+/// An error that is raised to the tolerance stays at this share of it.
+const NEARLY: f64 = 0.99;
 /// Diffusion and transport keep the abscissa below this share of ‖Â‖.
 const STEEP: f64 = 0.1;
 /// A new start can drive the truncation error down, but not the rounding errors. Their model
@@ -81,10 +83,16 @@ impl<T: Scalar> Job<'_, '_, T> {
         let is_steep = growth.is_general && edge > (STEEP * scale).max(exponent);
         let decay = libm::log(last.norm.max(f64::MIN_POSITIVE)) - libm::log(largest);
         let is_whole = self.report.steps.breakdown == Some((a.vectors().order() as usize, 0.0));
-        let seen =
-            Seen { exponent, rate, edge, decay, has_growth: growth.is_seen(), is_steep, is_whole };
-        let stiffness = a.envelopes(-self.time).map(|[backwards, _]| backwards.rate);
+        let (has_growth, is_general) = (growth.is_seen(), growth.is_general);
+        let seen = Seen { exponent, rate, edge, decay, has_growth, is_general, is_steep, is_whole };
+        let stiffness = a.rates(-self.time).map(|backwards| backwards.euclidean);
         let extent = stiffness.or(glimpse.map(|small| small.scale)).unwrap_or(0.0).max(scale);
+        let rates = a.rates(self.time);
+        // Errors were taken to decay with the solution. That is confirmed only as far as needed.
+        let unheard = (UNHEARD * floor * largest).min(NEARLY * tolerance);
+        if let Some(last) = self.outputs.last_mut() {
+            last.rounding = last.rounding.max(unheard - last.truncation);
+        }
 
         let (watch, cycles, mut is_cancelled) = (&mut self.watch, self.report.cycles, false);
         let mut pause = |a: &mut dyn Operator<T>| {
@@ -103,15 +111,19 @@ impl<T: Scalar> Job<'_, '_, T> {
             accuracy,
             needed_decay,
             extent,
+            local_rate: rates.map(|rates| rates.local),
             products: a.products() - checks,
             checks,
             max_products: self.settings.max_products,
             has_found_growth: false,
         };
-        if growth.envelope().is_some_and(|it| needed_decay.is_none() || audit.is_settled_by(it)) {
+        if growth
+            .envelope()
+            .is_some_and(|it| needed_decay.is_none() || audit.is_settled_by(it.rate))
+        {
             return Ok(Finding::Proven);
         }
-        if a.envelopes(self.time).into_iter().flatten().any(|it| audit.is_settled_by(it)) {
+        if rates.is_some_and(|rates| audit.is_settled_by(rates.least)) {
             return Ok(Finding::Sound);
         }
         let found = match audit.run(a, glimpse)? {

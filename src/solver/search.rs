@@ -13,17 +13,24 @@ use crate::scalar::Scalar;
 
 /// The search takes this share of the solve's products, the checks before the solve included,
 const SHARE: f64 = 0.08;
-/// but at least so many steps, and up to so many if the solve was short for its stiffness.
-const FEWEST_STEPS: [f64; 2] = [6.0, 30.0];
+/// but at least so many steps.
+const FEWEST_STEPS: f64 = 6.0;
+/// A solve of fewer than √‖Â‖ products has met few eigenvalues near 0, and the search may take as
+/// many. For a general A it must be this much shorter still, and the search gets so many steps.
+const SHORTER: (f64, f64) = (2.0, 30.0);
 /// Steps on short vectors cost little, and get this greater share, up to so many entries in all.
-const SHORT: (f64, f64) = (0.3, 2e4);
+const SHORT: (f64, f64) = (0.3, 1e5);
+/// A short search would miss a reaction whose rate is below this share of ‖Â‖.
+const FAINT: f64 = 0.03;
+/// The logarithm of the factor by which the random vector's share of that mode may fall short.
+const BAD_LUCK: f64 = 3.0;
 /// A looser tolerance than e to this power hides milder growth, which takes more steps to find.
 const USUAL_ACCURACY: f64 = -13.8;
 /// A Ritz value this far beyond all that the solve saw is a suspicion.
 const SLIGHT: f64 = 0.5;
 /// A numerical range is watched for the time in which its edge would give growth by e to this
 /// power: if it is steep, and if it is wider than the solve saw.
-const TRIALS: [f64; 2] = [6.0, 12.0];
+const TRIALS: [f64; 2] = [5.0, 12.0];
 /// The models of growth are not trusted for a steep A if the vector climbs to e to this power.
 const CLIMB: f64 = 2.0;
 /// An exponent has settled if twice the steps change it by less than 1 and this share of itself.
@@ -71,7 +78,7 @@ impl<T: Scalar> Audit<'_, T> {
             if !(is_open && can_go_on) || height > limit + HOPELESS {
                 return Ok((before > limit || has_climbed).then_some(found));
             }
-            let steps = spent.max(FEWEST_STEPS[0] as u64);
+            let steps = spent.max(FEWEST_STEPS as u64);
             outcome = self.follow(a, &mut scout, Quarry::NONE, steps, |_| false)?;
             is_settled = (scout.found().exponent() - before).abs() <= 1.0 + SETTLED * before.abs();
         }
@@ -114,16 +121,22 @@ impl<T: Scalar> Audit<'_, T> {
         let spare = SHARE * products - self.checks as f64;
         let boost = (USUAL_ACCURACY / self.accuracy.min(-1.0)).clamp(1.0, 4.0);
         let cheap = (SHORT.0 * boost * boost * products).min(SHORT.1 / order as f64);
-        let stiff = if self.extent.sqrt() > products { 0.5 * self.extent.sqrt() } else { 0.0 };
-        let fewest = stiff.clamp(boost * FEWEST_STEPS[0], FEWEST_STEPS[1]).max(cheap);
-        let (rate, steps) = match self.needed_decay {
+        let (ratio, most) =
+            if self.seen.is_general { SHORTER } else { (1.0, products.max(SHORTER.1)) };
+        let root = self.extent.sqrt();
+        let stiff = if root > ratio * products { most.min(0.5 * root) } else { 0.0 };
+        let fewest = stiff.max(boost * FEWEST_STEPS).max(cheap);
+        let is_faint = |rate| rate > least && rate < FAINT * self.extent;
+        let thorough = self.pursuit() as f64 / 2.0;
+        let (rate, luck, steps) = match self.needed_decay {
             Some(rate) if rate < -HARMLESS && self.seen.edge < 0.0 => {
-                (rate.max(least), self.pursuit() as f64 / 2.0)
+                (rate.max(least), 0.0, thorough)
             }
-            _ if spare > fewest => (least, spare),
-            _ => (self.seen.rate + self.harmful(), fewest),
+            _ if self.local_rate.is_some_and(is_faint) => (least, BAD_LUCK, thorough),
+            _ if spare > fewest => (least, 0.0, spare),
+            _ => (self.seen.rate + self.harmful(), 0.0, fewest),
         };
-        (Quarry { rate, gain: dilution(order) }, steps as u64)
+        (Quarry { rate, gain: dilution(order) + luck }, steps as u64)
     }
 }
 

@@ -9,7 +9,7 @@ use super::settings::Settings;
 use super::terms::Floor;
 use super::watch::Watch;
 use super::{Method, Report};
-use crate::accuracy::Growth;
+use crate::accuracy::{Envelope, Growth};
 use crate::error::{Error, Result, Status, try_with_capacity};
 use crate::krylov::Basis;
 use crate::operator::{Forcing, Operator};
@@ -45,7 +45,7 @@ impl<T: Scalar> Job<'_, '_, T> {
         let sources: Vec<_> = [(v.0, v.1, v.1)].into_iter().chain(forces).collect();
         let sources = &sources[usize::from(v.1 == 0.0)..];
 
-        let proof = a.envelopes(time).map(|[plain, _]| plain);
+        let proof = a.rates(time).map(|rates| Envelope { factor: 1.0, rate: rates.euclidean });
         let is_checked = proof.is_none()
             && time != T::ZERO
             && !sources.is_empty()
@@ -93,8 +93,7 @@ impl<T: Scalar> Job<'_, '_, T> {
             self.summarise(self.outputs.len(), self.watch.last_time);
         }
         self.report.is_proven = is_proven && !end.is_measured;
-        // Only a callback, of which nothing can be proven, gets the benefit of the doubt.
-        let seems_dissipative = proof.is_none() && is_clean && !end.growth.is_seen();
+        let seems_dissipative = is_clean && !end.growth.is_seen();
         self.report.is_estimate = end.is_measured || !(is_proven || seems_dissipative);
         end.outcome.map_err(|cause| match end.growth.is_badly_scaled() {
             true if cause.status() != Status::Cancelled => cause.with_advice(SCALING_ADVICE),

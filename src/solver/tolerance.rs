@@ -9,12 +9,14 @@ pub(crate) struct Tolerance {
     /// An error that misses the aim is still a success up to max(enough_atol, enough_rtol · ‖w‖).
     pub enough_rtol: f64,
     pub enough_atol: f64,
+    /// Whether such an error is worth a further attempt at the aim, where that can do better.
+    pub insists: bool,
 }
 
 impl Tolerance {
     /// max(atol, rtol · ‖w‖), and no more than that will do.
     pub(crate) fn new(rtol: f64, atol: f64) -> Self {
-        Self { rtol, atol, cap: f64::INFINITY, enough_rtol: 0.0, enough_atol: 0.0 }
+        Self { rtol, atol, cap: f64::INFINITY, enough_rtol: 0.0, enough_atol: 0.0, insists: false }
     }
 
     /// The error to aim at in a vector of this norm. Below the normal range there are no digits.

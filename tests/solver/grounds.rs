@@ -4,7 +4,8 @@ use crate::support::{METHODS, Options, noise, tridiagonal};
 use crate::trap::{Attempt, FORMS, Form, Trap};
 use crate::trap_problems::*;
 use phirt::{Method, Status};
-use phirt_problems::{Csr, Problem, relative_error, taylor_exact, tiny};
+use phirt_problems::{Csr, Problem, norm, relative_error, taylor_exact, tiny};
+use std::f64::consts::PI;
 
 const USUAL: Options = Options { method: Method::Auto, m: 30, rtol: 1e-6, atol: 0.0 };
 
@@ -66,6 +67,16 @@ fn a_stated_bound_covers_growth_that_v_hides() {
             assert!(it.is_right() || rate > 20.0 && it.is_flagged(), "{rate}, {options:?}: {it}");
         }
     }
+}
+
+#[test]
+fn a_bound_takes_no_credit_for_decay_that_was_not_confirmed() {
+    // Rounding leaves v a share of the slowest mode, which outlasts the one that v stands for.
+    let (n, hop) = (200, 2000.0);
+    let v: Vec<f64> = (1..=n).map(|i| (6.0 * PI * i as f64 / (n + 1) as f64).sin()).collect();
+    let (a, mut w) = (tridiagonal(n, [hop, -2.0 * hop, hop]), vec![0.0; n]);
+    let report = Options::new(Method::Rt, 1e-3).solver(&a).solve(1.0, None, Some(&v), &mut w);
+    assert!(report.unwrap().error_bound >= f64::EPSILON * norm(&v));
 }
 
 #[test]

@@ -40,7 +40,12 @@ pub fn distant_patch(n: usize, gap: usize, growth: f64) -> Trap {
 
 /// The first mode has this `rate` and `share`. The others start at 1, and decay at `next` to 1e4.
 pub fn hidden_mode(n: usize, rate: f64, share: f64, next: f64) -> Trap {
-    let others = (0..n - 1).map(|i| -next - (1e4 - next) * i as f64 / (n - 2) as f64);
+    beside_modes(n, (rate, share), next..1e4)
+}
+
+/// The same where the others decay at these rates.
+pub fn beside_modes(n: usize, (rate, share): (f64, f64), Range { start, end }: Range<f64>) -> Trap {
+    let others = (0..n - 1).map(|i| -start - (end - start) * i as f64 / (n - 2) as f64);
     let v = (0..n).map(|i| if i == 0 { share } else { 1.0 }).collect();
     let a = diagonal([rate].into_iter().chain(others));
     let problem = Problem { a, u: vec![0.0; n], v, t: 1.0 };

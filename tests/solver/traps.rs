@@ -182,6 +182,24 @@ fn a_growing_mode_among_thousands_is_found_or_flagged() {
 }
 
 #[test]
+fn mild_growth_beside_a_stiff_spectrum_is_found_or_flagged() {
+    let mut faults = Faults::default();
+    for (rate, share, fastest) in [(15.0, 1e-9, 1e4), (25.0, 1e-13, 1e6), (12.0, 1e-11, 3e3)] {
+        let trap = beside_modes(1000, (rate, share), 0.0..fastest);
+        faults.judge_forms(&format!("rate {rate}"), &trap, &[1e-4, 1e-6], right_or_flagged);
+    }
+    faults.assert_none();
+}
+
+#[test]
+fn a_stored_reaction_is_found_however_faint() {
+    let trap = beside_modes(20_000, (9.0, 1e-7), 0.0..1e4);
+    let mut faults = Faults::default();
+    faults.judge("A", &[1e-6], |options| attempt(&trap, Form::Stored, options), right);
+    faults.assert_none();
+}
+
+#[test]
 fn a_slow_mode_among_thousands_is_found_or_flagged() {
     let mut faults = Faults::default();
     for (share, next) in [(1e-16, 45.0), (1e-30, 80.0), (1e-60, 150.0)] {

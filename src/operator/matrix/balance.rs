@@ -12,7 +12,7 @@ use crate::scalar::{Scalar, power_of_two_below};
 const WORTH: f64 = 4.0;
 const MAX_SWEEPS: usize = 40;
 /// The sweeps end when none would change a scale by this factor.
-const SETTLED: f64 = 1.3;
+const SETTLED: f64 = 1.05;
 /// The range of D, which leaves the scaled vectors room.
 const WIDEST: f64 = 1e100;
 

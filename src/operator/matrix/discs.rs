@@ -5,7 +5,7 @@
 //! those of A's own columns and rows that in the 1- and the ∞-norm.
 
 use super::pattern::{PURPOSE, Pattern};
-use crate::accuracy::Envelope;
+use crate::accuracy::Rates;
 use crate::error::{Result, try_filled};
 use crate::scalar::Scalar;
 
@@ -13,14 +13,16 @@ use crate::scalar::Scalar;
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Discs {
     /// The lower and the upper ends of the real and of the imaginary parts: for the numerical range,
-    /// and for the discs of the rows and of the columns.
-    hulls: [[[f64; 2]; 2]; 3],
+    /// for the discs of the rows and of the columns, and for the sums of the rows.
+    hulls: [[[f64; 2]; 2]; 4],
 }
 
 /// The sums of the moduli beside one diagonal entry.
 #[derive(Clone, Copy)]
 pub(super) struct Radii<T> {
     pub diagonal: T,
+    /// That of the whole row, with the signs.
+    sum: T,
     pub row: f64,
     pub column: f64,
     /// Twice those of the Hermitian and of the skew-Hermitian part.
@@ -32,10 +34,12 @@ pub(super) struct Radii<T> {
 /// One pass over the rows. An entry right of the diagonal takes its mirror image along, which is
 /// the first uncounted one in its row but for those that have no image themselves.
 pub(super) fn radii<T: Scalar>(pattern: &Pattern, value: &[T]) -> Result<Vec<Radii<T>>> {
-    let empty = Radii { diagonal: T::ZERO, row: 0.0, column: 0.0, parts: [0.0; 2], counted: 0 };
+    let (diagonal, sum) = (T::ZERO, T::ZERO);
+    let empty = Radii { diagonal, sum, row: 0.0, column: 0.0, parts: [0.0; 2], counted: 0 };
     let mut rows = try_filled(empty, pattern.order(), PURPOSE)?;
     let uncounted = |rows: &[Radii<T>], i: usize| pattern.row(i).skip(rows[i].counted);
     for i in 0..rows.len() {
+        rows[i].sum = value[pattern.row(i)].iter().copied().sum();
         for k in uncounted(&rows, i) {
             let j = pattern.column[k] as usize;
             if j == i {
@@ -72,11 +76,12 @@ fn widen<T: Scalar>(rows: &mut [Radii<T>], [i, j]: [usize; 2], entry: T, mirror:
 
 impl Discs {
     pub(super) fn new<T: Scalar>(rows: &[Radii<T>]) -> Self {
-        let mut hulls = [[[f64::MAX, f64::MIN]; 2]; 3];
+        let mut hulls = [[[f64::MAX, f64::MIN]; 2]; 4];
         for own in rows {
-            let radii = [own.parts.map(|sum| 0.5 * sum), [own.row; 2], [own.column; 2]];
-            for (hull, radii) in hulls.iter_mut().zip(radii) {
-                let centres = [own.diagonal.re(), own.diagonal.im()];
+            let radii = [own.parts.map(|sum| 0.5 * sum), [own.row; 2], [own.column; 2], [0.0; 2]];
+            let centres = [own.diagonal, own.diagonal, own.diagonal, own.sum];
+            for ((hull, centre), radii) in hulls.iter_mut().zip(centres).zip(radii) {
+                let centres = [centre.re(), centre.im()];
                 for ((ends, centre), radius) in hull.iter_mut().zip(centres).zip(radii) {
                     *ends = [ends[0].min(centre - radius), ends[1].max(centre + radius)];
                 }
@@ -85,16 +90,15 @@ impl Discs {
         Self { hulls }
     }
 
-    /// For exp(s · time · A) with A of this order: by the 2-norm, and by the better of the others.
-    pub(super) fn envelopes<T: Scalar>(&self, time: T, order: usize) -> [Envelope; 2] {
+    /// For exp(s · time · A).
+    pub(super) fn rates<T: Scalar>(&self, time: T) -> Rates {
         let reach = |factor: f64, ends: [f64; 2]| match factor {
             0.0 => 0.0,
             _ => factor * ends[usize::from(factor > 0.0)],
         };
-        let [plain, rows, columns] =
+        let [euclidean, rows, columns, local] =
             self.hulls.map(|[re, im]| reach(time.re(), re) + reach(-time.im(), im));
-        let factor = (order as f64).sqrt();
-        [Envelope { factor: 1.0, rate: plain }, Envelope { factor, rate: rows.min(columns) }]
+        Rates { euclidean, least: euclidean.min(rows).min(columns), local }
     }
 }
 
@@ -107,7 +111,7 @@ mod tests {
     fn a_skew_hermitian_matrix_grows_only_off_the_real_axis_of_time() {
         let a = packet(9).a;
         let matrix = Matrix::from_csr(a.order(), &a.row_start, &a.column, &a.value, 0).unwrap();
-        let rate = |time: Complex64| matrix.envelopes(time)[0].rate;
+        let rate = |time: Complex64| matrix.rates(time).euclidean;
         assert_eq!([rate(Complex64::ONE), rate(-Complex64::ONE)], [0.0; 2]);
         assert!(rate(Complex64::I) > 8.0 && rate(-Complex64::I).abs() < 1e-14);
     }
@@ -125,9 +129,12 @@ mod tests {
                     let term = |i, j| if i == j { time * b(i, i) } else { (time * b(i, j)).abs() };
                     (0..4).map(|i| (0..4).map(|j| term(i, j)).sum()).fold(f64::MIN, f64::max)
                 };
-                let expected =
-                    [rate(&|i, j| (a(i, j) + a(j, i)) / 2.0), rate(&a).min(rate(&|i, j| a(j, i)))];
-                assert_eq!(stored.envelopes(time).map(|envelope| envelope.rate), expected);
+                let euclidean = rate(&|i, j| (a(i, j) + a(j, i)) / 2.0);
+                let least = euclidean.min(rate(&a)).min(rate(&|i, j| a(j, i)));
+                let sums = (0..4).map(|i| (0..4).map(|j| time * a(i, j)).sum());
+                let expected = [euclidean, least, sums.fold(f64::MIN, f64::max)];
+                let found = stored.rates(time);
+                assert_eq!([found.euclidean, found.least, found.local], expected);
             }
         }
     }

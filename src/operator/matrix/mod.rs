@@ -7,7 +7,7 @@ mod pattern;
 
 pub use formats::Index;
 
-use crate::accuracy::Envelope;
+use crate::accuracy::Rates;
 use crate::error::{Result, try_with_capacity};
 use crate::kernels::{Isa, Sliced};
 use crate::scalar::{Scalar, power_of_two_below};
@@ -92,9 +92,9 @@ impl<T: Scalar> Matrix<T> {
         Ok(own.scales.clone())
     }
 
-    /// What the entries prove of exp(s · time · A): by the 2-norm, and by another.
-    pub(crate) fn envelopes(&self, time: T) -> [Envelope; 2] {
-        self.discs.envelopes(time, self.order())
+    /// What the entries tell of exp(s · time · A).
+    pub(crate) fn rates(&self, time: T) -> Rates {
+        self.discs.rates(time)
     }
 
     /// The number of rows, and of columns.
