@@ -8,8 +8,8 @@ use crate::{Complex64, Progress};
 use std::ffi::{c_int, c_void};
 use std::ops::ControlFlow;
 
-/// Sets all n entries of y to A x. x and y never overlap. A non-zero result ends the solve with
-/// PHIRT_ERROR_CALLBACK.
+/// Sets y, which is zero on entry, to A x. x and y never overlap, and x may be any vector, also one
+/// that the solution never comes near. A non-zero result ends the solve with PHIRT_ERROR_CALLBACK.
 pub type phirt_dmatvec =
     Option<unsafe extern "C" fn(ctx: *mut c_void, n: i64, x: *const f64, y: *mut f64) -> c_int>;
 

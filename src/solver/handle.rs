@@ -33,8 +33,8 @@ pub struct Solver<'a, T: Scalar> {
 }
 
 impl<'a, T: Scalar> Solver<'a, T> {
-    /// A solver for the matrix of order `n` whose product `matvec(x, y)` sets y = A x. An `Err`
-    /// from `matvec` ends the solve, and its code appears in the message.
+    /// A solver for the matrix of order `n` whose product `matvec(x, y)` sets y = A x. y is zero on
+    /// entry. An `Err` from `matvec` ends the solve, and its code appears in the message.
     ///
     /// The options start as rtol = 1e-8, atol = 0, [`Method::Auto`], m = 30, and as many threads
     /// as the environment variable `PHIRT_NUM_THREADS` says, or else one.

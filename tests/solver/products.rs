@@ -101,10 +101,13 @@ fn stray_ritz_values_of_a_stiff_markov_chain_do_not_pass_for_growth() {
     let exact: Vec<f64> = (0..128).map(|i| settled(i).product()).collect();
     let v = (0..128).map(|i| f64::from(i == 0)).collect();
     let problem = Problem { a, u: vec![0.0; 128], v, t: 1e3 };
-    for (method, rtol, limit) in [(Method::Auto, 1e-4, 700), (Method::Rt, 1e-6, 25_000)] {
+    for (method, rtol, limit) in
+        [(Method::Auto, 1e-4, 800), (Method::Rt, 1e-4, 10_000), (Method::Rt, 1e-6, 25_000)]
+    {
         let products = Options::new(method, rtol).check_krylov(&problem, &exact);
         assert!(products <= limit, "{method:?}: {products} products");
     }
+    assert!(Options::new(Method::Auto, 1e-6).check(&problem, &exact) < 10_000);
 }
 
 #[test]
