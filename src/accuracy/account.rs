@@ -49,6 +49,8 @@ pub(crate) struct Account {
     pub(super) rounding: Propagated,
     /// What has become of an error of 1 at time 0.
     pub(super) gain: Propagated,
+    /// The logarithm of the decay that rounding errors have been given since then.
+    pub relief: f64,
     /// What the current cycle has added to each, without growth.
     pub local_truncation: f64,
     pub(super) local_rounding: f64,
@@ -151,6 +153,7 @@ impl Ledger {
         account.gain.grow(growth);
         account.local_truncation += truncation;
         account.rounding.grow([decay; 2]);
+        account.relief += times(self.growth.abscissa.min(0.0), length);
         account.rounding.grow(growth);
         account.rounding.0 = [0, 1].map(|i| account.rounding.0[i] + noise(growth[i]));
         account.local_rounding = account.local_rounding * decay + noise(1.0);

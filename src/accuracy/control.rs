@@ -12,6 +12,8 @@ const SPARE: f64 = 0.3;
 const PLAIN_ROUNDING: f64 = 4.0;
 /// and an approximation within this many times the error of forming y counts as rounding.
 const EXACT_ENOUGH: f64 = 50.0;
+/// The share of the error of forming y that is the same in every cycle.
+const BIAS: f64 = 0.03;
 
 pub(crate) struct Control {
     pub budget: Budget,
@@ -96,10 +98,10 @@ impl Control {
     }
 
     /// Starts the next cycle from this account, plus the error of forming y. Those errors are
-    /// independent from cycle to cycle, and add in squares.
+    /// nearly independent from cycle to cycle, and add in squares but for their [`BIAS`].
     pub(crate) fn close_cycle(&mut self, account: Account, forming: f64) {
         (self.account, self.cycles) = (account, self.cycles + 1.0);
-        self.account.round(forming * (self.cycles.sqrt() - (self.cycles - 1.0).sqrt()));
+        self.account.round(forming * (self.cycles.sqrt() - (self.cycles - 1.0).sqrt() + BIAS));
     }
 
     /// The account at `time` of a y that has underflowed, and stays zero.

@@ -9,7 +9,8 @@ use crate::scalar::Scalar;
 const MARGIN: f64 = 4.0;
 /// A basis of fewer vectors than this is likely to miss the growth of a non-normal A.
 const SMALL_BASIS: f64 = 4.0;
-/// A hump above the first is itself uncertain, and counts twice, up to the second factor.
+/// A hump above the first is itself uncertain, and counts twice: up to the second factor, or its cube
+/// root if that is more.
 const DOUBTFUL_HUMP: [f64; 2] = [10.0, 32.0];
 /// In longer vectors the noise has ever less of its norm along the modes of the hump.
 const FEW_ENTRIES: f64 = 200.0;
@@ -35,6 +36,8 @@ pub(crate) struct Growth {
     /// The Krylov dimension, and whether A has shown itself to be neither Hermitian nor skew.
     dimension: usize,
     pub is_general: bool,
+    /// The order of the largest H so far.
+    steps: usize,
     /// A bound that takes the place of both models.
     stated: Option<Envelope>,
 }
@@ -43,7 +46,7 @@ impl Growth {
     pub(crate) fn new(dimension: usize, coupling: f64) -> Self {
         let (abscissa, is_general, stated) = (f64::NEG_INFINITY, false, None);
         let (rate, sure_rate, hump) = (0.0, 0.0, 1.0);
-        Self { abscissa, coupling, rate, sure_rate, hump, dimension, is_general, stated }
+        Self { abscissa, coupling, rate, sure_rate, hump, dimension, is_general, steps: 0, stated }
     }
 
     pub(crate) fn within(self, stated: Option<Envelope>) -> Self {
@@ -123,6 +126,7 @@ impl Growth {
     ) -> Result<()> {
         let own = abscissa(&small.h, small.scale, self.abscissa.min(0.0))?;
         self.is_general |= small.has_defect();
+        self.steps = self.steps.max(small.h.order());
         // A transient can pass for a rate in one block. A mode that matters shows in the next too.
         self.rate = 0.0;
         self.trust(own, if own > 0.0 { Self::scatter(small) + small.h.skewness() } else { 0.0 });
@@ -139,7 +143,8 @@ impl Growth {
         if let Some(stated) = self.envelope() {
             return [stated.factor, f64::INFINITY];
         }
-        let shortfall = SMALL_BASIS / self.dimension.max(2) as f64;
+        let size = if self.is_seen() || self.steps == 0 { self.dimension } else { self.steps };
+        let shortfall = SMALL_BASIS / size.max(2) as f64;
         let unseen = 1.0 + f64::from(self.is_general) * shortfall * shortfall;
         if !self.is_seen() {
             return [unseen, f64::INFINITY];
@@ -150,7 +155,7 @@ impl Growth {
 
     /// A further factor on rounding errors. Those of a few entries do not average out.
     pub(super) fn margin_of_rounding(&self, order: u64) -> f64 {
-        let doubt = (self.hump / DOUBTFUL_HUMP[0]).min(DOUBTFUL_HUMP[1]);
+        let doubt = (self.hump / DOUBTFUL_HUMP[0]).min(DOUBTFUL_HUMP[1].max(libm::cbrt(self.hump)));
         (1.0 + MARGIN / order as f64) * (doubt * (FEW_ENTRIES / order as f64).min(1.0)).max(1.0)
     }
 }

@@ -16,6 +16,8 @@ const PURPOSE: &str = "a dense solve";
 const STEPS: usize = 4;
 /// Euler's rule is exact to rounding over a time whose product with the norm is below this.
 const EULER_RADIUS: f64 = 1e-8;
+/// What terms that cancel leave of themselves.
+const RESIDUE: f64 = 16.0 * ROUNDOFF;
 
 /// How far the entries of A may be from the true ones.
 pub(crate) struct Uncertainty {
@@ -170,19 +172,45 @@ impl<'a, T: Scalar> System<'a, T> {
         for (j, is_exact) in is_exact.iter_mut().enumerate() {
             *is_exact |= compensated_sum(m.column(j)[..n].iter().copied()) == T::ZERO;
         }
+        let residues = self.residues()?;
         for (i, &leader) in leaders.iter().enumerate() {
             let row = (0..n).map(|j| m[(i, j)]);
             let is_empty = row.clone().all(|a| a == T::ZERO);
             let is_row_exact = compensated_sum(row.clone()) == T::ZERO;
             let noise = self.uncertainty.noise[leader] * self.unit_time;
             for (j, a) in row.enumerate().filter(|&(j, a)| a != T::ZERO || i == j || is_empty) {
-                let rounding = if is_row_exact || is_exact[j] { 0.0 } else { f64::EPSILON };
+                let rounding = if magnitude(a) < residues[i][0].min(residues[j][1]) {
+                    1.0
+                } else if is_row_exact || is_exact[j] {
+                    0.0
+                } else {
+                    f64::EPSILON
+                };
                 let change =
                     a.times(rounding * random.draw::<f64>()) + random.draw::<T>().times(noise);
                 moved[(i, j)] += change;
             }
         }
         Ok(moved)
+    }
+
+    /// For each row and column, the size below which an entry may be all that a callback's terms
+    /// left when they cancelled. In a matrix of rates nothing cancels, and such an entry is meant.
+    fn residues(&self) -> Result<Vec<[f64; 2]>> {
+        let (m, n) = (&self.matrix, self.sectors.leaders.len());
+        let mut sizes = try_filled([0.0f64; 2], n, PURPOSE)?;
+        let places = || (0..n).flat_map(|j| (0..n).map(move |i| (i, j)));
+        let has_sign = |sign: f64| {
+            let is_rate = |a: T| a.im() == 0.0 && sign * a.re() >= 0.0;
+            places().all(|(i, j)| i == j || is_rate(m[(i, j)]))
+        };
+        if self.uncertainty.is_rounded && !has_sign(1.0) && !has_sign(-1.0) {
+            for (i, j) in places() {
+                let size = RESIDUE * magnitude(m[(i, j)]);
+                (sizes[i][0], sizes[j][1]) = (sizes[i][0].max(size), sizes[j][1].max(size));
+            }
+        }
+        Ok(sizes)
     }
 }
 

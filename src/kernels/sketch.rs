@@ -18,12 +18,12 @@ pub(crate) fn digest<T: Scalar>(state: u64, vector: &[T]) -> u64 {
     bytemuck::cast_slice(vector).iter().fold(state, |state, &word| mix(state, word))
 }
 
-/// Fills `vector` with the same pseudo-random real numbers on every call. Their moduli are from
+/// Fills `vector` with pseudo-random real numbers that depend on `seed` alone. Their moduli are from
 /// 1/2 to 3/2, so that it has a share of every local mode, and three in four are positive, so that
 /// it has a large share of the smooth ones.
-pub(crate) fn randomise<T: Scalar>(vector: &mut [T]) {
+pub(crate) fn randomise<T: Scalar>(vector: &mut [T], seed: u64) {
     for (row, chunk) in vector.chunks_mut(4).enumerate() {
-        let bits = mix(0, row as u64);
+        let bits = mix(seed, row as u64);
         for (j, entry) in chunk.iter_mut().enumerate() {
             let own = (bits >> (16 * j)) as u16;
             // The divisor leaves no entry short enough to be exact in single precision.

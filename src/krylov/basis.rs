@@ -133,13 +133,20 @@ impl<T: Scalar> Basis<T> {
         self.live[self.live.len() - 1]
     }
 
-    /// Gives up a basis of at most two steps for its first vector, that vector's product with A,
-    /// and a free slot.
-    pub(crate) fn first_product(&mut self, vectors: &mut dyn Vectors<T>) -> Result<[Id; 3]> {
-        let spare = self.live.get(2).copied().map_or_else(|| self.slots.take(vectors), Ok)?;
-        let terms = [0, 1].map(|i| (self.live[i], self.small.h.get(i, 0) * self.time.reciprocal()));
-        vectors.assign(self.live[1], &terms)?;
-        Ok([self.live[0], self.live[1], spare])
+    /// Gives up a basis of one or two steps for a combination of its vectors, the product with A
+    /// that the relation predicts for it, and a free slot. The weights add up to 1.
+    pub(crate) fn predicted_product(&mut self, vectors: &mut dyn Vectors<T>) -> Result<[Id; 3]> {
+        let image = self.live.get(2).copied().map_or_else(|| self.slots.take(vectors), Ok)?;
+        let weights: &[f64] = if self.order() == 2 { &[1.1, -0.1] } else { &[1.0] };
+        let share = |i: usize| {
+            let parts = weights.iter().enumerate().skip(i.saturating_sub(1));
+            parts.map(|(j, &w)| self.small.h.get(i, j).times(w)).sum::<T>() * self.time.reciprocal()
+        };
+        let terms: Vec<_> = (0..=weights.len()).map(|i| (self.live[i], share(i))).collect();
+        vectors.assign(image, &terms)?;
+        let terms: Vec<_> = self.live.iter().zip(weights).map(|(&v, &w)| (v, w.into())).collect();
+        vectors.assign(self.live[0], &terms)?;
+        Ok([self.live[0], image, self.live[1]])
     }
 
     /// Starts a cycle from y = norm · [`STATE`]. Without forcing the first vector is y itself,

@@ -19,7 +19,8 @@ const UNEXPLAINED: f64 = 0.1;
 
 /// The error in the product of a unit vector, or 0 if it is no more than rounding.
 ///
-/// `x` is a random unit vector and `image` its product. Both are overwritten, as is `spare`.
+/// `x` is a random vector of about that norm, and `image` the product that earlier ones predict for
+/// it. Both are overwritten, as is `spare`.
 pub(crate) fn noise<T: Scalar>(a: &mut dyn Operator<T>, [x, image, spare]: [Id; 3]) -> Result<f64> {
     let size = a.vectors().norm(image)?;
     a.vectors().assign(x, &[(x, T::from(FACTOR))])?;

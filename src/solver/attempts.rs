@@ -29,6 +29,9 @@ const FORMING: f64 = 8.0;
 const DECAYED: f64 = 0.1;
 /// The share of the rounding errors, or of the tolerance, up to which a residual counts as noise.
 const NOISE_SHARE: f64 = 0.1;
+/// A mode beyond this rate also amplifies the errors that attempts share, such as those of the small
+/// exponential. So no comparison lowers the model's error below this share.
+const SHARED: (f64, f64) = (10.0, 1e-6);
 
 /// How an attempt differs from the first.
 #[derive(Clone, Copy, PartialEq)]
@@ -65,6 +68,8 @@ pub(super) struct Evidence<'a> {
     /// What a callback's products err by, if that is more than rounding.
     pub noise: f64,
     pub has_growth: bool,
+    /// That of the mode which lasts longest.
+    pub rate: f64,
     /// Whether a cautious attempt would differ.
     pub was_bold: bool,
 }
@@ -217,6 +222,9 @@ impl Evidence<'_> {
         let plain = margin * self.noise.max(ROUNDOFF * self.scale) * output.time * output.norm;
         // Growth inflates the model by margins that only a comparison can lift.
         let noise = if self.has_growth { output.rounding.min(plain) } else { output.rounding };
-        (margin / (order as f64).sqrt()).min(1.0) * noise + FORMING * ROUNDOFF * output.norm
+        let shared = if self.rate > SHARED.0 { SHARED.1 * output.rounding } else { 0.0 };
+        (margin / (order as f64).sqrt()).min(1.0) * noise
+            + FORMING * ROUNDOFF * output.norm
+            + shared
     }
 }

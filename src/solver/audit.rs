@@ -20,6 +20,8 @@ pub(super) const HARMLESS: f64 = 3.0;
 const PURSUIT: [u64; 2] = [4, 300];
 /// An exponent that is short of the abscissa may be too low by this share.
 const DOUBT: f64 = 0.5;
+/// A stricter solve reveals what grows by up to e to this power more than was seen.
+const REVEALED: f64 = 7.0;
 /// The share of the tolerance that a hidden mode may take.
 const NEGLIGIBLE: f64 = 0.03;
 
@@ -72,6 +74,10 @@ pub(super) struct Audit<'a, T> {
     pub products: u64,
     pub checks: u64,
     pub max_products: u64,
+    /// The exponent of the growth that the errors' margins cover: at most [`HARMLESS`].
+    pub margin: f64,
+    /// The logarithm of the most that the search's own vector has grown.
+    pub witnessed: f64,
     /// Whether the search has shown that A is not dissipative, however little that matters.
     pub has_found_growth: bool,
 }
@@ -82,7 +88,7 @@ impl<T: Scalar> Audit<'_, T> {
         rate <= match self.needed_decay {
             Some(needed) => needed.max(self.seen.decay + HARMLESS),
             None if self.seen.is_steep => HARMLESS,
-            None => self.seen.rate + HARMLESS,
+            None => self.seen.rate + self.margin,
         }
     }
 
@@ -96,7 +102,7 @@ impl<T: Scalar> Audit<'_, T> {
         if !self.seen.is_whole
             && let Some(found) = self.search(a, glimpse)?
         {
-            return self.trace(a, found, self.seen.rate + HARMLESS, false);
+            return self.trace(a, found, self.seen.rate + self.margin, false);
         }
         if let Some(needed) = self.needed_decay.filter(|_| self.seen.has_growth)
             && let Some(found) = self.linger(a, needed)?
@@ -142,7 +148,9 @@ impl<T: Scalar> Audit<'_, T> {
             let outcome =
                 self.follow(a, &mut scout, Quarry { rate, gain }, self.pursuit(), shows)?;
             // Short of a mode, only amplification that is not normal keeps the gain from rising,
-            if shows(&scout) || outcome != Outcome::Clear && !scout.growth().is_general {
+            let may_be_transient =
+                scout.growth().is_general && self.witnessed < self.seen.exponent + REVEALED;
+            if shows(&scout) || outcome != Outcome::Clear && !may_be_transient {
                 return Ok(Some(Hidden::Mode(found)));
             }
             // and the gain at one rate does not rule that out.

@@ -28,7 +28,7 @@ pub(super) fn glimpse<T: Scalar>(
     }
     let is_symmetric = basis.order() == 2 && basis.small.defect <= SYMMETRIC * basis.small.scale;
     if !is_symmetric && basis.small.scale > 0.0 {
-        let vectors = basis.first_product(a.vectors())?;
+        let vectors = basis.predicted_product(a.vectors())?;
         basis.small.noise = length * noise(a, vectors)?;
     }
     Ok(basis.small)

@@ -22,11 +22,13 @@ pub(super) struct Output {
     pub rounding: f64,
     /// The growth that the oldest of them were given.
     pub gain: f64,
+    /// The logarithm of the most decay that any were given.
+    pub relief: f64,
 }
 
 impl Output {
     pub(super) fn new(time: f64, id: Id) -> Self {
-        Self { time, id, norm: 0.0, truncation: 0.0, rounding: 0.0, gain: 1.0 }
+        Self { time, id, norm: 0.0, truncation: 0.0, rounding: 0.0, gain: 1.0, relief: 0.0 }
     }
 }
 
@@ -70,6 +72,7 @@ impl Outputs<'_> {
         output.truncation += weight * truncation;
         output.rounding += weight * rounding;
         output.gain = output.gain.max(control.gain(account));
+        output.relief = output.relief.min(account.relief);
         self.pending += 1;
     }
 

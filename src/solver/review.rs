@@ -1,7 +1,7 @@
 //! What a solve makes of its audit: nothing, larger errors, or a new start that knows of the growth.
 
 use super::Progress;
-use super::audit::{Audit, Hidden, Seen};
+use super::audit::{Audit, HARMLESS, Hidden, Seen};
 use super::solve::Job;
 use crate::accuracy::Growth;
 use crate::error::{Error, Result, Status};
@@ -19,6 +19,8 @@ const UNHEARD: f64 = 0.1;
 const NEARLY: f64 = 0.99;
 /// Diffusion and transport keep the abscissa below this share of ‖Â‖.
 const STEEP: f64 = 0.1;
+/// Short cycles spread the residual over the time, and leave only this much margin for each step.
+const MARGIN_OF_A_STEP: f64 = 0.4;
 /// A new start can drive the truncation error down, but not the rounding errors. Their model
 /// exceeds them by up to this factor.
 const PESSIMISM: f64 = 1e3;
@@ -72,14 +74,16 @@ impl<T: Scalar> Job<'_, '_, T> {
         let needed_decay =
             Some(libm::log(allowed) - libm::log(largest) - libm::log(UNHEARD * floor))
                 .filter(|&rate| rate < 0.0 && last.norm < DECAYED * largest);
-        let least =
-            if needed_decay.is_some() && growth.abscissa < 0.0 { f64::NEG_INFINITY } else { 0.0 };
-        // A mode shows in H before it matters, but a transient may have passed by then.
+        // A mode shows in H before it matters, but a transient may have passed by then,
         let exponent = match growth.is_general && growth.is_seen() {
             true => libm::log(last.gain),
-            false => growth.exponent().max(least),
+            false => growth.exponent().max(0.0),
         };
-        let (rate, edge) = (growth.lasting_rate().max(least), growth.abscissa.max(least));
+        // and errors may have been let decay before a slow mode showed.
+        let [exponent, rate, edge] = match needed_decay.is_some() && last.relief < 0.0 {
+            true if !growth.is_seen() || last.relief < -HARMLESS => [last.relief; 3],
+            _ => [exponent, growth.lasting_rate().max(0.0), growth.abscissa.max(0.0)],
+        };
         let is_steep = growth.is_general && edge > (STEEP * scale).max(exponent);
         let decay = libm::log(last.norm.max(f64::MIN_POSITIVE)) - libm::log(largest);
         let is_whole = self.report.steps.breakdown == Some((a.vectors().order() as usize, 0.0));
@@ -115,6 +119,8 @@ impl<T: Scalar> Job<'_, '_, T> {
             products: a.products() - checks,
             checks,
             max_products: self.settings.max_products,
+            margin: HARMLESS.min(MARGIN_OF_A_STEP * self.settings.krylov_dim as f64),
+            witnessed: 0.0,
             has_found_growth: false,
         };
         if growth
@@ -144,11 +150,13 @@ impl<T: Scalar> Job<'_, '_, T> {
         }
         let last = self.outputs[self.outputs.len() - 1];
         let tolerance = self.settings.tolerance.limit(last.norm);
+        // Attempts that hold none of a slow mode of a non-normal A can agree.
+        let pessimism = if has_growth && found.exponent() <= 0.0 { 1.0 } else { PESSIMISM };
         Ok(if is_met {
             Finding::Sound
         } else if is_cancelled {
             Finding::Failed(Error::new(Status::Cancelled, "the monitor cancelled"))
-        } else if last.rounding <= PESSIMISM * tolerance {
+        } else if last.rounding <= pessimism * tolerance {
             Finding::Again(found)
         } else {
             let cause = match found.exponent() {

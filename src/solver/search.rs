@@ -22,8 +22,12 @@ const SHORTER: (f64, f64) = (2.0, 30.0);
 const SHORT: (f64, f64) = (0.3, 1e5);
 /// A short search would miss a reaction whose rate is below this share of ‖Â‖.
 const FAINT: f64 = 0.03;
-/// The logarithm of the factor by which the random vector's share of that mode may fall short.
+/// The logarithm of the factor by which the random vector's share of a mode may fall short.
 const BAD_LUCK: f64 = 3.0;
+/// The steps before the solve spare a small call the search if they gain this power of √n,
+const GLIMPSE_GAIN: f64 = 1.1;
+/// for a mode within so many times ‖Â‖.
+const NEARBY: f64 = 1.4;
 /// A looser tolerance than e to this power hides milder growth, which takes more steps to find.
 const USUAL_ACCURACY: f64 = -13.8;
 /// A Ritz value this far beyond all that the solve saw is a suspicion.
@@ -33,6 +37,8 @@ const SLIGHT: f64 = 0.5;
 const TRIALS: [f64; 2] = [5.0, 12.0];
 /// The models of growth are not trusted for a steep A if the vector climbs to e to this power.
 const CLIMB: f64 = 2.0;
+/// Nor are they if it rises in any way to e to this power.
+const TOWERING: f64 = 25.0;
 /// An exponent has settled if twice the steps change it by less than 1 and this share of itself.
 const SETTLED: f64 = 0.05;
 /// Growth by e to this power more than was seen need not be measured any better.
@@ -47,10 +53,12 @@ impl<T: Scalar> Audit<'_, T> {
         glimpse: Option<&SmallProblem<T>>,
     ) -> Result<Option<Growth>> {
         let Seen { exponent, edge, is_steep, .. } = self.seen;
-        let (limit, suspect) = (exponent + HARMLESS, edge + SLIGHT);
-        let (quarry, steps) = self.plan(a.vectors().order());
+        let (limit, suspect) = (exponent + self.margin, self.suspect());
+        let order = a.vectors().order();
+        let (quarry, steps) = self.plan(order);
         if let Some(small) = glimpse.filter(|_| !is_steep)
-            && small.h.log_gain(quarry.rate) >= quarry.gain
+            && let nearby = self.seen.rate + (NEARBY * small.scale).max(HARMLESS)
+            && small.h.log_gain(quarry.rate.min(nearby)) >= GLIMPSE_GAIN * dilution(order)
             && abscissa(&small.h, small.scale, suspect.min(limit))? <= suspect.min(limit)
         {
             return Ok(None);
@@ -64,9 +72,12 @@ impl<T: Scalar> Audit<'_, T> {
             let (found, (time, height)) = (scout.found(), scout.position());
             let (before, spent) = (found.exponent(), a.products() - start);
             self.has_found_growth |= found.is_seen();
+            self.witnessed = self.witnessed.max(height);
             let is_unresolved = scout.rightmost > suspect.max(found.lasting_rate() + HARMLESS);
-            let is_moving = !is_settled && (before > limit || scout.rightmost > suspect);
-            let is_wider = found.abscissa > 2.0 * edge.max(0.0) + self.harmful();
+            let excess = found.abscissa - 2.0 * edge.max(0.0);
+            let is_moving = !is_settled
+                && (before > limit || scout.rightmost > suspect || excess > self.margin);
+            let is_wider = excess > self.harmful();
             let is_untried = is_steep && time * edge < TRIALS[0]
                 || is_wider && time * found.abscissa < TRIALS[1];
             let is_climbing = scout.is_climbing() && (is_steep || height > limit * time);
@@ -75,12 +86,18 @@ impl<T: Scalar> Audit<'_, T> {
                 || is_moving
                 || !has_climbed && (is_climbing || is_untried && found.is_general);
             let can_go_on = outcome != Outcome::Ended && spent < self.pursuit();
-            if !(is_open && can_go_on) || height > limit + HOPELESS {
-                return Ok((before > limit || has_climbed).then_some(found));
+            if !(is_open && can_go_on) || height > limit.max(0.0) + HOPELESS {
+                let is_new_hump = is_wider && found.is_general && before > HARMLESS;
+                let is_towering = is_steep && self.witnessed > TOWERING;
+                let is_doubted =
+                    has_climbed || is_new_hump || is_towering || is_unresolved && time < 1.0;
+                return Ok((before > limit || is_doubted).then_some(found));
             }
             let steps = spent.max(FEWEST_STEPS as u64);
             outcome = self.follow(a, &mut scout, Quarry::NONE, steps, |_| false)?;
-            is_settled = (scout.found().exponent() - before).abs() <= 1.0 + SETTLED * before.abs();
+            let is_near = |new: f64, old: f64| (new - old).abs() <= 1.0 + SETTLED * old.abs();
+            is_settled = is_near(scout.found().exponent(), before)
+                && (excess <= self.margin || is_near(scout.found().abscissa, found.abscissa));
         }
     }
 
@@ -107,7 +124,13 @@ impl<T: Scalar> Audit<'_, T> {
         let state = a.vectors().slot(STATE)?;
         a.vectors().randomise(state)?;
         let norm = a.vectors().norm(state)?;
-        Scout::new(a, (self.basis)(), (state, norm), (Restart::InTime, self.seen.edge + SLIGHT))
+        Scout::new(a, (self.basis)(), (state, norm), (Restart::InTime, self.suspect()))
+    }
+
+    /// A Ritz value beyond this is a suspicion. Those of a steep A stray all over its range.
+    fn suspect(&self) -> f64 {
+        let Seen { exponent, edge, is_steep, .. } = self.seen;
+        SLIGHT + if is_steep { edge } else { edge.min(exponent + self.margin) }
     }
 
     /// The exponent from which hidden growth can outweigh that the residual comes late in a cycle.
@@ -128,15 +151,13 @@ impl<T: Scalar> Audit<'_, T> {
         let fewest = stiff.max(boost * FEWEST_STEPS).max(cheap);
         let is_faint = |rate| rate > least && rate < FAINT * self.extent;
         let thorough = self.pursuit() as f64 / 2.0;
-        let (rate, luck, steps) = match self.needed_decay {
-            Some(rate) if rate < -HARMLESS && self.seen.edge < 0.0 => {
-                (rate.max(least), 0.0, thorough)
-            }
-            _ if self.local_rate.is_some_and(is_faint) => (least, BAD_LUCK, thorough),
-            _ if spare > fewest => (least, 0.0, spare),
-            _ => (self.seen.rate + self.harmful(), 0.0, fewest),
+        let (rate, steps) = match self.needed_decay {
+            Some(rate) if rate < -HARMLESS && self.seen.edge < 0.0 => (rate.max(least), thorough),
+            _ if self.local_rate.is_some_and(is_faint) => (least, thorough),
+            _ if spare > fewest => (least, spare),
+            _ => (self.seen.rate + self.harmful(), fewest),
         };
-        (Quarry { rate, gain: dilution(order) + luck }, steps as u64)
+        (Quarry { rate, gain: dilution(order) + BAD_LUCK }, steps as u64)
     }
 }
 

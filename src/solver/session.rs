@@ -7,7 +7,7 @@ use super::solve::Job;
 use super::watch::{Monitor, Watch};
 use super::{Input, Report, Request};
 use crate::error::{Result, try_with_capacity};
-use crate::kernels::{Id, Memory, Ranks, Table, Team};
+use crate::kernels::{Id, Memory, Ranks, Table, Team, digest};
 use crate::operator::{OnArrays, Product};
 use crate::scalar::Scalar;
 use crate::vectors::Arrays;
@@ -78,7 +78,10 @@ impl<'a, T: Scalar> Session<'a, '_, T> {
         }));
         inputs.resize(terms + 1, Id::ZERO);
 
-        let arrays = Arrays { table, ranks, order: census.order };
+        // Equal slices would leave a random vector periodic. Ranks know each other only by their data.
+        let own = inputs.iter().filter(|_| census.order > n as u64);
+        let seed = own.fold(0, |seed, &id| digest(seed, table.get(id)));
+        let arrays = Arrays { table, ranks, order: census.order, seed };
         let mut operator = OnArrays { arrays, product, products: 0 };
         let (is_watched, length) = (census.any_monitor, time.modulus());
         let watch =

@@ -108,6 +108,7 @@ impl<T: Scalar> Job<'_, '_, T> {
                 scale: known.basis.small.scale,
                 noise,
                 has_growth: known.growth.is_seen(),
+                rate: known.growth.lasting_rate(),
                 was_bold: is_joined || known.plan.thick.was_used,
             };
             match attempts.next(a.vectors(), &mut self.outputs, &evidence, effort)? {

@@ -12,6 +12,8 @@ pub(crate) struct Arrays<'a, T> {
     pub table: Table<'a, T>,
     pub ranks: Ranks<'a>,
     pub order: u64,
+    /// For this rank's slice of a random vector.
+    pub seed: u64,
 }
 
 impl<T: Scalar> Vectors<T> for Arrays<'_, T> {
@@ -51,7 +53,7 @@ impl<T: Scalar> Vectors<T> for Arrays<'_, T> {
     }
 
     fn randomise(&mut self, x: Id) -> Result<()> {
-        randomise(self.table.get_mut(x));
+        randomise(self.table.get_mut(x), self.seed);
         Ok(())
     }
 

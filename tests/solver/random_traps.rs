@@ -47,8 +47,13 @@ const FAMILIES: [Family; 13] = [
 /// Up to this order the default method goes the dense way after a warning.
 const DENSE_ORDER: usize = 200;
 
-/// Rare states, a birth-death chain with slight growth, and a solution that underflows.
-const HARD_SEEDS: [u64; 4] = [2267, 3686, 15277, 14108];
+/// Cases that need each of the rules of the search.
+const HARD_SEEDS: [u64; 47] = [
+    2267, 3686, 14108, 15277, 107444, 109106, 109538, 114154, 125381, 127252, 133699, 134663,
+    137078, 142456, 147545, 150978, 152197, 152510, 153765, 155493, 156663, 159192, 159630, 159696,
+    160611, 163324, 166245, 173664, 175688, 179853, 180701, 181444, 186369, 188015, 191234, 191564,
+    210486, 219451, 220801, 229909, 240994, 259654, 259837, 278491, 278748, 281316, 286871,
+];
 
 const MAX_PRODUCTS: u64 = 20_000;
 
