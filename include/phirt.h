@@ -92,8 +92,8 @@ typedef double _Complex phirt_complex;
 /// A solver for one real or complex operator. It keeps its workspace and options from call to call.
 typedef struct phirt_solver phirt_solver;
 
-/// Sets all n entries of y to A x. x and y never overlap. A non-zero result ends the solve with
-/// PHIRT_ERROR_CALLBACK.
+/// Sets y, which is zero on entry, to A x. x and y never overlap, and x may be any vector, also one
+/// that the solution never comes near. A non-zero result ends the solve with PHIRT_ERROR_CALLBACK.
 typedef int (*phirt_dmatvec)(void *ctx, int64_t n, const double *x, double *y);
 
 /// The complex twin of phirt_dmatvec.
@@ -145,7 +145,7 @@ typedef struct phirt_report {
     /// The 2-norm of the last column of w.
     double norm;
     /// 1 if `error_bound` is an estimate, because of growth that no bound covers, or because it was
-    /// measured by a second solve. 0 if it is proven, or if a matvec has shown no sign of growth.
+    /// measured by a second solve. 0 if it is proven, or if nothing has shown any growth.
     int is_estimate;
     /// 1 if `error_bound` rests on a bound on the growth: that of phirt_set_growth_bound, or one
     /// that the entries of a stored matrix prove. 0 if it rests on what products with A have shown.
