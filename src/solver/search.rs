@@ -143,7 +143,9 @@ impl<T: Scalar> Audit<'_, T> {
         let (products, least) = (self.products as f64, self.seen.rate + HARMLESS);
         let spare = SHARE * products - self.checks as f64;
         let boost = (USUAL_ACCURACY / self.accuracy.min(-1.0)).clamp(1.0, 4.0);
-        let cheap = (SHORT.0 * boost * products).min(SHORT.1 / order as f64);
+        // Where A is general, a looser tolerance may save too few products to pay for that.
+        let share = SHORT.0 * if self.seen.is_general { 1.0 } else { boost };
+        let cheap = (share * products).min(SHORT.1 / order as f64);
         let (ratio, most) =
             if self.seen.is_general { SHORTER } else { (1.0, products.max(SHORTER.1)) };
         let root = self.extent.sqrt();

@@ -21,6 +21,9 @@ use crate::vectors::{Id, Vectors};
 /// Further rows for the forcing need a basis of this many vectors beside them.
 const AUGMENTED_BASIS: usize = 10;
 
+/// The columns of u that are not zero, with their indices.
+type Columns<T> = [(usize, Forcing<T>)];
+
 /// What the outputs get is the `integrals`-fold integral of y.
 #[derive(Clone, Copy)]
 struct Term<T> {
@@ -64,7 +67,7 @@ impl<T: Scalar> Job<'_, '_, T> {
         &mut self,
         a: &mut dyn Operator<T>,
         inputs: &[Id],
-        (v, forcing): ((Id, f64), &[(usize, Forcing<T>)]),
+        (v, forcing): ((Id, f64), &Columns<T>),
         (basis, growth): (Basis<T>, Growth),
         mut effort: Effort,
     ) -> Result<End> {
@@ -277,7 +280,7 @@ impl<T: Scalar> Job<'_, '_, T> {
 type Stop = (Error, usize, Option<f64>);
 
 /// The terms that are not zero. v goes with u₀, unless `splits`.
-fn terms<T: Scalar>(v: (Id, f64), forcing: &[(usize, Forcing<T>)], splits: bool) -> Vec<Term<T>> {
+fn terms<T: Scalar>(v: (Id, f64), forcing: &Columns<T>, splits: bool) -> Vec<Term<T>> {
     let mut terms =
         Vec::from_iter((v.1 > 0.0).then_some(Term { start: v, forcing: None, integrals: 0 }));
     for &(integrals, forcing) in forcing {
