@@ -13,7 +13,7 @@ const PLAIN_ROUNDING: f64 = 4.0;
 /// and an approximation within this many times the error of forming y counts as rounding.
 const EXACT_ENOUGH: f64 = 50.0;
 /// The share of the error of forming y that is the same in every cycle.
-const BIAS: f64 = 0.03;
+const BIAS: f64 = 0.06;
 
 pub(crate) struct Control {
     pub budget: Budget,

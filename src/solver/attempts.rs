@@ -30,8 +30,14 @@ const DECAYED: f64 = 0.1;
 /// The share of the rounding errors, or of the tolerance, up to which a residual counts as noise.
 const NOISE_SHARE: f64 = 0.1;
 /// A mode beyond this rate also amplifies the errors that attempts share, such as those of the small
-/// exponential. So no comparison lowers the model's error below this share.
-const SHARED: (f64, f64) = (10.0, 1e-6);
+/// exponential.
+const STEEP_RATE: f64 = 10.0;
+/// So no comparison lowers the model's error below these shares, for a normal and a general A,
+const SHARED: [f64; 2] = [1e-6, 0.2];
+/// of what it has beyond this many times the error without growth.
+const PLAIN_MARGIN: f64 = 1e5;
+/// The roundings of each cycle that are the same in all attempts.
+const BIAS: f64 = 0.25;
 
 /// How an attempt differs from the first.
 #[derive(Clone, Copy, PartialEq)]
@@ -70,6 +76,8 @@ pub(super) struct Evidence<'a> {
     pub has_growth: bool,
     /// That of the mode which lasts longest.
     pub rate: f64,
+    pub is_general: bool,
+    pub cycles: u64,
     /// Whether a cautious attempt would differ.
     pub was_bold: bool,
 }
@@ -222,9 +230,12 @@ impl Evidence<'_> {
         let plain = margin * self.noise.max(ROUNDOFF * self.scale) * output.time * output.norm;
         // Growth inflates the model by margins that only a comparison can lift.
         let noise = if self.has_growth { output.rounding.min(plain) } else { output.rounding };
-        let shared = if self.rate > SHARED.0 { SHARED.1 * output.rounding } else { 0.0 };
+        let amplified = (output.rounding - PLAIN_MARGIN * plain).max(0.0);
+        let share = SHARED[usize::from(self.is_general)];
+        let shared = if self.rate > STEEP_RATE { share * amplified } else { 0.0 };
+        let roundings = FORMING + BIAS * self.cycles as f64;
         (margin / (order as f64).sqrt()).min(1.0) * noise
-            + FORMING * ROUNDOFF * output.norm
+            + roundings * ROUNDOFF * output.norm
             + shared
     }
 }

@@ -201,7 +201,9 @@ impl<'p> Folding<'p> {
             // After strong decay the sum is all error.
             *norm = norm.min(2.0 * most * size);
         }
-        let gain = frame.beta * ((*norm + frame.base.unwrap_or(0.0)) / size).max(1.0).min(most);
+        // More vectors than they have entries lengthen some combination by at least this.
+        let least = (k as f64 / vectors.order() as f64).sqrt().max(1.0);
+        let gain = frame.beta * ((*norm + frame.base.unwrap_or(0.0)) / size).max(least).min(most);
         if control.judge(small, &curve[1..], &samples).is_none() {
             return Ok(self.not_yet(small));
         }

@@ -83,6 +83,7 @@ impl<T: Scalar> Job<'_, '_, T> {
                     end = attempt(&mut self, a, growth, Effort::default())?;
                 }
                 Finding::Doubtful => {
+                    growth.hump = end.growth.hump;
                     end = self.confirm(a, inputs, end, &mut |job, a, effort| {
                         attempt(job, a, growth, effort)
                     })?;

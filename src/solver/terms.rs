@@ -79,6 +79,7 @@ impl<T: Scalar> Job<'_, '_, T> {
         loop {
             let mut varied = Varied { inner: &mut *a, factor };
             let a: &mut dyn Operator<T> = if factor == 1.0 { varied.inner } else { &mut varied };
+            let cycles = self.report.cycles;
             let terms = terms(v, forcing, effort.splits);
             let has_room = forcing.last().is_some_and(|last| slots > last.0 + AUGMENTED_BASIS);
             let joins = is_auto && terms.len() > 1 && has_room && order >= slots as u64;
@@ -112,6 +113,8 @@ impl<T: Scalar> Job<'_, '_, T> {
                 noise,
                 has_growth: known.growth.is_seen(),
                 rate: known.growth.lasting_rate(),
+                is_general: known.growth.is_general,
+                cycles: self.report.cycles - cycles,
                 was_bold: is_joined || known.plan.thick.was_used,
             };
             match attempts.next(a.vectors(), &mut self.outputs, &evidence, effort)? {

@@ -42,5 +42,7 @@ pub fn solution(Problem { a, u, v, t }: &Problem<f64>) -> (Vec<f64>, f64) {
             exponent += RESCALING;
         }
     }
-    (sum.iter().map(|x| x * exponent.exp()).collect(), 2.0 * f64::EPSILON * (10.0 + span))
+    // The whole factor may underflow where the solution does not.
+    let half = (0.5 * exponent).exp();
+    (sum.iter().map(|x| x * half * half).collect(), 2.0 * f64::EPSILON * (10.0 + span))
 }

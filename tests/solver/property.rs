@@ -36,9 +36,10 @@ const FAMILIES: [Family; 11] = [
 ];
 
 /// Cases that need each of the margins in the error estimates.
-const HARD_SEEDS: [u64; 26] = [
+const HARD_SEEDS: [u64; 29] = [
     3668, 4107, 4634, 6178, 8490, 11353, 11519, 12961, 13704, 15529, 20373, 28998, 76392, 94729,
     108548, 139020, 162326, 179149, 202144, 314417, 341009, 369741, 378601, 387442, 409480, 412993,
+    1056768, 1129376, 1151208,
 ];
 
 fn square(order: usize, mut entry: impl FnMut(usize, usize) -> Complex64) -> Block {
