@@ -16,6 +16,8 @@ use crate::vectors::Id;
 
 /// The residual comes late in a cycle, so that growth by e to this power is within the margins.
 pub(super) const HARMLESS: f64 = 3.0;
+/// Diffusion and transport keep the abscissa below this share of ‖Â‖.
+pub(super) const STEEP: f64 = 0.1;
 /// A suspicion is followed up with so many times the solve's products, and so many more.
 const PURSUIT: [u64; 2] = [4, 300];
 /// An exponent that is short of the abscissa may be too low by this share.
@@ -42,6 +44,8 @@ pub(super) struct Seen {
     pub is_steep: bool,
     /// Whether one basis has spanned the whole space, and served the whole time.
     pub is_whole: bool,
+    /// Whether rows for polynomial forcing were in the basis, which can hide the edge.
+    pub is_masked: bool,
 }
 
 pub(super) enum Hidden {

@@ -1,7 +1,7 @@
 //! What a solve makes of its audit: nothing, larger errors, or a new start that knows of the growth.
 
 use super::Progress;
-use super::audit::{Audit, HARMLESS, Hidden, Seen};
+use super::audit::{Audit, HARMLESS, Hidden, STEEP, Seen};
 use super::solve::Job;
 use crate::accuracy::Growth;
 use crate::error::{Error, Result, Status};
@@ -17,8 +17,6 @@ const DECAYED: f64 = 0.01;
 const UNHEARD: f64 = 0.1;
 /// An error that is raised to the tolerance stays at this share of it.
 const NEARLY: f64 = 0.99;
-/// Diffusion and transport keep the abscissa below this share of ‖Â‖.
-const STEEP: f64 = 0.1;
 /// Short cycles spread the residual over the time, and leave only this much margin for each step.
 const MARGIN_OF_A_STEP: f64 = 0.4;
 /// A new start can drive the truncation error down, but not the rounding errors. Their model
@@ -87,8 +85,18 @@ impl<T: Scalar> Job<'_, '_, T> {
         let is_steep = growth.is_general && edge > (STEEP * scale).max(exponent);
         let decay = libm::log(last.norm.max(f64::MIN_POSITIVE)) - libm::log(largest);
         let is_whole = self.report.steps.breakdown == Some((a.vectors().order() as usize, 0.0));
-        let (has_growth, is_general) = (growth.is_seen(), growth.is_general);
-        let seen = Seen { exponent, rate, edge, decay, has_growth, is_general, is_steep, is_whole };
+        let has_growth = growth.is_seen();
+        let seen = Seen {
+            exponent,
+            rate,
+            edge,
+            decay,
+            has_growth,
+            is_general: growth.is_general,
+            is_steep,
+            is_whole,
+            is_masked: growth.coupling > 0.0,
+        };
         let stiffness = a.rates(-self.time).map(|backwards| backwards.euclidean);
         let extent = stiffness.or(glimpse.map(|small| small.scale)).unwrap_or(0.0).max(scale);
         let rates = a.rates(self.time);

@@ -2,7 +2,7 @@
 //!
 //! A few steps are taken after every solve. More follow only on a suspicion.
 
-use super::audit::{Audit, HARMLESS, Seen};
+use super::audit::{Audit, HARMLESS, STEEP, Seen};
 use super::scout::{Outcome, Quarry, Restart, Scout};
 use crate::accuracy::Growth;
 use crate::error::Result;
@@ -78,6 +78,10 @@ impl<T: Scalar> Audit<'_, T> {
             let is_moving = !is_settled
                 && (before > limit || scout.rightmost > suspect || excess > self.margin);
             let is_wider = excess > self.harmful();
+            if is_wider && std::mem::take(&mut self.seen.is_masked) {
+                self.unmask(a, limit)?;
+                return self.search(a, None);
+            }
             let is_untried = is_steep && time * edge < TRIALS[0]
                 || is_wider && time * found.abscissa < TRIALS[1];
             let is_climbing = scout.is_climbing() && (is_steep || height > limit * time);
@@ -118,6 +122,20 @@ impl<T: Scalar> Audit<'_, T> {
         let mut found = Growth::new(0, 0.0);
         found.trust(rate.min(0.0), 0.0);
         Ok((found.exponent() > needed.max(self.seen.decay + HARMLESS)).then_some(found))
+    }
+
+    /// Takes the edge that a solve for the last term alone would have seen at once, unless that
+    /// comes with growth beyond `limit`.
+    fn unmask(&mut self, a: &mut dyn Operator<T>, limit: f64) -> Result<()> {
+        let ((id, norm, _), basis) = (self.inputs[self.inputs.len() - 1], (self.basis)());
+        let steps = basis.slots.count as u64 - 2;
+        let mut scout = Scout::new(a, basis, (id, norm), (Restart::InTime, f64::INFINITY))?;
+        self.follow(a, &mut scout, Quarry::NONE, steps, |_| false)?;
+        let found = scout.found();
+        if found.exponent() <= limit && found.abscissa <= STEEP * self.extent {
+            self.seen.edge = self.seen.edge.max(found.abscissa);
+        }
+        Ok(())
     }
 
     fn random_scout(&self, a: &mut dyn Operator<T>) -> Result<Scout<T>> {

@@ -100,6 +100,32 @@ fn four_terms_cost_at_most_twice_the_dearest() {
 }
 
 #[test]
+fn so_do_smooth_terms_through_a_callback() {
+    // Alone, a smooth term shows how far A's numerical range reaches. Joined to others it does not.
+    let Problem { a, v, t, .. } = toggle(100);
+    let solve = |u: &[f64], v: Option<&[f64]>| {
+        let mut w = vec![0.0; a.order()];
+        let products = USUAL.solver(&a).solve_poly(&[t], u, v, &mut w).unwrap().products;
+        (w, products)
+    };
+    let (mut sum, mut dearest) = solve(&[], Some(&v));
+    let (size, side, mut all) = (norm(&sum), v.len().isqrt(), Vec::new());
+    for (j, centre) in [[75.0, 50.0], [50.0, 75.0], [25.0, 50.0], [50.0, 25.0]].iter().enumerate() {
+        let distance = |k| ((k % side) as f64 - centre[0]).hypot((k / side) as f64 - centre[1]);
+        let mut u = vec![0.0; j * v.len()];
+        u.extend((0..v.len()).map(|k| (-(distance(k) / 20.0).powi(2)).exp()));
+        let (part, products) = solve(&u, None);
+        let scale = size / norm(&part);
+        sum.iter_mut().zip(part).for_each(|(sum, part)| *sum += scale * part);
+        all.extend(u[j * v.len()..].iter().map(|x| scale * x));
+        dearest = dearest.max(products);
+    }
+    let (w, together) = solve(&all, Some(&v));
+    assert!(relative_error(&w, &sum) <= USUAL.rtol);
+    assert!(together <= 2 * dearest, "{together} products against {dearest}");
+}
+
+#[test]
 fn the_fraction_done_follows_the_products() {
     for Problem { a, u, v, t } in [heat(40, Source::Sine), wall(202, 10.0, 1e-3), heston(100, 50)] {
         let (mut seen, mut w) = (Vec::new(), v.clone());
