@@ -22,8 +22,9 @@ const SHORTER: (f64, f64) = (2.0, 30.0);
 const SHORT: (f64, f64) = (0.3, 1e5);
 /// A short search would miss a reaction whose rate is below this share of ‖Â‖.
 const FAINT: f64 = 0.03;
-/// The logarithm of the factor by which the random vector's share of a mode may fall short.
-const BAD_LUCK: f64 = 3.0;
+/// The logarithm of the factor by which the random vector's share of a mode may fall short. It
+/// falls shorter still for one mode in 200.
+const BAD_LUCK: f64 = 5.0;
 /// The steps before the solve spare a small call the search if they gain this power of √n,
 const GLIMPSE_GAIN: f64 = 1.1;
 /// for a mode within so many times ‖Â‖.
