@@ -29,15 +29,15 @@ C     contents to state i + 1 at the rate 1, and the last one absorbs.
       SUBROUTINE GIVES(NAME, MATVEC, V, EXACT)
       CHARACTER*(*) NAME
       EXTERNAL MATVEC
-      DOUBLE PRECISION V(500), EXACT(500), W(500), WSP(7000), OVER0
-      INTEGER IWSP(12), IFLAG, NOUT, NCALLS
+      DOUBLE PRECISION V(500), EXACT(500), W(500), WSP(7500), OVER0
+      INTEGER IWSP(13), IFLAG, NOUT, NCALLS
       COMMON /COUNTS/ NCALLS
       INCLUDE 'tally.inc'
       TITLE = NAME
       WSP = OVER0(0D0)
       NCALLS = 0
       CALL BEFORE('DGEXPV')
-      CALL DGEXPV(500, 10, 9D0, V, W, 1D-9, 1D0, WSP, 7000, IWSP, 12,
+      CALL DGEXPV(500, 10, 9D0, V, W, 1D-9, 1D0, WSP, 7500, IWSP, 12,
      &            MATVEC, 0, IFLAG)
       CALL AFTER(IFLAG, NOUT)
       CALL EQUAL(IFLAG, 0, 'iflag')
@@ -56,7 +56,7 @@ C     A callback with the arguments (n, x, y) is refused.
          W = 0
          IF (K .EQ. 1) THEN
             CALL BEFORE('DGEXPV')
-            CALL DGEXPV(500, 10, 9D0, V, W, 1D-9, 1D0, WSP, 7000, IWSP,
+            CALL DGEXPV(500, 10, 9D0, V, W, 1D-9, 1D0, WSP, 7500, IWSP,
      &                  12, EDITED, 0, IFLAG)
          ELSE
             CALL BEFORE('DGPHIV')
@@ -72,13 +72,13 @@ C     A callback with the arguments (n, x, y) is refused.
 
 C     So is one with a boundary value inside.
       SUBROUTINE SHIFTS(V)
-      DOUBLE PRECISION V(500), W(500), WSP(7000)
-      INTEGER IWSP(12), IFLAG, NOUT
+      DOUBLE PRECISION V(500), W(500), WSP(7500)
+      INTEGER IWSP(13), IFLAG, NOUT
       EXTERNAL AFFINE
       INCLUDE 'tally.inc'
       TITLE = 'an affine callback'
       CALL BEFORE('DGEXPV')
-      CALL DGEXPV(500, 10, 9D0, V, W, 1D-9, 1D0, WSP, 7000, IWSP, 12,
+      CALL DGEXPV(500, 10, 9D0, V, W, 1D-9, 1D0, WSP, 7500, IWSP, 12,
      &            AFFINE, 0, IFLAG)
       CALL AFTER(IFLAG, NOUT)
       CALL EQUAL(IFLAG, -7, 'iflag')

@@ -69,9 +69,9 @@ C     of H that must not be read are NaN.
          I = IA(K) + LDH * (JA(K) - 1)
          ZH(I) = ZH(I) + A(K)
    20 CONTINUE
-      CALL STORE(200, NP, ZH, H(1))
-      CALL STORE(200, NP, ZH, KEPT(1))
-      CALL STORE(N + 1, NP, V, Y(1))
+      CALL STORE(200, NP, ZH(1), H(1))
+      CALL STORE(200, NP, ZH(1), KEPT(1))
+      CALL STORE(N + 1, NP, V(1), Y(1))
       LWSP = 4 * N * N + M + 1 - LESSW
       WSP(1) = -777
       WSP(NP * LWSP + 2) = -777
@@ -90,10 +90,10 @@ C     of H that must not be read are NaN.
      &      CALL CHECK(H(K) .EQ. KEPT(K), 'H is unchanged')
    30 CONTINUE
 
-      CALL FETCH(N + 1, NP, Y(1), W)
+      CALL FETCH(N + 1, NP, Y(1), W(1))
       IF (N .GE. 0) CALL CHECK(W(N + 1) .EQ. 0, 'y ends at m')
       IF (NAME(3:6) .EQ. 'CHBV') RETURN
-      CALL FETCH(N * MAX(N, 0), NP, WSP(2 + NP * (IEXPH - 1)), E)
+      CALL FETCH(N * MAX(N, 0), NP, WSP(2 + NP * (IEXPH - 1)), E(1))
       DO 50 I = 1, N
          W(I) = 0
          DO 40 J = 1, N

@@ -21,9 +21,9 @@ C     The first switch never comes on, so half the states stay empty.
                P(I) = 0
    20       CONTINUE
             P(1) = 1
-            CALL DMEXPV(128, 30, T, P, P, TOL, 1D0, WSP, 10000, IWSP,
-     &                  32, FLIPS, 0, IFLAG)
-            CALL FETCH(N, 1, P, W)
+            CALL DMEXPV(128, 30, T, P(1), P(1), TOL, 1D0, WSP(1), 10000,
+     &                  IWSP, 32, FLIPS, 0, IFLAG)
+            CALL FETCH(N, 1, P(1), W)
             CALL JUDGE(WSP)
    30    CONTINUE
    40 CONTINUE
@@ -132,8 +132,8 @@ C     positive probability, however loose tol is and however short t.
             T = 10D0**J
             P = 0
             P(1) = 1
-            CALL DMEXPV(N, M, T, P, P, 1D-4, 1D0, WSP, LWSP, IWSP, 32,
-     &                  QUEUE, 0, IFLAG)
+            CALL DMEXPV(N, M, T, P(1), P(1), 1D-4, 1D0, WSP(1), LWSP,
+     &                  IWSP, 32, QUEUE, 0, IFLAG)
             CALL EQUAL(IFLAG, 0, 'iflag')
             CALL CHECK(ALL(P(1:M + 1) .GT. 0), 'positive')
             CALL CHECK(ALL(P .GE. 0), 'no negative entry')
@@ -167,7 +167,7 @@ C     Every state jumps to state i at the rate 1e11 i / (1 + ... + n).
 C     Rounding errors of eps t |A| = 1e-5 change only the sum of w.
       SUBROUTINE RESETS
       DOUBLE PRECISION WSP(7000), P(500), ERROR
-      INTEGER IWSP(12), I
+      INTEGER IWSP(32), I
       EXTERNAL RESET
       INCLUDE 'state.inc'
       CALL BEGIN('long at rest', 500, 1D0)
@@ -175,9 +175,9 @@ C     Rounding errors of eps t |A| = 1e-5 change only the sum of w.
          P(I) = MERGE(1, 0, I .EQ. 1)
          FREE(I) = I / 125250D0
    10 CONTINUE
-      CALL DMEXPV(500, 10, T, P, P, TOL, 1D0, WSP, 7000, IWSP, 12,
-     &            RESET, 0, IFLAG)
-      CALL FETCH(N, 1, P, W)
+      CALL DMEXPV(500, 10, T, P(1), P(1), TOL, 1D0, WSP(1), 7000, IWSP,
+     &            12, RESET, 0, IFLAG)
+      CALL FETCH(N, 1, P(1), W)
       CALL EQUAL(IFLAG, 0, 'iflag')
       CALL ATMOST(ERROR('DMEXPV'), WSP(6), 'error')
       CALL ATMOST(WSP(6), TOL, 'summed error')
