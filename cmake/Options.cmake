@@ -3,7 +3,7 @@
 
 include(CheckLanguage)
 
-option(PHIRT_OPENBLAS "Send the products with the Krylov basis to the system's OpenBLAS" OFF)
+option(PHIRT_OPENBLAS "Send the inner products with the Krylov basis to the system's OpenBLAS" OFF)
 option(PHIRT_EXPOKIT_ILP64 "Also build phirt_expokit64, for programs with 8-byte integers" OFF)
 option(PHIRT_TESTS "Build the tests and examples" ${PROJECT_IS_TOP_LEVEL})
 option(PHIRT_VALGRIND "Also run the tests under valgrind" OFF)

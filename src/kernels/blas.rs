@@ -1,4 +1,7 @@
-//! The products with the basis, V* x and V c, through OpenBLAS.
+//! The inner products with the basis, V* x, through OpenBLAS.
+//!
+//! V c stays with our kernels. BLAS rounds the last rows of a block unlike the others, which would
+//! break the symmetries of v, and so feed modes that the exact solution never enters.
 
 use super::{Id, Measure, Table};
 use crate::scalar::Scalar;
@@ -16,19 +19,19 @@ struct Columns<'a, T> {
 }
 
 impl<T: Scalar> Columns<'_, T> {
-    /// y = V x or V* x, plus `keep` · y.
-    fn gemv(&self, transpose: Transpose, x: &[T], keep: T, y: &mut [T]) {
+    /// y = V* x
+    fn project(&self, x: &[T], y: &mut [T]) {
         let &Self { entries, rows, count, stride } = self;
-        let layout = Layout::ColumnMajor;
-        // SAFETY: `columns` gave `entries` this shape, and the callers pass vectors that fit it.
+        let (layout, adjoint) = (Layout::ColumnMajor, Transpose::Conjugate);
+        // SAFETY: `columns` gave `entries` this shape, and the caller passes vectors that fit it.
         unsafe {
             if T::IS_COMPLEX {
                 let (a, x, y) = (cast_slice(entries), cast_slice(x), cast_slice_mut(y));
-                let (one, keep) = (Complex64::ONE, keep.complex());
-                cblas::zgemv(layout, transpose, rows, count, one, a, stride, x, 1, keep, y, 1);
+                let (one, zero) = (Complex64::ONE, Complex64::ZERO);
+                cblas::zgemv(layout, adjoint, rows, count, one, a, stride, x, 1, zero, y, 1);
             } else {
                 let (a, x, y) = (cast_slice(entries), cast_slice(x), cast_slice_mut(y));
-                cblas::dgemv(layout, transpose, rows, count, 1.0, a, stride, x, 1, keep.re(), y, 1);
+                cblas::dgemv(layout, adjoint, rows, count, 1.0, a, stride, x, 1, 0.0, y, 1);
             }
         }
     }
@@ -56,24 +59,9 @@ impl<'a, T: Scalar> Table<'a, T> {
         let Some(columns) = columns.filter(|_| what.scale == 1.0) else { return 0 };
         let mut products = vec![T::ZERO; columns.count as usize];
         for (offset, id) in [what.x, what.q].into_iter().enumerate() {
-            columns.gemv(Transpose::Conjugate, self.get(id), T::ZERO, &mut products);
+            columns.project(self.get(id), &mut products);
             sums[offset..].iter_mut().step_by(2).zip(&products).for_each(|(sum, &a)| *sum = a);
         }
         products.len()
-    }
-
-    /// Does the work of `assign` if the terms are a matrix, and then at most the target itself.
-    pub(super) fn assign_by_blas(&mut self, target: Id, terms: &[(Id, T)]) -> bool {
-        let ids = terms.iter().map(|&(id, _)| id).take_while(|&id| id != target);
-        let Some(columns) = self.columns(ids) else { return false };
-        let (head, rest) = terms.split_at(columns.count as usize);
-        let keep = match *rest {
-            [] => T::ZERO,
-            [(id, factor)] if id == target => factor,
-            _ => return false,
-        };
-        let factors: Vec<T> = head.iter().map(|&(_, factor)| factor).collect();
-        columns.gemv(Transpose::None, &factors, keep, self.pair(head[0].0, target).1);
-        true
     }
 }

@@ -34,10 +34,6 @@ struct Group {
 impl<T: Scalar> Table<'_, T> {
     /// target = Σ factor · source. The target may be among the sources.
     pub(crate) fn assign(&mut self, target: Id, terms: &[(Id, T)]) {
-        #[cfg(feature = "openblas")]
-        if self.assign_by_blas(target, terms) {
-            return;
-        }
         self.assign_filled(target, terms, None);
     }
 
