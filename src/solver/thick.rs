@@ -32,15 +32,19 @@ pub(super) struct Shape {
     pub plain_pace: f64,
 }
 
-/// The cycles that were given up.
+/// How the cycles so far have ended.
 #[derive(Default)]
-pub(super) struct Failures {
-    pub steps: usize,
-    pub latest_span: Option<f64>,
+pub(super) struct Record {
+    /// The steps of those that were given up, and the span of the latest.
+    pub lost_steps: usize,
+    pub failed_span: Option<f64>,
+    /// The squared steps of the latest over its span, if it passed. Gaps in the spectrum can keep
+    /// this far below ‖Â‖.
+    pub stiffness: Option<f64>,
 }
 
 pub(super) struct Thick<'p, T> {
-    failures: &'p mut Failures,
+    record: &'p mut Record,
     targets: Vec<Target>,
     shape: Shape,
     /// The first block, until it is compressed, and from then on the latest ψ.
@@ -77,22 +81,11 @@ impl<'p, T: Scalar> Thick<'p, T> {
         targets: Vec<Target>,
         shape: Shape,
         first: Block<T>,
-        failures: &'p mut Failures,
+        record: &'p mut Record,
     ) -> Self {
         let (first, descent, (steps, kept, block_end, front)) =
             (Some(first), Descent::default(), Default::default());
-        Self {
-            failures,
-            targets,
-            shape,
-            first,
-            signal: None,
-            steps,
-            kept,
-            block_end,
-            descent,
-            front,
-        }
+        Self { record, targets, shape, first, signal: None, steps, kept, block_end, descent, front }
     }
 
     /// Solves the latest block. A spurious Ritz value on the right would make the sums explode,
@@ -120,8 +113,9 @@ impl<'p, T: Scalar> Thick<'p, T> {
     }
 
     fn give_up(&mut self) {
-        self.failures.latest_span = Some(span(&self.targets));
-        self.failures.steps += self.steps;
+        self.record.failed_span = Some(span(&self.targets));
+        self.record.lost_steps += self.steps;
+        self.record.stiffness = None;
     }
 }
 
@@ -182,6 +176,7 @@ impl<T: Scalar> Continuation<T> for Thick<'_, T> {
             let samples =
                 sums.iter().map(|sum| sample(vectors, sum)).collect::<Result<Vec<_>>>()?;
             if let Some(arrival) = control.judge(small, &curve, &samples) {
+                self.record.stiffness = Some((self.steps as f64).powi(2) / end.time);
                 return Ok(Test::Passed(arrival));
             }
         }

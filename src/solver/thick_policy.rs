@@ -2,7 +2,7 @@
 
 use super::long::Demand;
 use super::schedule::{step_cost, test_cost};
-use super::thick::{Failures, SHORTEST_BLOCK, Shape, Thick, highest_peak};
+use super::thick::{Record, SHORTEST_BLOCK, Shape, Thick, highest_peak};
 use crate::accuracy::{Control, Reach};
 use crate::error::Result;
 use crate::krylov::{Basis, Block, Projection, Recurrence};
@@ -26,8 +26,8 @@ const WAVE_PHASE: f64 = 0.25;
 const WAVE_GAIN: f64 = 1.25;
 /// and their peak grows by e to about this power for each such restart that they replace.
 const WAVE_PEAK: f64 = 0.26;
-/// The limits on a cycle: radians, span · ‖Â‖ over the square of the block, and the exponent of the
-/// growth. They bound the panels, and the work that a failure loses.
+/// The limits on a cycle: radians, span · stiffness over the square of the block, and the exponent
+/// of the growth. They bound the panels, and the work that a failure loses.
 const MAX_PHASE: f64 = 4000.0;
 const MAX_STIFFNESS: f64 = 1000.0;
 const MAX_GROWTH: f64 = 100.0;
@@ -47,20 +47,21 @@ const TOLERATED_LOSS: f64 = 0.05;
 pub(super) struct ThickPolicy {
     /// 0 rules thick restarts out.
     longest: f64,
-    failures: Failures,
+    record: Record,
     has_waves: bool,
     pub was_used: bool,
 }
 
 impl ThickPolicy {
     pub(super) fn new(is_allowed: bool) -> Self {
-        let (longest, failures) = (f64::from(is_allowed), Failures::default());
-        Self { longest, failures, has_waves: false, was_used: false }
+        let (longest, record) = (f64::from(is_allowed), Record::default());
+        Self { longest, record, has_waves: false, was_used: false }
     }
 
     /// Short blocks have higher peaks, which an A that allows growth cannot afford.
     fn shortens<T: Scalar>(&self, basis: &Basis<T>, order: u64, control: &Control) -> bool {
-        let is_sound = self.longest > 0.0 && self.failures.steps == 0 && !control.growth.is_seen();
+        let is_sound =
+            self.longest > 0.0 && self.record.lost_steps == 0 && !control.growth.is_seen();
         is_sound && order >= LONG_VECTORS && basis.recurrence == Recurrence::Arnoldi
     }
 
@@ -85,10 +86,10 @@ impl ThickPolicy {
         (first, reach, demand): (&Projection<T>, &Reach<T>, &Demand),
         products_left: u64,
     ) -> Result<Option<Thick<'_, T>>> {
-        if let Some(span) = self.failures.latest_span.take() {
+        if let Some(span) = self.record.failed_span.take() {
             self.longest = span / RETREAT;
         }
-        if self.failures.steps as f64 <= TOLERATED_LOSS * a.products() as f64 {
+        if self.record.lost_steps as f64 <= TOLERATED_LOSS * a.products() as f64 {
             self.longest = (2.0 * self.longest).min(1.0);
         }
         let (small, stride, due) = (&first.small, reach.span(), demand.longest());
@@ -102,9 +103,10 @@ impl ThickPolicy {
         };
         // A cycle that meets the limit on products is lost.
         let blocks = products_left as f64 / k as f64;
+        let stiffness = self.record.stiffness.map_or(small.scale, |it| it.min(small.scale));
         let limits = [
             stride * (0.5 * blocks).powi(2),
-            MAX_STIFFNESS * (k * k) as f64 / small.scale,
+            MAX_STIFFNESS * (k * k) as f64 / stiffness,
             MAX_GROWTH / control.growth.rate,
         ];
         let mut most = limits.into_iter().fold(self.longest, f64::min);
@@ -141,7 +143,7 @@ impl ThickPolicy {
             let block = Block::solve(basis.project(a.vectors())?, None, &targets)?;
             if let Some(block) = block.filter(|block| shape.affords(block, control, span)) {
                 self.was_used = true;
-                return Ok(Some(Thick::new(targets, shape, block, &mut self.failures)));
+                return Ok(Some(Thick::new(targets, shape, block, &mut self.record)));
             }
             span /= RETREAT;
         }

@@ -102,10 +102,15 @@ fn stray_ritz_values_of_a_stiff_markov_chain_do_not_pass_for_growth() {
     let v = (0..128).map(|i| f64::from(i == 0)).collect();
     let problem = Problem { a, u: vec![0.0; 128], v, t: 1e3 };
     for (method, rtol, limit) in
-        [(Method::Auto, 1e-4, 800), (Method::Rt, 1e-4, 10_000), (Method::Rt, 1e-6, 25_000)]
+        [(Method::Auto, 1e-4, 600), (Method::Rt, 1e-4, 10_000), (Method::Rt, 1e-6, 25_000)]
     {
-        let products = Options::new(method, rtol).check_krylov(&problem, &exact);
-        assert!(products <= limit, "{method:?}: {products} products");
+        // Rounding decides where the Ritz values stray, so one count would depend on the processor.
+        let mut products = [0, 1, 2, 3, 4, 5, 6].map(|k| {
+            let t = problem.t * (1.0 + 1e-13 * f64::from(k));
+            Options::new(method, rtol).check_krylov(&Problem { t, ..problem.clone() }, &exact)
+        });
+        products.sort_unstable();
+        assert!(products[3] <= limit, "{method:?}: {products:?} products");
     }
     assert!(Options::new(Method::Auto, 1e-6).check(&problem, &exact) < 10_000);
 }
