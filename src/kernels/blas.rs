@@ -37,15 +37,14 @@ impl<T: Scalar> Columns<'_, T> {
     }
 }
 
-impl<'a, T: Scalar> Table<'a, T> {
+impl<T: Scalar> Table<'_, T> {
     /// The leading vectors of `ids` that form a matrix, if BLAS's 32-bit sizes can describe it.
-    /// They must not be written while it is in use.
-    fn columns(&self, ids: impl Iterator<Item = Id> + Clone) -> Option<Columns<'a, T>> {
-        let (count, stride) = self.run_of_slots(ids.clone());
+    fn columns(&self, ids: &[Id]) -> Option<Columns<'_, T>> {
+        let (count, stride) = self.run_of_slots(ids);
         if count == 0 || self.n == 0 {
             return None;
         }
-        let start = self.source(ids.clone().next()?).0.cast::<T>();
+        let start = self.source(ids[0]).0.cast::<T>();
         // SAFETY: the slots and the padding between them are initialised, in one allocation.
         let entries = unsafe { std::slice::from_raw_parts(start, (count - 1) * stride + self.n) };
         let [rows, count, stride] = [self.n, count, stride].map(|size| i32::try_from(size).ok());
@@ -54,7 +53,7 @@ impl<'a, T: Scalar> Table<'a, T> {
 
     /// Fills the pairs of sums for the leading vectors of the window, and returns their number.
     pub(super) fn measure_by_blas(&self, what: Measure, sums: &mut [T]) -> usize {
-        let columns = self.columns(what.window.iter().copied());
+        let columns = self.columns(what.window);
         // BLAS would scale only after the sum has overflowed.
         let Some(columns) = columns.filter(|_| what.scale == 1.0) else { return 0 };
         let mut products = vec![T::ZERO; columns.count as usize];

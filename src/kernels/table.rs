@@ -151,11 +151,11 @@ impl<'a, T: Scalar> Table<'a, T> {
 
     /// How many of `ids`, from the first, are successive slots of one matrix, and their spacing.
     #[cfg(feature = "openblas")]
-    pub(super) fn run_of_slots(&self, ids: impl Iterator<Item = Id>) -> (usize, usize) {
-        let mut ids = ids.peekable();
-        let Some(&Id(first)) = ids.peek() else { return (0, 0) };
+    pub(super) fn run_of_slots(&self, ids: &[Id]) -> (usize, usize) {
+        let Some(&Id(first)) = ids.first() else { return (0, 0) };
         let end = if first < self.lent { self.lent } else { self.slots };
-        let count = ids.zip(first..end).take_while(|&(id, expected)| id.0 == expected).count();
+        let count =
+            ids.iter().zip(first..end).take_while(|&(id, expected)| id.0 == expected).count();
         let address = |index| self.source(Id(index)).0.addr();
         if count < 2 {
             (0, 0)
