@@ -7,8 +7,9 @@
 use super::System;
 use super::system::Work;
 use crate::error::{Error, Result, try_filled, try_with_capacity};
+use crate::kernels::{Weights, weighted_norm};
 use crate::projected::Dense;
-use crate::scalar::{ROUNDOFF, Scalar, norm};
+use crate::scalar::{ROUNDOFF, Scalar};
 
 const PURPOSE: &str = "the results of a dense solve";
 /// Numbers of further passes, with the margin on their root mean square distance. If all errors lie
@@ -50,6 +51,7 @@ impl<T: Scalar> Solution<T> {
 pub(crate) fn solve<T: Scalar>(
     system: &System<T>,
     times: &[f64],
+    weights: Option<&Weights>,
     tolerance: impl Fn(f64) -> f64,
 ) -> Result<Option<Solution<T>>> {
     let (asked, checks) = (times, check_times(system));
@@ -61,7 +63,9 @@ pub(crate) fn solve<T: Scalar>(
     let mut whole = try_filled(T::ZERO, system.sectors.classes.len(), PURPOSE)?;
     let mut whole_norm = |x: &[T]| {
         system.sectors.expand(x, &mut whole);
-        Some(norm(&whole)).filter(|norm| norm.is_finite()).unwrap_or(f64::INFINITY)
+        Some(weighted_norm(&whole, weights))
+            .filter(|norm| norm.is_finite())
+            .unwrap_or(f64::INFINITY)
     };
 
     let mut work = Work::default();

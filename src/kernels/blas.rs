@@ -54,8 +54,9 @@ impl<T: Scalar> Table<'_, T> {
     /// Fills the pairs of sums for the leading vectors of the window, and returns their number.
     pub(super) fn measure_by_blas(&self, what: Measure, sums: &mut [T]) -> usize {
         let columns = self.columns(what.window);
-        // BLAS would scale only after the sum has overflowed.
-        let Some(columns) = columns.filter(|_| what.scale == 1.0) else { return 0 };
+        // BLAS would scale only after the sum has overflowed, and it knows no weights.
+        let is_plain = what.scale == 1.0 && self.weights().is_none();
+        let Some(columns) = columns.filter(|_| is_plain) else { return 0 };
         let mut products = vec![T::ZERO; columns.count as usize];
         for (offset, id) in [what.x, what.q].into_iter().enumerate() {
             columns.project(self.get(id), &mut products);

@@ -1,8 +1,8 @@
 //! The inner products of many vectors with each other, in one pass over them.
 
-use super::simd::{Dot, load, prefetch};
+use super::simd::{Dot, load, prefetch, weigh};
 use super::table::Start;
-use super::{Id, Table};
+use super::{Id, Table, Weights};
 use crate::scalar::Scalar;
 use pulp::{Simd, WithSimd};
 use std::ops::Range;
@@ -13,7 +13,7 @@ const TILE: usize = 256;
 
 impl<T: Scalar> Table<'_, T> {
     /// Sets `sums` to this rank's share of ids[i]* ids[j], for each j from `first` on and, within
-    /// that, each i ≤ j. Nothing is scaled, so the entries must be of moderate size.
+    /// that, each i ≤ j. Nothing is scaled, so the norms must be of moderate size.
     pub(crate) fn gram(&mut self, ids: &[Id], first: usize, sums: &mut Vec<T>) {
         let count = triangle(ids.len()).saturating_sub(triangle(first));
         sums.clear();
@@ -26,21 +26,18 @@ impl<T: Scalar> Table<'_, T> {
             self.starts.push(self.source(id));
         }
         let (vectors, isa) = (&self.starts[..], self.team.isa);
+        let weights = self.weights().map(Weights::lanes);
         self.team.split(self.n, count * T::PARTS, |rows, scratch| {
             let sums: &mut [T] = bytemuck::cast_slice_mut(scratch);
             let end = rows.end * T::PARTS;
             for start in (rows.start * T::PARTS..end).step_by(TILE) {
                 let lanes = start..end.min(start + TILE);
                 let ahead = TILE.min(end - lanes.end);
-                isa.dispatch(Tile {
-                    vectors,
-                    first,
-                    lanes,
-                    ahead,
-                    unasked: vectors,
-                    share: 0,
-                    sums,
-                });
+                if let Some(weights) = weights {
+                    isa.dispatch(Tile::<T, true>::new(vectors, weights, first, lanes, ahead, sums));
+                } else {
+                    isa.dispatch(Tile::<T, false>::new(vectors, &[], first, lanes, ahead, sums));
+                }
             }
         });
         self.team.for_each_scratch(|scratch| {
@@ -55,9 +52,10 @@ fn triangle(j: usize) -> usize {
     j * (j + 1) / 2
 }
 
-/// `lanes`, and `ahead` more, lie within all of the vectors.
-struct Tile<'a, T> {
+/// `lanes`, and `ahead` more, lie within all of the vectors, and if `WEIGHTED` within the weights.
+struct Tile<'a, T, const WEIGHTED: bool> {
     vectors: &'a [Start],
+    weights: &'a [f64],
     first: usize,
     lanes: Range<usize>,
     ahead: usize,
@@ -67,7 +65,7 @@ struct Tile<'a, T> {
     sums: &'a mut [T],
 }
 
-impl<T: Scalar> WithSimd for Tile<'_, T> {
+impl<T: Scalar, const WEIGHTED: bool> WithSimd for Tile<'_, T, WEIGHTED> {
     type Output = ();
 
     #[inline(always)]
@@ -82,7 +80,18 @@ impl<T: Scalar> WithSimd for Tile<'_, T> {
     }
 }
 
-impl<T: Scalar> Tile<'_, T> {
+impl<'a, T: Scalar, const WEIGHTED: bool> Tile<'a, T, WEIGHTED> {
+    fn new(
+        vectors: &'a [Start],
+        weights: &'a [f64],
+        first: usize,
+        lanes: Range<usize>,
+        ahead: usize,
+        sums: &'a mut [T],
+    ) -> Self {
+        Self { vectors, weights, first, lanes, ahead, unasked: vectors, share: 0, sums }
+    }
+
     /// All the sums, in blocks of up to `I` rows and `J` columns.
     #[inline(always)]
     fn sweep<S: Simd, const I: usize, const J: usize>(mut self, simd: S) {
@@ -139,7 +148,7 @@ impl<T: Scalar> Tile<'_, T> {
                 for vector in asked {
                     prefetch(vector.0.wrapping_add(lane + TILE));
                 }
-                Self::register::<S, I, J, DIAGONAL, false>(
+                self.register::<S, I, J, DIAGONAL, false>(
                     simd,
                     lane..end,
                     &rows,
@@ -150,11 +159,11 @@ impl<T: Scalar> Tile<'_, T> {
             }
         }
         while lane + S::F64_LANES <= end {
-            Self::register::<S, I, J, DIAGONAL, false>(simd, lane..end, &rows, &columns, &mut dots);
+            self.register::<S, I, J, DIAGONAL, false>(simd, lane..end, &rows, &columns, &mut dots);
             lane += S::F64_LANES;
         }
         if lane < end {
-            Self::register::<S, I, J, DIAGONAL, true>(simd, lane..end, &rows, &columns, &mut dots);
+            self.register::<S, I, J, DIAGONAL, true>(simd, lane..end, &rows, &columns, &mut dots);
         }
         let mut totals = [[T::ZERO; I]; J];
         for j in 0..J {
@@ -178,6 +187,7 @@ impl<T: Scalar> Tile<'_, T> {
         const DIAGONAL: bool,
         const PARTIAL: bool,
     >(
+        &self,
         simd: S,
         lanes: Range<usize>,
         rows: &[Start; I],
@@ -190,9 +200,14 @@ impl<T: Scalar> Tile<'_, T> {
             for j in 0..J {
                 x[j] = load::<S, PARTIAL>(simd, columns[j].0.add(lanes.start), lanes.len());
             }
+            let plain = x;
+            for x in &mut x {
+                *x =
+                    weigh::<S, WEIGHTED, PARTIAL>(simd, *x, self.weights, lanes.start, lanes.len());
+            }
             for i in 0..I {
                 let q = if DIAGONAL {
-                    x[i]
+                    plain[i]
                 } else {
                     load::<S, PARTIAL>(simd, rows[i].0.add(lanes.start), lanes.len())
                 };

@@ -1,9 +1,9 @@
 //! All the inner products of one Krylov step, in one pass over the basis.
 
-use super::simd::{Dot, load, mul_add};
+use super::simd::{Dot, load, mul_add, weigh};
 use super::table::Start;
 use super::tiles::{Fill, for_each_tile};
-use super::{Id, Table};
+use super::{Id, Table, Weights};
 use crate::scalar::Scalar;
 use pulp::{Simd, WithSimd};
 use std::ops::Range;
@@ -40,11 +40,17 @@ impl<T: Scalar> Table<'_, T> {
             self.starts.push(self.source(id));
         }
         let (window, scale) = (&self.starts[..], what.scale);
-        let (x, q) = (&x, &q);
+        let (x, q, weights) = (&x, &q, self.weights().map(Weights::lanes));
         self.team.split(n, (count - 2 * by_blas) * T::PARTS, |rows, scratch| {
             let sums: &mut [T] = bytemuck::cast_slice_mut(scratch);
             for_each_tile(isa, n, rows, fill.map(|fill| (*q, *x, fill)), |lanes| {
-                isa.dispatch(Tile { x: *x, q: *q, scale, window, lanes, sums });
+                let (x, q) = (*x, *q);
+                if let Some(weights) = weights {
+                    isa.dispatch(Tile::<T, true> { x, q, scale, window, weights, lanes, sums });
+                } else {
+                    let weights = &[];
+                    isa.dispatch(Tile::<T, false> { x, q, scale, window, weights, lanes, sums });
+                }
             });
         });
         self.team.for_each_scratch(|scratch| {
@@ -55,17 +61,18 @@ impl<T: Scalar> Table<'_, T> {
     }
 }
 
-/// `lanes` lies within all of the vectors.
-struct Tile<'a, T> {
+/// `lanes` lies within all of the vectors, and if `WEIGHTED` within the weights.
+struct Tile<'a, T, const WEIGHTED: bool> {
     x: Start,
     q: Start,
     scale: f64,
     window: &'a [Start],
+    weights: &'a [f64],
     lanes: Range<usize>,
     sums: &'a mut [T],
 }
 
-impl<T: Scalar> WithSimd for Tile<'_, T> {
+impl<T: Scalar, const WEIGHTED: bool> WithSimd for Tile<'_, T, WEIGHTED> {
     type Output = ();
 
     #[inline(always)]
@@ -86,7 +93,7 @@ impl<T: Scalar> WithSimd for Tile<'_, T> {
     }
 }
 
-impl<T: Scalar> Tile<'_, T> {
+impl<T: Scalar, const WEIGHTED: bool> Tile<'_, T, WEIGHTED> {
     /// Adds the sums of `N` vectors of the window, and returns x*x.
     #[inline(always)]
     fn group<S: Simd, const N: usize>(&mut self, simd: S, first: usize) -> f64 {
@@ -120,9 +127,12 @@ impl<T: Scalar> Tile<'_, T> {
         // SAFETY: `group` stays within `lanes`.
         unsafe {
             let x = load::<S, PARTIAL>(simd, self.x.0.add(lane), len);
-            let x = simd.mul_f64s(x, simd.splat_f64s(self.scale));
+            let scaled = simd.mul_f64s(x, simd.splat_f64s(self.scale));
+            // The weight comes before the second factor, so only a sum out of range overflows.
+            let x = weigh::<S, WEIGHTED, PARTIAL>(simd, scaled, self.weights, lane, len);
             let q = load::<S, PARTIAL>(simd, self.q.0.add(lane), len);
-            *square = mul_add(simd, x, x, *square);
+            let q = weigh::<S, WEIGHTED, PARTIAL>(simd, q, self.weights, lane, len);
+            *square = mul_add(simd, scaled, x, *square);
             for j in 0..N {
                 let b = load::<S, PARTIAL>(simd, basis[j].0.add(lane), len);
                 dots[j][0].add::<T>(simd, b, x);

@@ -18,6 +18,7 @@ mod team;
 #[cfg(test)]
 mod tests;
 mod tiles;
+mod weights;
 
 pub(crate) use aligned::{Aligned, CACHE_LINE};
 pub(crate) use combine::Combination;
@@ -30,3 +31,4 @@ pub(crate) use sketch::{SKETCH_LEN, digest, mix, randomise, sketch};
 pub(crate) use sparse::Sliced;
 pub(crate) use table::{Id, Table};
 pub(crate) use team::Team;
+pub(crate) use weights::{Weights, weighted_norm};

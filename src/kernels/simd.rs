@@ -136,6 +136,26 @@ pub(super) unsafe fn load<S: Simd, const PARTIAL: bool>(
     }
 }
 
+/// `x` times the `weights` from `lane` on, or `x` itself unless `WEIGHTED`.
+///
+/// # Safety
+/// If `WEIGHTED`, that of [`load`] for those weights.
+#[inline(always)]
+pub(super) unsafe fn weigh<S: Simd, const WEIGHTED: bool, const PARTIAL: bool>(
+    simd: S,
+    x: S::f64s,
+    weights: &[f64],
+    lane: usize,
+    len: usize,
+) -> S::f64s {
+    if WEIGHTED {
+        // SAFETY: the caller's promise.
+        simd.mul_f64s(x, unsafe { load::<S, PARTIAL>(simd, weights.as_ptr().add(lane), len) })
+    } else {
+        x
+    }
+}
+
 /// The reverse of [`load`].
 ///
 /// # Safety

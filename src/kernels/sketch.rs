@@ -1,5 +1,6 @@
 //! Pseudo-random vectors, and sums with them from which the distance of two vectors is estimated.
 
+use super::Weights;
 use crate::scalar::Scalar;
 
 /// The estimate of a distance has a standard deviation of at most 1/√(2 · 64), or 9%.
@@ -20,8 +21,8 @@ pub(crate) fn digest<T: Scalar>(state: u64, vector: &[T]) -> u64 {
 
 /// Fills `vector` with pseudo-random real numbers that depend on `seed` alone. Their moduli are from
 /// 1/2 to 3/2, so that it has a share of every local mode, and three in four are positive, so that
-/// it has a large share of the smooth ones.
-pub(crate) fn randomise<T: Scalar>(vector: &mut [T], seed: u64) {
+/// it has a large share of the smooth ones. With weights, that holds after a product with their roots.
+pub(crate) fn randomise<T: Scalar>(vector: &mut [T], weights: Option<&Weights>, seed: u64) {
     for (row, chunk) in vector.chunks_mut(4).enumerate() {
         let bits = mix(seed, row as u64);
         for (j, entry) in chunk.iter_mut().enumerate() {
@@ -31,16 +32,26 @@ pub(crate) fn randomise<T: Scalar>(vector: &mut [T], seed: u64) {
             *entry = T::from(if own & 3 == 0 { -modulus } else { modulus });
         }
     }
+    for (entry, weight) in vector.iter_mut().zip(weights.map_or(&[][..], Weights::given)) {
+        *entry = entry.over(weight.sqrt());
+    }
 }
 
 /// Adds each scaled entry, with a sign that `seed` and its index decide, to one of the sums.
-pub(crate) fn sketch<T: Scalar>(vector: &[T], scale: f64, seed: u64) -> [f64; SKETCH_LEN] {
+pub(crate) fn sketch<T: Scalar>(
+    vector: &[T],
+    weights: Option<&Weights>,
+    scale: f64,
+    seed: u64,
+) -> [f64; SKETCH_LEN] {
     let (mut sums, mut lost) = ([0.0; SKETCH_LEN], [0.0; SKETCH_LEN]);
     let parts: &[f64] = bytemuck::cast_slice(vector);
+    let weights = weights.map(Weights::lanes);
     for (row, chunk) in parts.chunks(SKETCH_LEN).enumerate() {
         let signs = mix(seed, row as u64);
         let turn = mix(signs, seed) as usize % SKETCH_LEN;
         for (j, &part) in chunk.iter().enumerate() {
+            let part = weights.map_or(part, |weights| part * weights[row * SKETCH_LEN + j].sqrt());
             // Compensated, since the distances of interest are near the rounding error.
             let place = (j + turn) % SKETCH_LEN;
             let term = part * if signs >> j & 1 == 0 { scale } else { -scale } - lost[place];

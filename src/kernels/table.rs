@@ -3,7 +3,7 @@
 //! The kernels may read and write one vector in the same loop, on several threads, which slices
 //! cannot express. This table holds the borrows, and is the only source of the kernels' pointers.
 
-use super::{Memory, Team};
+use super::{Memory, Team, Weights};
 use crate::error::{Result, try_with_capacity};
 use crate::scalar::Scalar;
 use std::marker::PhantomData;
@@ -35,6 +35,7 @@ enum Access {
 pub(crate) struct Table<'a, T> {
     pub(super) n: usize,
     pub(super) team: &'a mut Team,
+    weights: Option<&'a Weights>,
     table: Vec<(Start, Access)>,
     /// The number of slots in the caller's memory, and of all slots. They head the table.
     lent: usize,
@@ -70,6 +71,7 @@ impl<'a, T: Scalar> Table<'a, T> {
         Ok(Self {
             n,
             team,
+            weights: None,
             table,
             lent,
             slots,
@@ -79,6 +81,16 @@ impl<'a, T: Scalar> Table<'a, T> {
             factors,
             borrows: PhantomData,
         })
+    }
+
+    /// Sets the weights of all inner products from now on. A new table has none.
+    pub(crate) fn set_weights(&mut self, weights: Option<&'a Weights>) {
+        assert!(weights.is_none_or(|weights| weights.lanes().len() == self.n * T::PARTS));
+        self.weights = weights;
+    }
+
+    pub(crate) fn weights(&self) -> Option<&'a Weights> {
+        self.weights
     }
 
     /// A vector of the workspace, with whatever values it was left with.

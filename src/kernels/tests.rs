@@ -1,6 +1,7 @@
 //! The vector kernels against plain loops, on every instruction set that this CPU has.
 
-use super::{Combination, Id, Isa, Measure, Memory, Table, Team};
+use super::{Combination, Id, Isa, Measure, Memory, Table, Team, Weights};
+use super::{randomise, sketch, weighted_norm};
 use crate::scalar::Scalar;
 use num_complex::Complex64;
 
@@ -72,6 +73,40 @@ fn check_gram<T: Scalar>() {
     });
 }
 
+/// Weights S² on S⁻¹ x must give the bits of no weights on x, where S holds powers of two.
+fn check_weights<T: Scalar>() {
+    let root = |i: usize| 2f64.powi([0, 340, -3, -340, 7][i % 5]);
+    for (isa, n) in Isa::available().flat_map(|isa| [0, 1, 7, 33, 1025, 20_011].map(|n| (isa, n))) {
+        let squares: Vec<_> = (0..n).map(|i| root(i).powi(2)).collect();
+        let weights = Weights::new::<T>(n, &squares).unwrap();
+        let results = [None, Some(&weights)].map(|weights| {
+            let root = |i: usize| if weights.is_some() { root(i) } else { 1.0 };
+            let mut team = Team::new(3, n * size_of::<T>()).unwrap();
+            team.isa = isa;
+            let mut memory = Memory::new(n, &mut []);
+            let mut vectors = Table::<T>::new(n, &mut memory, COUNT, 0, &mut team).unwrap();
+            vectors.set_weights(weights);
+            let ids: Vec<_> = (0..COUNT).map(|j| vectors.slot(j)).collect();
+            for (j, &id) in ids.iter().enumerate() {
+                let entries = vectors.get_mut(id).iter_mut().enumerate();
+                entries.for_each(|(i, x)| *x = entry::<T>(i, j).over(root(i)));
+            }
+            let (mut all, mut sums) = (Vec::new(), Vec::new());
+            for len in 0..COUNT {
+                let what = Measure { x: ids[len], scale: 0.5, q: ids[9], window: &ids[..len] };
+                vectors.measure(what, None, &mut sums);
+                all.extend_from_slice(&sums);
+                vectors.gram(&ids[..len], len / 3, &mut sums);
+                all.extend_from_slice(&sums);
+            }
+            all.push(weighted_norm(vectors.get(ids[0]), weights).into());
+            randomise(vectors.get_mut(ids[0]), weights, 1);
+            (all, sketch(vectors.get(ids[0]), weights, 0.5, 2))
+        });
+        assert_eq!(results[0], results[1]);
+    }
+}
+
 fn check_combine<T: Scalar>(targets: usize) {
     for_each_setting::<T>(|vectors, ids, plain, size| {
         let sources = |target: usize| (0..COUNT).filter(move |j| (j + target) % 4 != 1);
@@ -99,6 +134,12 @@ fn inner_products() {
 fn gram_matrices() {
     check_gram::<f64>();
     check_gram::<Complex64>();
+}
+
+#[test]
+fn weights() {
+    check_weights::<f64>();
+    check_weights::<Complex64>();
 }
 
 #[test]

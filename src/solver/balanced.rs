@@ -6,7 +6,8 @@
 use super::settings::Settings;
 use super::{Input, Report, Request, Tolerance};
 use crate::error::{Result, Status, try_with_capacity};
-use crate::scalar::{Scalar, norm};
+use crate::kernels::{Weights, weighted_norm};
+use crate::scalar::Scalar;
 
 /// The first guess at ‖w‖/‖ŵ‖. It does not ask for a relative error below the second number.
 const GUESS: [f64; 2] = [4e-3, 1e-11];
@@ -15,9 +16,10 @@ const LENIENCE: f64 = 8.0;
 /// A second solve allows for a ratio this much smaller than the first one found.
 const CAUTION: f64 = 0.5;
 
-/// Solves `request` through `solve`, which has the balanced matrix.
+/// Solves `request` through `solve`, which has the balanced matrix and the same `weights`.
 pub(super) fn solve_balanced<T: Scalar>(
     scales: &[f64],
+    weights: Option<&Weights>,
     settings: Settings,
     request: Request<T>,
     report: &mut Report,
@@ -65,9 +67,9 @@ pub(super) fn solve_balanced<T: Scalar>(
         // The relative tolerance for ŵ that would do for each column.
         let (mut enough, mut is_met) = (f64::MAX, true);
         for (j, column) in w.chunks_mut(n).enumerate() {
-            let scaled = norm(column);
+            let scaled = weighted_norm(column, weights);
             unscale(column, scales);
-            report.norm = norm(column);
+            report.norm = weighted_norm(column, weights);
             let (tolerance, is_last) = (settings.tolerance(report.norm), j + 1 == times.len());
             enough = enough.min(tolerance / scaled);
             is_met &= times[j] == 0.0

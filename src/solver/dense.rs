@@ -6,10 +6,11 @@ use super::solve::Job;
 use super::{Progress, Report};
 use crate::dense::{self, Sectors, System};
 use crate::error::{Error, Result, Status};
+use crate::kernels::weighted_norm;
 use crate::krylov::Basis;
 use crate::operator::OnArrays;
 use crate::projected::Dense;
-use crate::scalar::{Scalar, norm};
+use crate::scalar::Scalar;
 use crate::vectors::Id;
 
 /// What the outputs hold before a dense solve.
@@ -31,8 +32,9 @@ pub(super) fn solve<T: Scalar>(
     let (n, last_time) = (a.arrays.order as usize, job.watch.last_time);
     let entry = |i: usize, j: usize| a.arrays.table.get(ids[j]).get(i).copied().unwrap_or(T::ZERO);
     let inputs = Dense::shaped_fn(n, ids.len(), entry)?;
+    let weights = a.arrays.table.weights();
     if matches!(held, Held::Nothing) {
-        hold_start(job, a, ids[0], norm(inputs.column(0)));
+        hold_start(job, a, ids[0], weighted_norm(inputs.column(0), weights));
     }
     let Some((matrix, uncertainty)) = assemble(a, &inputs, |products| tell(job, products, 0.0))?
     else {
@@ -46,7 +48,7 @@ pub(super) fn solve<T: Scalar>(
     let sectors = Sectors::new(&matrix, &inputs)?;
     let system = System::new((&matrix, &uncertainty), (&inputs, &sectors), direction, last_time)?;
     let tolerance = |norm| job.settings.tolerance(norm);
-    let Some(solution) = dense::solve(&system, job.times, tolerance)? else {
+    let Some(solution) = dense::solve(&system, job.times, weights, tolerance)? else {
         if let Held::Warned(warning) = held {
             return Err(warning);
         }

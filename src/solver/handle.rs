@@ -7,11 +7,12 @@ use super::watch::Monitor;
 use super::{Input, Method, Progress, Report, Request, Tolerance};
 use crate::accuracy::Envelope;
 use crate::error::{Error, Result, try_with_capacity};
-use crate::kernels::{Memory, Ranks, Reduction, Team};
+use crate::kernels::{Memory, Ranks, Reduction, Team, Weights};
 use crate::operator::{Matrix, Source};
 use crate::scalar::Scalar;
 use std::fmt;
 use std::ops::ControlFlow;
+use std::sync::Arc;
 
 /// More threads than any machine has cores for are a mistake, and would only exhaust it.
 const MAX_THREADS: usize = 4096;
@@ -20,10 +21,11 @@ const MAX_THREADS: usize = 4096;
 ///
 /// A solve returns `Ok` only if its error is at most max(atol, rtol · ‖w‖₂). After an [`Error`]
 /// whose status [is usable](crate::Status::is_usable), [`Self::report`] says what w holds.
-/// Callbacks run on the caller's thread.
+/// Callbacks run on the caller's thread. [Weights](Self::set_weights) change the norm.
 pub struct Solver<'a, T: Scalar> {
     n: usize,
     source: Source<'a, T>,
+    weights: Option<Arc<Weights>>,
     memory: Memory<'a, T>,
     team: Team,
     settings: Settings,
@@ -76,7 +78,7 @@ impl<'a, T: Scalar> Solver<'a, T> {
         let threads = wanted.filter(|&threads| threads <= MAX_THREADS).unwrap_or(1);
         let team = Team::new(threads, n * size_of::<T>()).or_else(|_| Team::new(1, 0))?;
         let (monitor, reduction, report) = (None, None, Report::default());
-        Ok(Self { n, source, memory, team, settings, monitor, reduction, report })
+        Ok(Self { n, source, weights: None, memory, team, settings, monitor, reduction, report })
     }
 
     /// The length of the vectors, or of this rank's slices of them.
@@ -102,6 +104,24 @@ impl<'a, T: Scalar> Solver<'a, T> {
         }
         self.settings.tolerance = Tolerance::new(rtol.abs(), atol.abs());
         Ok(())
+    }
+
+    /// Makes the inner product Σ wᵢ conj(xᵢ) yᵢ. The tolerances, the report's norm and error, and a
+    /// stated growth bound then hold in its norm. Cell volumes make a finite-volume operator
+    /// symmetric, and weights can put unknowns of different units on one scale.
+    ///
+    /// The weights are copied, and must be positive and finite. Each rank passes its own slice.
+    /// After an error the solver is unchanged.
+    pub fn set_weights(&mut self, weights: &[f64]) -> Result<()> {
+        let weights = Some(Arc::new(Weights::new::<T>(self.n, weights)?));
+        self.matrix_mut().map_or(Ok(()), |matrix| matrix.weigh(weights.as_ref()))?;
+        self.weights = weights;
+        Ok(())
+    }
+
+    /// Returns to the 2-norm.
+    pub fn clear_weights(&mut self) {
+        self.weights = None;
     }
 
     /// Chooses how cycles restart.
@@ -235,28 +255,40 @@ impl<'a, T: Scalar> Solver<'a, T> {
 
     pub(crate) fn run(&mut self, request: Request<T>) -> Result<Report> {
         let (mut report, settings) = (Report::default(), self.settings);
+        let weights = self.weights.clone();
         let length = request.direction.modulus() * request.times.last().map_or(0.0, |t| t.abs());
         let matrix = self.matrix_mut().filter(|_| length.is_finite());
-        let outcome = match matrix.map_or(Ok(None), |matrix| matrix.balance(length)) {
+        let scales = matrix.map_or(Ok(None), |matrix| {
+            matrix.weigh(weights.as_ref())?;
+            matrix.balance(length)
+        });
+        let weights = weights.as_deref();
+        let outcome = match scales {
             Err(error) => Err(error),
-            Ok(None) => self.session(settings).run(request, &mut report),
+            Ok(None) => self.session(settings, weights).run(request, &mut report),
             Ok(Some(scales)) => {
                 // The caller's bound does not hold for the balanced matrix.
                 let settings = Settings { envelope: None, ..settings };
-                solve_balanced(&scales, settings, request, &mut report, |own, request, report| {
+                let solve = |own, request: Request<T>, report: &mut Report| {
                     *report = Report::default();
-                    self.session(own).run(request, report)
-                })
+                    self.session(own, weights).run(request, report)
+                };
+                solve_balanced(&scales, weights, settings, request, &mut report, solve)
             }
         };
         self.report = report;
         outcome.map(|()| report)
     }
 
-    fn session(&mut self, settings: Settings) -> Session<'_, 'a, T> {
+    fn session<'s>(
+        &'s mut self,
+        settings: Settings,
+        weights: Option<&'s Weights>,
+    ) -> Session<'s, 'a, T> {
         Session {
             n: self.n,
             product: self.source.product(),
+            weights,
             memory: &mut self.memory,
             team: &mut self.team,
             ranks: Ranks::new(self.reduction.as_mut().map(|sum| &mut **sum as _)),

@@ -12,8 +12,9 @@ use super::watch::Watch;
 use super::{Method, Progress, Report};
 use crate::dense::distinct_gaps;
 use crate::error::{Result, Status, try_with_capacity};
+use crate::kernels::weighted_norm;
 use crate::operator::OnArrays;
-use crate::scalar::{Scalar, norm};
+use crate::scalar::Scalar;
 use crate::vectors::Id;
 use std::cell::Cell;
 use std::ops::ControlFlow;
@@ -112,7 +113,8 @@ fn krylov<T: Scalar>(
 
 /// Whether the answer is v, or an error in the inputs. The Krylov method gives either at once.
 fn needs_no_product<T: Scalar>(time: T, a: &OnArrays<T>, inputs: &[Id]) -> bool {
-    let norms = || inputs.iter().map(|&id| norm(a.arrays.table.get(id)));
+    let table = &a.arrays.table;
+    let norms = || inputs.iter().map(|&id| weighted_norm(table.get(id), table.weights()));
     let is_finite = time.modulus().is_finite() && norms().all(f64::is_finite);
     time == T::ZERO || !is_finite || !norms().any(f64::is_normal)
 }

@@ -7,7 +7,7 @@ use super::solve::Job;
 use super::watch::{Monitor, Watch};
 use super::{Input, Report, Request};
 use crate::error::{Result, try_with_capacity};
-use crate::kernels::{Id, Memory, Ranks, Table, Team, digest};
+use crate::kernels::{Id, Memory, Ranks, Table, Team, Weights, digest};
 use crate::operator::{OnArrays, Product};
 use crate::scalar::Scalar;
 use crate::vectors::Arrays;
@@ -25,6 +25,8 @@ static COMPILED: [&(dyn Any + Sync); 2] = [
 pub(super) struct Session<'a, 'm, T: Scalar> {
     pub n: usize,
     pub product: Product<'a, T>,
+    /// This rank's alone: they are no part of the settings, and change no sum's place or length.
+    pub weights: Option<&'a Weights>,
     pub memory: &'a mut Memory<'m, T>,
     pub team: &'a mut Team,
     pub ranks: Ranks<'a>,
@@ -42,7 +44,7 @@ impl<'a, T: Scalar> Session<'a, '_, T> {
 
     /// After an error the ranks have been told, and an input that was also the output is put back.
     fn solve(self, request: Request<'a, T>, report: &mut Report) -> Result<()> {
-        let Self { n, product, memory, team, mut ranks, monitor, settings } = self;
+        let Self { n, product, weights, memory, team, mut ranks, monitor, settings } = self;
         let laid_out = (|| {
             let (memory, team) = (memory, team);
             request.check(n)?;
@@ -61,6 +63,7 @@ impl<'a, T: Scalar> Session<'a, '_, T> {
             Err(error) => return ranks.close(Err(error)),
         };
 
+        table.set_weights(weights);
         let Request { direction, times, u, v, mut w } = request;
         let last_time = times[times.len() - 1];
         let time = direction.times(last_time);

@@ -48,12 +48,13 @@ impl<T: Scalar> Vectors<T> for Arrays<'_, T> {
     fn sketch(&mut self, x: Id, scale: f64, seeds: &[Id]) -> Result<[f64; SKETCH_LEN]> {
         // The signs depend on this rank's data, so that symmetric slices do not cancel.
         let seed = seeds.iter().fold(0, |seed, &id| digest(seed, self.table.get(id)));
-        let mut sums = sketch(self.table.get(x), scale, seed);
+        let mut sums = sketch(self.table.get(x), self.table.weights(), scale, seed);
         self.ranks.sum(&mut sums).map(|()| sums)
     }
 
     fn randomise(&mut self, x: Id) -> Result<()> {
-        randomise(self.table.get_mut(x), self.seed);
+        let weights = self.table.weights();
+        randomise(self.table.get_mut(x), weights, self.seed);
         Ok(())
     }
 

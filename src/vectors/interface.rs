@@ -4,7 +4,8 @@ use crate::error::Result;
 use crate::kernels::{Combination, Id, Measure, SKETCH_LEN};
 use crate::scalar::{Scalar, safe_scale};
 
-/// Every sum is over the whole vectors, and has the same bits on all ranks.
+/// Every sum is over the whole vectors, and has the same bits on all ranks. Inner products and
+/// norms include any weights.
 pub(crate) trait Vectors<T: Scalar> {
     /// The length of the whole vectors.
     fn order(&self) -> u64;
@@ -43,7 +44,7 @@ pub(crate) trait Vectors<T: Scalar> {
         Ok(scale)
     }
 
-    /// The 2-norm: NaN if an entry is not finite, and infinity if only the norm is too large.
+    /// The norm: NaN if an entry is not finite, and infinity if only the norm is too large.
     fn norm(&mut self, x: Id) -> Result<f64> {
         let (what, mut sums) = (Measure { x, scale: 1.0, q: x, window: &[] }, Vec::new());
         self.inner_products(what, &mut sums)?;

@@ -93,6 +93,14 @@ impl<T: Scalar> Sliced<T> {
         self.link_twins();
     }
 
+    /// The reverse of [`Self::fill`].
+    pub(crate) fn copy_values(&self, value: &mut [T]) {
+        for (term, source) in self.terms.iter().zip(&self.sources) {
+            let entries = source.iter().zip(self.blocks[term.block as usize].0);
+            entries.filter(|&(&k, _)| k != GAP).for_each(|(&k, entry)| value[k as usize] = entry);
+        }
+    }
+
     fn link_twins(&mut self) {
         let mut recent = Recent::new();
         for index in (0..self.slices.len()).rev() {

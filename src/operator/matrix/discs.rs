@@ -2,9 +2,11 @@
 //!
 //! The numerical range has its real parts within the spectrum of (A + A*)/2, and its imaginary
 //! parts within that of (A − A*)/2i. The discs of these two bound the growth in the 2-norm, and
-//! those of A's own columns and rows that in the 1- and the ∞-norm.
+//! those of A's own columns and rows that in the 1- and the ∞-norm. With weights S², all that
+//! is said of S A S⁻¹.
 
 use super::pattern::{PURPOSE, Pattern};
+use super::weighted::Roots;
 use crate::accuracy::Rates;
 use crate::error::{Result, try_filled};
 use crate::scalar::Scalar;
@@ -14,8 +16,13 @@ use crate::scalar::Scalar;
 pub(super) struct Discs {
     /// The lower and the upper ends of the real and of the imaginary parts: for the numerical range,
     /// for the discs of the rows and of the columns, and for the sums of the rows.
-    hulls: [[[f64; 2]; 2]; 4],
+    hulls: [Hull; 4],
+    /// With weights, the hulls for the rows and columns of A itself, and the logarithm of the
+    /// factor that a bound from them loses in the weighted norm.
+    unweighted: Option<([Hull; 2], f64)>,
 }
+
+type Hull = [[f64; 2]; 2];
 
 /// The sums of the moduli beside one diagonal entry.
 #[derive(Clone, Copy)]
@@ -31,9 +38,19 @@ pub(super) struct Radii<T> {
     counted: usize,
 }
 
+pub(super) fn radii<T: Scalar>(pattern: &Pattern, value: &[T]) -> Result<Vec<Radii<T>>> {
+    scaled_radii(pattern, value, |_, _| 1.0)
+}
+
+/// The entries at (i, j) of the Hermitian and the skew-Hermitian part count `ratio(j, i)` times.
+///
 /// One pass over the rows. An entry right of the diagonal takes its mirror image along, which is
 /// the first uncounted one in its row but for those that have no image themselves.
-pub(super) fn radii<T: Scalar>(pattern: &Pattern, value: &[T]) -> Result<Vec<Radii<T>>> {
+fn scaled_radii<T: Scalar>(
+    pattern: &Pattern,
+    value: &[T],
+    ratio: impl Fn(usize, usize) -> f64,
+) -> Result<Vec<Radii<T>>> {
     let (diagonal, sum) = (T::ZERO, T::ZERO);
     let empty = Radii { diagonal, sum, row: 0.0, column: 0.0, parts: [0.0; 2], counted: 0 };
     let mut rows = try_filled(empty, pattern.order(), PURPOSE)?;
@@ -52,11 +69,11 @@ pub(super) fn radii<T: Scalar>(pattern: &Pattern, value: &[T]) -> Result<Vec<Rad
                     rows[j].counted += 1;
                     match pattern.column[k] as usize {
                         column if column == i => mirror = value[k],
-                        column => widen(&mut rows, [j, column], value[k], T::ZERO),
+                        column => widen(&mut rows, [j, column], value[k], T::ZERO, &ratio),
                     }
                 }
             }
-            widen(&mut rows, [i, j], value[k], mirror);
+            widen(&mut rows, [i, j], value[k], mirror, &ratio);
         }
     }
     Ok(rows)
@@ -64,11 +81,17 @@ pub(super) fn radii<T: Scalar>(pattern: &Pattern, value: &[T]) -> Result<Vec<Rad
 
 /// Counts the entry at (i, j) and its mirror image.
 #[inline(always)]
-fn widen<T: Scalar>(rows: &mut [Radii<T>], [i, j]: [usize; 2], entry: T, mirror: T) {
+fn widen<T: Scalar>(
+    rows: &mut [Radii<T>],
+    [i, j]: [usize; 2],
+    entry: T,
+    mirror: T,
+    ratio: impl Fn(usize, usize) -> f64,
+) {
     let parts = [entry + mirror.conjugate(), entry - mirror.conjugate()].map(T::modulus);
     let (entry, mirror) = (entry.modulus(), mirror.modulus());
-    for (i, row, column) in [(i, entry, mirror), (j, mirror, entry)] {
-        let own = &mut rows[i];
+    for (i, j, row, column) in [(i, j, entry, mirror), (j, i, mirror, entry)] {
+        let (own, parts) = (&mut rows[i], parts.map(|part| part * ratio(j, i)));
         (own.row, own.column) = (own.row + row, own.column + column);
         own.parts = [own.parts[0] + parts[0], own.parts[1] + parts[1]];
     }
@@ -87,7 +110,27 @@ impl Discs {
                 }
             }
         }
-        Self { hulls }
+        Self { hulls, unweighted: None }
+    }
+
+    /// Those of S A S⁻¹, with its radii. `plain` are those of A.
+    pub(super) fn weighted<T: Scalar>(
+        pattern: &Pattern,
+        value: &[T],
+        roots: &Roots,
+        plain: &Self,
+    ) -> Result<(Self, Vec<Radii<T>>)> {
+        let similar = roots.similar(pattern, value)?;
+        // S⁻¹ H S has the spectrum of the Hermitian part H. If the weights make A symmetric it is
+        // A itself, whose discs end at 0 for a conservation law where those of H do not.
+        let other = Self::new(&scaled_radii(pattern, &similar, |i, j| roots.ratio(i, j))?);
+        let rows = radii(pattern, &similar)?;
+        let mut hulls = Self::new(&rows).hulls;
+        for (ends, other) in hulls[0].iter_mut().zip(other.hulls[0]) {
+            *ends = [ends[0].max(other[0]), ends[1].min(other[1])];
+        }
+        let unweighted = Some(([plain.hulls[1], plain.hulls[2]], roots.spread()));
+        Ok((Self { hulls, unweighted }, rows))
     }
 
     /// For exp(s · time · A).
@@ -96,9 +139,12 @@ impl Discs {
             0.0 => 0.0,
             _ => factor * ends[usize::from(factor > 0.0)],
         };
-        let [euclidean, rows, columns, local] =
-            self.hulls.map(|[re, im]| reach(time.re(), re) + reach(-time.im(), im));
-        Rates { euclidean, least: euclidean.min(rows).min(columns), local }
+        let rate = |[re, im]: Hull| reach(time.re(), re) + reach(-time.im(), im);
+        let [euclidean, rows, columns, local] = self.hulls.map(rate);
+        let unweighted = self
+            .unweighted
+            .map_or(f64::INFINITY, |([rows, columns], loss)| rate(rows).min(rate(columns)) + loss);
+        Rates { euclidean, least: euclidean.min(rows).min(columns).min(unweighted), local }
     }
 }
 

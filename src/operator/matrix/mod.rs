@@ -4,17 +4,19 @@ mod balance;
 mod discs;
 mod formats;
 mod pattern;
+mod weighted;
 
 pub use formats::Index;
 
 use crate::accuracy::Rates;
-use crate::error::{Result, try_with_capacity};
-use crate::kernels::{Isa, Sliced};
+use crate::error::{Result, try_filled, try_with_capacity};
+use crate::kernels::{Isa, Sliced, Weights};
 use crate::scalar::{Scalar, power_of_two_below};
-use discs::{Discs, radii};
+use discs::{Discs, Radii, radii};
 use pattern::{PURPOSE, Pattern};
 use std::fmt;
 use std::sync::Arc;
+use weighted::Roots;
 
 /// A square sparse matrix, copied into a layout made for SIMD.
 ///
@@ -37,6 +39,8 @@ pub struct Matrix<T: Scalar> {
     sliced: Sliced<T>,
     discs: Discs,
     lopsided: Option<Lopsided<T>>,
+    /// Those of the norm for which the discs and the balancing hold.
+    weights: Option<Arc<Weights>>,
 }
 
 /// What a matrix keeps if it may need balancing.
@@ -51,7 +55,8 @@ struct Lopsided<T> {
 impl<T: Scalar> Matrix<T> {
     fn new(pattern: Pattern, value: &[T]) -> Result<Self> {
         let sliced = Sliced::new(&pattern.row_start, &pattern.column)?;
-        let mut matrix = Self { pattern, sliced, discs: Discs::default(), lopsided: None };
+        let mut matrix =
+            Self { pattern, sliced, discs: Discs::default(), lopsided: None, weights: None };
         matrix.set_values(value)?;
         Ok(matrix)
     }
@@ -60,16 +65,41 @@ impl<T: Scalar> Matrix<T> {
     /// After an error the matrix is unchanged.
     pub fn set_values(&mut self, value: &[T]) -> Result<()> {
         let merged = self.pattern.merge(value)?;
-        let rows = radii(&self.pattern, &merged)?;
+        self.adopt(&merged, self.weights.clone())
+    }
+
+    /// Makes the discs and the balancing those of the norm with these weights. That costs nothing
+    /// if they are already. After an error the matrix is unchanged.
+    pub(crate) fn weigh(&mut self, weights: Option<&Arc<Weights>>) -> Result<()> {
+        if weights.map(Arc::as_ptr) == self.weights.as_ref().map(Arc::as_ptr) {
+            return Ok(());
+        }
+        self.adopt(&self.unbalanced_values()?, weights.cloned())
+    }
+
+    /// The values as given, in the order of the pattern.
+    fn unbalanced_values(&self) -> Result<Vec<T>> {
+        let mut value = try_filled(T::ZERO, self.pattern.column.len(), PURPOSE)?;
+        match &self.lopsided {
+            Some(own) => value.copy_from_slice(&own.value),
+            None => self.sliced.copy_values(&mut value),
+        }
+        Ok(value)
+    }
+
+    /// Starts anew, without balancing, from values in the order of the pattern.
+    fn adopt(&mut self, merged: &[T], weights: Option<Arc<Weights>>) -> Result<()> {
+        let roots = weights.as_deref().map(Roots::new).transpose()?;
+        let (discs, rows) = survey(&self.pattern, merged, roots.as_ref())?;
         self.lopsided = if balance::is_lopsided(&rows) {
             let mut value = try_with_capacity(merged.len(), PURPOSE)?;
-            value.extend_from_slice(&merged);
+            value.extend_from_slice(merged);
             Some(Lopsided { value, least: f64::NAN, scales: None })
         } else {
             None
         };
-        self.discs = Discs::new(&rows);
-        self.sliced.fill(&merged);
+        (self.discs, self.weights) = (discs, weights);
+        self.sliced.fill(merged);
         Ok(())
     }
 
@@ -79,12 +109,16 @@ impl<T: Scalar> Matrix<T> {
         let Some(own) = &mut self.lopsided else { return Ok(None) };
         let least = power_of_two_below((1.0 / length).clamp(f64::MIN_POSITIVE, 1e300));
         if least != own.least {
-            let scales = balance::balance(&self.pattern, &own.value, least)?;
+            let roots = self.weights.as_deref().map(Roots::new).transpose()?;
+            let similar = roots.as_ref().map(|roots| roots.similar(&self.pattern, &own.value));
+            let similar = similar.transpose()?;
+            let scales =
+                balance::balance(&self.pattern, similar.as_ref().unwrap_or(&own.value), least)?;
             if scales.as_ref() != own.scales.as_deref() {
                 let scaled = scales.as_ref().map(|d| balance::scaled(&self.pattern, &own.value, d));
                 let scaled = scaled.transpose()?;
                 let value = scaled.as_ref().unwrap_or(&own.value);
-                self.discs = Discs::new(&radii(&self.pattern, value)?);
+                self.discs = survey(&self.pattern, value, roots.as_ref())?.0;
                 self.sliced.fill(value);
             }
             (own.least, own.scales) = (least, scales.map(Arc::new));
@@ -112,6 +146,19 @@ impl<T: Scalar> Matrix<T> {
     pub(crate) fn apply_rows(&self, isa: Isa, first_row: usize, x: &[T], y: &mut [T]) {
         self.sliced.apply_rows(isa, first_row, x, y);
     }
+}
+
+/// The discs of A in the norm with the weights S², and the radii of S A S⁻¹.
+fn survey<T: Scalar>(
+    pattern: &Pattern,
+    value: &[T],
+    roots: Option<&Roots>,
+) -> Result<(Discs, Vec<Radii<T>>)> {
+    let rows = radii(pattern, value)?;
+    let discs = Discs::new(&rows);
+    let Some(roots) = roots else { return Ok((discs, rows)) };
+    drop(rows);
+    Discs::weighted(pattern, value, roots, &discs)
 }
 
 impl<T: Scalar> fmt::Debug for Matrix<T> {
