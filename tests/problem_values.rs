@@ -3,7 +3,7 @@
 use phirt::{Complex64, Matrix, Scalar, Solver};
 use phirt_problems::{Entry, Problem, Source, heat, heat_exact, packet, supg, tiny, wall};
 use phirt_problems::{absorber, cooling, cylinder, enzyme, held, heston, membrane, stretched};
-use phirt_problems::{norm, packet_exact, relative_error, toggle};
+use phirt_problems::{elements, elements_exact, norm, packet_exact, relative_error, toggle};
 
 /// To within half a unit of the last digit written.
 #[track_caller]
@@ -143,4 +143,25 @@ fn absorber_values() {
 #[test]
 fn cooling_values() {
     check_application(cooling(128), 16_384, ["7.3812104e-8", "1.47879853e-6"]);
+}
+
+#[test]
+fn elements_values() {
+    let (problem, mass) = elements(200);
+    let (w, mut image) = (elements_exact(&problem), vec![0.0; 40_000]);
+    mass.apply(&w, &mut image);
+    assert_digits(norm(&w), "37.1797479");
+    assert_digits(w.iter().zip(&image).map(|(w, y)| w * y).sum::<f64>().sqrt(), "0.209137057");
+    assert_digits(sum(&w).re, "5600.96932");
+}
+
+/// With u = −A v nothing moves, which takes the slow modes and their rates to full accuracy.
+#[test]
+fn the_exact_solution_of_elements_keeps_a_state_of_rest() {
+    let (mut problem, _) = elements(200);
+    problem.v = elements_exact(&problem);
+    problem.a.apply(&problem.v, &mut problem.u);
+    problem.u.iter_mut().for_each(|u| *u = -*u);
+    let error = relative_error(&elements_exact(&problem), &problem.v);
+    assert!(error <= 1e-12, "{error:e}");
 }

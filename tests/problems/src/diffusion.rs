@@ -6,6 +6,7 @@ use crate::{Csr, Problem};
 /// Finite volumes on a line that is closed at its first face and cold at its last.
 struct Line {
     centres: Vec<f64>,
+    volumes: Vec<f64>,
     /// Fluxes over volumes.
     triplets: Vec<(usize, usize, f64)>,
 }
@@ -27,7 +28,7 @@ impl Line {
                 triplets.extend((j < cells).then(|| (i, j, conductance / volume(i))));
             }
         }
-        Self { centres, triplets }
+        Self { volumes: (0..cells).map(volume).collect(), centres, triplets }
     }
 }
 
@@ -49,8 +50,18 @@ fn plate(along_x: &Line, along_y: &Line, t: f64) -> Problem<f64> {
 
 /// `cells`² volumes, which grow thinner towards the two cold walls.
 pub fn stretched(cells: usize) -> Problem<f64> {
-    let line = Line::new(cells, |x| (2.0 * x).tanh() / 2f64.tanh(), |_| 1.0);
+    let line = stretched_line(cells);
     plate(&line, &line, 0.02)
+}
+
+/// The volumes of those cells. As the weights of an inner product they make A symmetric.
+pub fn stretched_volumes(cells: usize) -> Vec<f64> {
+    let widths = stretched_line(cells).volumes;
+    widths.iter().flat_map(|height| widths.iter().map(move |width| height * width)).collect()
+}
+
+fn stretched_line(cells: usize) -> Line {
+    Line::new(cells, |x| (2.0 * x).tanh() / 2f64.tanh(), |_| 1.0)
 }
 
 /// `cells`² rings, in radius and height.

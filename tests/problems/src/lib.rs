@@ -23,9 +23,11 @@
 //! | `membrane(100)` | the wave equation, not dissipative | 20,000 |
 //! | `absorber(128)` | complex, a wave packet and an absorbing layer | 16,384 |
 //! | `cooling(128)` | symmetric, with a solution that decays far | 16,384 |
+//! | `elements(200)` | finite elements on a graded mesh, with a mass matrix | 40,000 |
 
 mod csr;
 mod diffusion;
+mod elements;
 mod heat;
 mod heston;
 mod lattice;
@@ -38,7 +40,8 @@ mod wall;
 mod waves;
 
 pub use csr::{Csr, Entry};
-pub use diffusion::{cylinder, held, stretched};
+pub use diffusion::{cylinder, held, stretched, stretched_volumes};
+pub use elements::{elements, elements_exact};
 pub use heat::{Source, heat, heat_exact};
 pub use heston::heston;
 pub use lattice::{packet, packet_exact, tiny};
