@@ -11,9 +11,11 @@ mod random;
 mod sectors;
 mod sum;
 mod system;
+mod units;
 
 pub(crate) use comparison::solve;
 pub(crate) use exponential::exponential;
 pub(crate) use random::Random;
 pub(crate) use sectors::Sectors;
 pub(crate) use system::{System, Uncertainty, distinct_gaps};
+pub(crate) use units::factors;

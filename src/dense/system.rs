@@ -1,11 +1,11 @@
 //! The problem as x' = M x, and one pass through its times.
 //!
 //! x is w, followed by the powers sʲ/j! that multiply the forcing. The units of time and of those
-//! powers are powers of two, so that M holds A and u without rounding.
+//! powers are powers of two, so that M holds A and u without rounding. So are any units of w.
 
 use super::exponential::{Exponential, magnitude};
 use super::sum::compensated_sum;
-use super::{Random, Sectors};
+use super::{Random, Sectors, units};
 use crate::error::{Error, Result, try_filled};
 use crate::projected::Dense;
 use crate::scalar::{ROUNDOFF, Scalar, power_of_two_below};
@@ -23,14 +23,18 @@ const RESIDUE: f64 = 16.0 * ROUNDOFF;
 pub(crate) struct Uncertainty {
     /// Whether they have been rounded.
     pub is_rounded: bool,
-    /// For each row, the noise in its entries beyond that.
+    /// Beyond that, the entry at (i, j) has the noise `noise[i] · factors[j]`.
     pub noise: Vec<f64>,
+    /// See [`units::factors`].
+    pub factors: Vec<f64>,
 }
 
 pub(crate) struct System<'a, T> {
     pub(super) sectors: &'a Sectors,
     uncertainty: &'a Uncertainty,
     matrix: Dense<T>,
+    /// x holds each leader times its scale.
+    scales: Vec<f64>,
     start: Vec<T>,
     direction: T,
     unit_time: f64,
@@ -52,13 +56,15 @@ impl<'a, T: Scalar> System<'a, T> {
         direction: T,
         last_time: f64,
     ) -> Result<Self> {
-        let (a, leaders) = (sectors.reduce(a)?, &sectors.leaders);
+        let leaders = &sectors.leaders;
+        let (a, scales) = units::scaled(sectors.reduce(a)?, &uncertainty.factors, leaders)?;
+        let input = |i: usize, j: usize| inputs[(leaders[i], j)].times(scales[i]);
         let is_given = |&j: &usize| inputs.column(j).iter().any(|&x| x != T::ZERO);
         let (n, terms) = (a.order(), (1..inputs.columns()).rfind(is_given).unwrap_or(0));
         let unit_time = power_of_two_below(direction.times(last_time).modulus());
         // The power of the time alone may overflow where the product does not.
         let forcing = Dense::shaped_fn(n, terms, |i, j| {
-            (0..=j).fold(inputs[(leaders[i], j + 1)], |u, _| u.times(unit_time))
+            (0..=j).fold(input(i, j + 1), |u, _| u.times(unit_time))
         })?;
         let unit = power_of_two_below(forcing.norm());
         let matrix = Dense::from_fn(n + terms, |i, j| match (i < n, j < n) {
@@ -70,16 +76,21 @@ impl<'a, T: Scalar> System<'a, T> {
             return Err(Error::overflow());
         }
         let mut start = try_filled(T::ZERO, matrix.padded_order(), PURPOSE)?;
-        start.iter_mut().zip(leaders).for_each(|(x, &i)| *x = inputs[(i, 0)]);
+        (0..n).for_each(|i| start[i] = input(i, 0));
         if terms > 0 {
             start[n] = unit.into();
         }
-        Ok(Self { sectors, uncertainty, matrix, start, direction, unit_time, last_time })
+        Ok(Self { sectors, uncertainty, matrix, scales, start, direction, unit_time, last_time })
     }
 
     /// The multiple of M whose exponential spans this time.
     fn factor(&self, time: f64) -> T {
         self.direction.times(time).over(self.unit_time)
+    }
+
+    /// What the weights make of the ith entry of x.
+    fn importance(&self, i: usize) -> f64 {
+        self.uncertainty.factors[self.sectors.leaders[i]] / self.scales[i]
     }
 
     /// ‖tM‖ at the last time.
@@ -89,7 +100,8 @@ impl<'a, T: Scalar> System<'a, T> {
 
     /// The relative error that rounding and noise in the entries cause if nothing amplifies it.
     pub(super) fn floor(&self) -> f64 {
-        let noise = self.uncertainty.noise.iter().fold(0.0, |most, &noise| noise.max(most));
+        let rows = self.uncertainty.noise.iter().zip(&self.uncertainty.factors);
+        let noise = rows.fold(0.0, |most, (noise, factor)| (noise * factor).max(most));
         ROUNDOFF * self.scale() + noise * self.direction.times(self.last_time).modulus()
     }
 
@@ -158,7 +170,7 @@ impl<'a, T: Scalar> System<'a, T> {
                     x.iter_mut().zip(&y).for_each(|(x, &slope)| *x += slope * factor);
                 }
             }
-            results.column_mut(k).copy_from_slice(&x[..n]);
+            (0..n).for_each(|i| results[(i, k)] = x[i].over(self.scales[i]));
         }
         Ok(results)
     }
@@ -177,21 +189,27 @@ impl<'a, T: Scalar> System<'a, T> {
             let row = (0..n).map(|j| m[(i, j)]);
             let is_empty = row.clone().all(|a| a == T::ZERO);
             let is_row_exact = compensated_sum(row.clone()) == T::ZERO;
-            let noise = self.uncertainty.noise[leader] * self.unit_time;
+            let noise = self.uncertainty.noise[leader] * self.unit_time * self.scales[i];
             for (j, a) in row.enumerate().filter(|&(j, a)| a != T::ZERO || i == j || is_empty) {
-                let rounding = if magnitude(a) < residues[i][0].min(residues[j][1]) {
+                let rounding = if self.size(i, j) < residues[i][0].min(residues[j][1]) {
                     1.0
                 } else if is_row_exact || is_exact[j] {
                     0.0
                 } else {
                     f64::EPSILON
                 };
+                let noise = noise * self.importance(j);
                 let change =
                     a.times(rounding * random.draw::<f64>()) + random.draw::<T>().times(noise);
                 moved[(i, j)] += change;
             }
         }
         Ok(moved)
+    }
+
+    /// That of an entry of M, as the weighted norm sees it.
+    fn size(&self, i: usize, j: usize) -> f64 {
+        magnitude(self.matrix[(i, j)]) * (self.importance(i) / self.importance(j))
     }
 
     /// For each row and column, the size below which an entry may be all that a callback's terms
@@ -206,7 +224,7 @@ impl<'a, T: Scalar> System<'a, T> {
         };
         if self.uncertainty.is_rounded && !has_sign(1.0) && !has_sign(-1.0) {
             for (i, j) in places() {
-                let size = RESIDUE * magnitude(m[(i, j)]);
+                let size = RESIDUE * self.size(i, j);
                 (sizes[i][0], sizes[j][1]) = (sizes[i][0].max(size), sizes[j][1].max(size));
             }
         }

@@ -1,6 +1,6 @@
 //! A as a dense matrix, from its products with unit vectors.
 
-use crate::dense::{Random, Uncertainty};
+use crate::dense::{Random, Uncertainty, factors};
 use crate::error::{Result, try_filled, try_with_capacity};
 use crate::operator::{OnArrays, Operator, Product};
 use crate::projected::Dense;
@@ -32,19 +32,24 @@ pub(super) fn assemble<T: Scalar>(
     };
     (0..inputs.columns()).for_each(|j| visit(inputs.column(j), &mut reached));
     let is_rounded = matches!(a.product, Product::Callback(_));
-    let mut uncertainty = Uncertainty { is_rounded, noise: try_filled(0.0, n, PURPOSE)? };
+    let (noise, factors) = (try_filled(0.0, n, PURPOSE)?, factors(n, a.arrays.table.weights())?);
+    let mut uncertainty = Uncertainty { is_rounded, noise, factors };
     // If the probe need not wait for the columns, it shows at once whether A is zero.
     let mut early = None;
     if is_rounded
         && reached.len() == n
-        && (is_uniform_and_at_rest(a, inputs)? || is_zero(&early.insert(probe(a, &reached)?)[1]))
+        && (is_uniform_and_at_rest(a, inputs)?
+            || is_zero(&early.insert(probe(a, &reached, &uncertainty.factors)?)[1]))
     {
         return Ok(Some((matrix, uncertainty)));
     }
     let mut done = 0;
     while let Some(&j) = reached.get(done) {
-        x[j] = T::ONE;
+        // A callback's noise may depend on the size of x, so that is the same as in the probe.
+        let factor = if is_rounded { uncertainty.factors[j] } else { 1.0 };
+        x[j] = T::from(1.0 / factor);
         multiply(a, &x, matrix.column_mut(j))?;
+        matrix.column_mut(j).iter_mut().for_each(|entry| *entry = entry.times(factor));
         x[j] = T::ZERO;
         visit(matrix.column(j), &mut reached);
         done += 1;
@@ -53,7 +58,7 @@ pub(super) fn assemble<T: Scalar>(
         }
     }
     if is_rounded {
-        let probe = early.map_or_else(|| probe(a, &reached), Ok)?;
+        let probe = early.map_or_else(|| probe(a, &reached, &uncertainty.factors), Ok)?;
         measure_noise(&matrix, &probe, &mut uncertainty.noise)?;
     }
     Ok(Some((matrix, uncertainty)))
@@ -76,11 +81,15 @@ fn is_zero<T: Scalar>(x: &[T]) -> bool {
     x.iter().all(|&x| x == T::ZERO)
 }
 
-/// A vector that is random in the `reached` entries, and its product.
-fn probe<T: Scalar>(a: &mut OnArrays<T>, reached: &[usize]) -> Result<[Vec<T>; 2]> {
+/// A vector that is random in the `reached` entries and even in the weighted norm, and its product.
+fn probe<T: Scalar>(
+    a: &mut OnArrays<T>,
+    reached: &[usize],
+    factors: &[f64],
+) -> Result<[Vec<T>; 2]> {
     let (n, mut random) = (a.arrays.order as usize, Random(0));
     let (mut x, mut y) = (try_filled(T::ZERO, n, PURPOSE)?, try_filled(T::ZERO, n, PURPOSE)?);
-    reached.iter().for_each(|&j| x[j] = random.draw());
+    reached.iter().for_each(|&j| x[j] = random.draw::<T>().over(factors[j]));
     multiply(a, &x, &mut y)?;
     Ok([x, y])
 }
