@@ -19,3 +19,4 @@ mod tally;
 mod trap;
 mod trap_problems;
 mod traps;
+mod weights;

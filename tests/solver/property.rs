@@ -108,6 +108,8 @@ struct Case {
     times: Vec<f64>,
     /// The powers of two that scale A against t, and the solution.
     scales: [i32; 2],
+    /// If set, the unknowns get units within 2 to ± this power, and weights that make up for them.
+    units: Option<f64>,
 }
 
 impl Case {
@@ -146,6 +148,7 @@ impl Case {
             terms,
             times,
             scales: [time_scale, extreme(random, 665.0).clamp(low, high)],
+            units: None,
         }
     }
 
@@ -159,6 +162,21 @@ impl Case {
             rtol: random.decades(-11.0, -2.0),
             ..Self::new(random)
         }
+    }
+
+    fn weighted(random: &mut Random) -> Self {
+        let case = if random.chance(0.04) { Self::large(random) } else { Self::new(random) };
+        Self { units: Some(random.pick(&[0.0, 3.0, 20.0, 100.0])), ..case }
+    }
+
+    /// D, which holds powers of two, and the roots of the weights for D⁻¹ w. In half of the cases
+    /// those are D, and otherwise they leave a norm of w that has nothing to do with A.
+    fn units_and_roots(&self, random: &mut Random) -> [Vec<f64>; 2] {
+        let Some(most) = self.units else { return [vec![1.0; self.n], vec![1.0; self.n]] };
+        let d: Vec<_> = (0..self.n).map(|_| random.between(-most, most).round().exp2()).collect();
+        let decades = random.pick(&[0.0, 0.3]);
+        let roots = d.iter().map(|d| d * random.decades(-decades, decades)).collect();
+        [d, roots]
     }
 
     fn model(&self, random: &mut Random, is_complex: bool) -> Model {
@@ -176,7 +194,7 @@ impl Case {
 
     /// The status, and for a success the largest true error over the tolerance.
     fn run<T: Kind>(&self, random: &mut Random, is_complex: bool) -> (Status, f64, bool) {
-        let (n, model) = (self.n, self.model(random, is_complex));
+        let (n, mut model) = (self.n, self.model(random, is_complex));
         let mut vector = |may_vanish: bool| {
             let size = f64::from(!(may_vanish && random.chance(0.25))) * random.decades(-3.0, 1.0);
             let is_uneven = random.chance(0.2);
@@ -191,6 +209,13 @@ impl Case {
         let direction = Complex64::cis(f64::from(turns) * random.pick(&[0.0, 0.2, -1.0, 1.5]));
         let exact: Vec<_> =
             self.times.iter().map(|&t| model.solution(direction, t, &u, &v)).collect();
+        let [d, roots] = self.units_and_roots(random);
+        let in_units =
+            |x: &[Complex64]| -> Vec<_> { x.iter().zip(&d).map(|(x, d)| x / d).collect() };
+        let weighed =
+            |x: &[Complex64]| -> Vec<_> { x.iter().zip(&roots).map(|(x, s)| x * s).collect() };
+        let exact: Vec<_> = exact.iter().map(|w| weighed(&in_units(w))).collect();
+        let (u, v) = (u.chunks(n).flat_map(in_units).collect::<Vec<_>>(), in_units(&v));
         let norms = || exact.iter().map(|w| norm(w.iter().copied()));
         let (rtol, atol) = if self.is_absolute {
             (0.0, self.rtol * norms().fold(1e-30, f64::max))
@@ -204,7 +229,11 @@ impl Case {
         let scaled_u: Vec<T> =
             u.chunks(n).enumerate().flat_map(|(j, u)| cast(u, scaled(j))).collect();
         let times: Vec<f64> = self.times.iter().map(|t| t * sign * unit_time).collect();
+        model.weights.iter_mut().zip(&d).for_each(|(weight, d)| *weight /= d);
         let mut solver = Solver::new(n, model.callback(sign / unit_time)).unwrap();
+        if self.units.is_some() {
+            solver.set_weights(&roots.iter().map(|s| s * s).collect::<Vec<_>>()).unwrap();
+        }
         solver.set_tolerances(rtol, atol * unit).unwrap();
         solver.set_krylov_dim(self.m).unwrap();
         solver.set_method(self.method);
@@ -221,7 +250,8 @@ impl Case {
         let misses = w.chunks(n).zip(&exact).zip(norms()).map(|((w, exact), norm)| {
             // The exact answer is found before the scaling, and underflows there.
             let tolerance = (unit * atol.max(rtol * norm).max(1e-290)).max(f64::MIN_POSITIVE);
-            distance(w, &cast(exact, unit)) / tolerance
+            let w: Vec<_> = w.iter().map(|w| w.lift()).collect();
+            distance(&weighed(&w), &cast(exact, unit)) / tolerance
         });
         let miss = misses.fold(0.0, |worst, miss| if miss <= worst { worst } else { miss });
         let is_tame = match self.family {
@@ -230,7 +260,7 @@ impl Case {
             BadlyScaled => self.size <= 30.0 && self.rtol >= 2e-6 * self.size.max(0.1),
             _ => true,
         };
-        let keeps_size = norms().all(|size| size > 1e-4 * norm(v.iter().copied()));
+        let keeps_size = norms().all(|size| size > 1e-4 * norm(weighed(&v)));
         let is_ordinary =
             is_tame && keeps_size && self.m >= 5 && self.rtol >= 1e-9_f64.max(1e-12 * self.size);
         (outcome.map_or_else(|error| error.status(), |_| Status::Success), miss, is_ordinary)
@@ -245,6 +275,11 @@ fn success_means_that_the_tolerance_was_met() {
 #[test]
 fn so_it_does_for_long_vectors() {
     check(Case::large, 100, &[11380]);
+}
+
+#[test]
+fn so_it_does_with_weights() {
+    check(Case::weighted, 1000, &[]);
 }
 
 fn check(draw: fn(&mut Random) -> Case, count: u64, hard: &[u64]) {
