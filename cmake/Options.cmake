@@ -3,6 +3,7 @@
 
 include(CheckLanguage)
 
+option(PHIRT_FAER "Factor stored matrices with faer, for shift-and-invert" ON)
 option(PHIRT_OPENBLAS "Send the inner products with the Krylov basis to the system's OpenBLAS" OFF)
 option(PHIRT_EXPOKIT_ILP64 "Also build phirt_expokit64, for programs with 8-byte integers" OFF)
 option(PHIRT_TESTS "Build the tests and examples" ${PROJECT_IS_TOP_LEVEL})
@@ -56,4 +57,5 @@ if(PHIRT_WERROR)
     -Werror)
 endif()
 
-message(STATUS "phirt: Fortran ${PHIRT_FORTRAN}, MPI ${PHIRT_MPI}, OpenBLAS ${PHIRT_OPENBLAS}")
+message(STATUS "phirt: Fortran ${PHIRT_FORTRAN}, MPI ${PHIRT_MPI}, faer ${PHIRT_FAER}, "
+  "OpenBLAS ${PHIRT_OPENBLAS}")

@@ -1,6 +1,7 @@
 //! y = A x: a callback or a stored matrix, and either with polynomial forcing made part of it.
 
 mod augmented;
+mod factors;
 mod interface;
 mod matrix;
 mod noise;
@@ -8,6 +9,7 @@ mod source;
 mod varied;
 
 pub(crate) use augmented::Augmented;
+pub(crate) use factors::{Factored, Factors, Stored};
 pub(crate) use interface::{Forcing, Operator};
 pub use matrix::{Index, Matrix};
 pub(crate) use noise::noise;

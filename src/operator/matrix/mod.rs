@@ -2,6 +2,7 @@
 
 mod balance;
 mod discs;
+mod entries;
 mod formats;
 mod pattern;
 mod weighted;

@@ -25,7 +25,7 @@ pub(super) struct Pattern {
     /// The position in `column` of each given entry, unless they were given in that very order.
     places: Option<Vec<u32>>,
     /// For messages.
-    index_base: usize,
+    pub index_base: usize,
 }
 
 impl Pattern {

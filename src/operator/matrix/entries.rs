@@ -1,0 +1,109 @@
+//! The entries of a stored matrix as they were given, whatever balancing has done to its products.
+
+use super::Matrix;
+use super::pattern::PURPOSE;
+use crate::error::{Error, Result, try_filled};
+use crate::scalar::Scalar;
+
+/// What the rounding of an assembly may leave of m_ij − conj(m_ji), relative to √(m_ii m_jj).
+const ASSEMBLY_ROUNDING: f64 = 1e-12;
+
+impl<T: Scalar> Matrix<T> {
+    /// The starts of the rows, and the columns, which rise strictly in each.
+    #[cfg(feature = "faer")]
+    pub(in crate::operator) fn rows(&self) -> (&[u32], &[u32]) {
+        (&self.pattern.row_start, &self.pattern.column)
+    }
+
+    /// In the order of the rows, with duplicates added.
+    #[cfg(feature = "faer")]
+    pub(in crate::operator) fn values(&self) -> Result<Vec<T>> {
+        self.unbalanced_values()
+    }
+
+    /// With zeros where the pattern has no entry.
+    pub(crate) fn diagonal(&self) -> Result<Vec<T>> {
+        self.diagonal_of(&self.unbalanced_values()?)
+    }
+
+    /// Rejects what the entries show to be no mass matrix. One that passes may still be indefinite.
+    pub(crate) fn check_mass(&self) -> Result<()> {
+        let value = self.unbalanced_values()?;
+        let diagonal = self.diagonal_of(&value)?;
+        let refuse = |property: &str, [i, j]: [usize; 2], fault: &str| {
+            let [row, column] = [i, j].map(|index| index + self.pattern.index_base);
+            Err(Error::argument(format!(
+                "the mass matrix is not {property}: its entry in row {row}, column {column} {fault}"
+            )))
+        };
+        if let Some(i) = diagonal.iter().position(|entry| entry.re() <= 0.0) {
+            return refuse("positive definite", [i, i], "is not positive");
+        }
+        for (i, j, k) in self.pattern.entries() {
+            let scale = diagonal[i].re().sqrt() * diagonal[j].re().sqrt();
+            let mirror = self.entry(&value, j, i).conjugate();
+            if (value[k] - mirror).modulus() > ASSEMBLY_ROUNDING * scale {
+                let fault = if i == j { "is not real" } else { "does not match its mirror image" };
+                return refuse("Hermitian", [i, j], fault);
+            }
+            // The two roots may round up, which would let a singular minor pass.
+            if i != j && value[k].modulus() >= scale * (1.0 - 2.0 * f64::EPSILON) {
+                return refuse("positive definite", [i, j], "is too large for the diagonal");
+            }
+        }
+        Ok(())
+    }
+
+    fn diagonal_of(&self, value: &[T]) -> Result<Vec<T>> {
+        let mut diagonal = try_filled(T::ZERO, self.order(), PURPOSE)?;
+        diagonal.iter_mut().enumerate().for_each(|(i, entry)| *entry = self.entry(value, i, i));
+        Ok(diagonal)
+    }
+
+    fn entry(&self, value: &[T], i: usize, j: usize) -> T {
+        let row = self.pattern.row(i);
+        let found = self.pattern.column[row.clone()].binary_search(&(j as u32));
+        found.map_or(T::ZERO, |k| value[row.start + k])
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::{Complex64, Matrix, Status};
+    use phirt_problems::{enzyme, heston, membrane, stretched};
+
+    #[test]
+    fn the_values_come_back_as_given_even_after_balancing() {
+        for a in [stretched(13).a, enzyme(20, 5).a, heston(12, 7).a, membrane(30).a] {
+            let n = a.order();
+            let mut matrix = Matrix::from_csr(n, &a.row_start, &a.column, &a.value, 0).unwrap();
+            matrix.balance(1.0).unwrap();
+            assert_eq!(matrix.unbalanced_values().unwrap(), a.value);
+            let mut diagonal = vec![0.0; n];
+            a.triplets().filter(|(i, j, _)| i == j).for_each(|(i, _, value)| diagonal[i] = value);
+            assert_eq!(matrix.diagonal().unwrap(), diagonal);
+        }
+    }
+
+    #[test]
+    fn a_bad_mass_matrix_is_refused_by_its_entry() {
+        let check = |value: [(f64, f64); 4]| {
+            let value = value.map(|(re, im)| Complex64::new(re, im));
+            Matrix::from_csr(2, &[1, 3, 5], &[1, 2, 1, 2], &value, 1).unwrap().check_mass()
+        };
+        assert_eq!(check([(4e-9, 0.0), (1.0, 1.0), (1.0 + 1e-13, -1.0), (1e9, 0.0)]), Ok(()));
+        for (value, property, place) in [
+            ([(2.0, 0.0), (1.0, 1.0), (1.0, 1.0), (2.0, 0.0)], "Hermitian", "row 1, column 2"),
+            ([(2.0, 0.0), (1.0, 0.0), (1.0, 0.0), (2.0, 1e-9)], "Hermitian", "row 2, column 2"),
+            ([(2.0, 0.0), (0.0, 0.0), (0.0, 0.0), (0.0, 0.0)], "definite", "row 2, column 2"),
+            ([(2.0, 0.0), (2.0, 0.0), (2.0, 0.0), (2.0, 0.0)], "definite", "row 1, column 2"),
+        ] {
+            let error = check(value).unwrap_err();
+            assert_eq!(error.status(), Status::InvalidArgument);
+            assert!(
+                [property, place].iter().all(|part| error.to_string().contains(part)),
+                "{error}"
+            );
+        }
+    }
+}
