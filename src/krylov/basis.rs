@@ -128,6 +128,11 @@ impl<T: Scalar> Basis<T> {
         self.step.projections = PROJECTIONS[1];
     }
 
+    /// V and q, of a block that has not been folded.
+    pub(crate) fn vectors(&self) -> &[Id] {
+        &self.live
+    }
+
     /// q
     pub(crate) fn latest(&self) -> Id {
         self.live[self.live.len() - 1]

@@ -26,6 +26,11 @@ pub(crate) trait Operator<T: Scalar> {
         None
     }
 
+    /// The relative error that the forcing has from being brought to this operator's form.
+    fn input_error(&self) -> f64 {
+        0.0
+    }
+
     /// The error for a latest product that holds NaN or infinity.
     fn not_finite(&self) -> Error;
 }

@@ -3,29 +3,66 @@
 use super::{Matrix, Operator};
 use crate::accuracy::Rates;
 use crate::error::{Error, Result, Status};
+use crate::kernels::Table;
 use crate::scalar::Scalar;
 use crate::vectors::{Arrays, Id, Measure, Vectors};
 
 /// The caller's product. `Err` carries the caller's own code.
-type Matvec<'a, T> = dyn FnMut(&[T], &mut [T]) -> std::result::Result<(), i32> + 'a;
+pub(super) type Matvec<'a, T> = dyn FnMut(&[T], &mut [T]) -> std::result::Result<(), i32> + 'a;
 
-/// A, as a solver keeps it.
+/// A or M, as a solver keeps it.
 pub(crate) enum Source<'a, T: Scalar> {
     Callback(Box<Matvec<'a, T>>),
     Stored(Box<Matrix<T>>),
 }
 
-/// A, as one solve borrows it.
+/// A or M, as one solve borrows it.
 pub(crate) enum Product<'a, T: Scalar> {
     Callback(&'a mut Matvec<'a, T>),
     Stored(&'a Matrix<T>),
 }
 
 impl<T: Scalar> Source<'_, T> {
+    pub(crate) fn stored_mut(&mut self) -> Option<&mut Matrix<T>> {
+        if let Self::Stored(matrix) = self { Some(matrix) } else { None }
+    }
+
     pub(crate) fn product(&mut self) -> Product<'_, T> {
         match self {
             Self::Callback(matvec) => Product::Callback(&mut **matvec),
             Self::Stored(matrix) => Product::Stored(matrix),
+        }
+    }
+}
+
+impl<'a, T: Scalar> Product<'a, T> {
+    pub(crate) fn stored(&self) -> Option<&'a Matrix<T>> {
+        if let Self::Stored(matrix) = *self { Some(matrix) } else { None }
+    }
+
+    /// Sets x to the product with q. `Err` carries a callback's code.
+    pub(super) fn apply(
+        &mut self,
+        table: &mut Table<T>,
+        q: Id,
+        x: Id,
+    ) -> std::result::Result<(), i32> {
+        match self {
+            Self::Callback(matvec) => {
+                // Callbacks add into y, or leave out its boundary entries.
+                table.assign(x, &[]);
+                let (q, x) = table.pair(q, x);
+                matvec(q, x)
+            }
+            Self::Stored(matrix) => {
+                let fill = |isa, first, q: &[T], x: &mut [T]| matrix.apply_rows(isa, first, q, x);
+                table.measure(
+                    Measure { x, scale: 1.0, q, window: &[] },
+                    Some(&fill),
+                    &mut Vec::new(),
+                );
+                Ok(())
+            }
         }
     }
 }
@@ -46,14 +83,8 @@ impl<T: Scalar> Operator<T> for OnArrays<'_, T> {
     }
 
     fn apply(&mut self, q: Id, x: Id) -> Result<()> {
-        let Product::Callback(matvec) = &mut self.product else {
-            return self.multiply(Measure { x, scale: 1.0, q, window: &[] }, &mut Vec::new());
-        };
         self.products += 1;
-        // Callbacks add into y, or leave out its boundary entries.
-        self.arrays.table.assign(x, &[]);
-        let (q, x) = self.arrays.table.pair(q, x);
-        matvec(q, x).map_err(|code| {
+        self.product.apply(&mut self.arrays.table, q, x).map_err(|code| {
             let message = format!("matvec returned {code} at product {}", self.products);
             Error::new(Status::CallbackFailed, message)
         })
@@ -71,8 +102,7 @@ impl<T: Scalar> Operator<T> for OnArrays<'_, T> {
     }
 
     fn rates(&self, time: T) -> Option<Rates> {
-        let Product::Stored(matrix) = self.product else { return None };
-        Some(matrix.rates(time))
+        self.product.stored().map(|matrix| matrix.rates(time))
     }
 
     fn not_finite(&self) -> Error {

@@ -22,6 +22,8 @@ pub(super) struct Tables {
     pub integrals: [Map; POWERS],
     /// The values at Gauss's nodes, times his weights.
     pub quadrature: Map,
+    /// Those nodes, each with its weight.
+    pub gauss: [(f64, f64); TERMS],
 }
 
 pub(super) static TABLES: LazyLock<Tables> = LazyLock::new(|| {
@@ -32,10 +34,12 @@ pub(super) static TABLES: LazyLock<Tables> = LazyLock::new(|| {
     }
     // Golub and Welsch: the eigenvectors of Jacobi's matrix hold the weighted values.
     let entry = |i: usize, j: usize| if i.abs_diff(j) == 1 { coupling(i.max(j)) } else { 0.0 };
-    let vectors = DMatrix::from_fn(TERMS, TERMS, entry).symmetric_eigen().eigenvectors;
+    let eigen = DMatrix::from_fn(TERMS, TERMS, entry).symmetric_eigen();
+    let (values, vectors) = (eigen.eigenvalues, eigen.eigenvectors);
+    let gauss = std::array::from_fn(|i| (0.5 * (1.0 + values[i]), vectors[(0, i)].powi(2)));
     let quadrature =
         std::array::from_fn(|j| std::array::from_fn(|i| vectors[(0, i)] * vectors[(j, i)]));
-    Tables { halves: [-1.0, 1.0].map(restriction), integrals, quadrature }
+    Tables { halves: [-1.0, 1.0].map(restriction), integrals, quadrature, gauss }
 });
 
 /// With y = 2x − 1, y Pⱼ = coupling(j) Pⱼ₋₁ + coupling(j + 1) Pⱼ₊₁.

@@ -2,21 +2,25 @@
 //!
 //! [`Flow`] solves it for a constant ψ, and [`Response`] for the ψ that a thick restart leaves.
 //! [`Chain`] solves it for a long tridiagonal H, and [`Fold`] does so without the basis.
+//! [`Inverted`] solves it for a basis of the shifted inverse.
 
 mod abscissa;
 mod amplification;
 mod chain;
 mod cholesky;
+mod contour;
 mod dense;
 mod exponential;
 mod flow;
 mod fold;
 mod frame;
 mod hessenberg;
+mod inverted;
 mod laplace;
 mod legendre;
 mod poles;
 mod rational;
+mod region;
 mod resolvent;
 mod response;
 mod schur;
@@ -36,8 +40,10 @@ pub(crate) use flow::{Flow, RANGE};
 pub(crate) use fold::{Fold, Row};
 pub(crate) use frame::{Frame, Piece, SmallProblem};
 pub(crate) use hessenberg::Hessenberg;
+pub(crate) use inverted::{Inverted, Roots, Solved};
 pub(crate) use laplace::Laplace;
 pub(crate) use rational::{Phi, Rational};
+pub(crate) use region::Region;
 pub(crate) use response::Response;
 pub(crate) use schur::{Schur, Subspace};
 pub(crate) use signal::Signal;

@@ -3,6 +3,7 @@
 use super::balanced::solve_balanced;
 use super::session::Session;
 use super::settings::Settings;
+use super::systems::Systems;
 use super::watch::Monitor;
 use super::{Input, Method, Progress, Report, Request, Tolerance};
 use crate::accuracy::Envelope;
@@ -16,19 +17,22 @@ use std::sync::Arc;
 
 /// More threads than any machine has cores for are a mistake, and would only exhaust it.
 const MAX_THREADS: usize = 4096;
+const NOT_SPREAD: &str = "a stored matrix cannot be spread over ranks; use a matvec";
 
 /// A matrix A, with the workspace and the options for solving w' = A w + u again and again.
 ///
 /// A solve returns `Ok` only if its error is at most max(atol, rtol · ‖w‖₂). After an [`Error`]
 /// whose status [is usable](crate::Status::is_usable), [`Self::report`] says what w holds.
-/// Callbacks run on the caller's thread. [Weights](Self::set_weights) change the norm.
+/// Callbacks run on the caller's thread. [Weights](Self::set_weights) and a
+/// [mass matrix](Self::set_mass) change the norm.
 pub struct Solver<'a, T: Scalar> {
     n: usize,
     source: Source<'a, T>,
     weights: Option<Arc<Weights>>,
     memory: Memory<'a, T>,
     team: Team,
-    settings: Settings,
+    pub(super) systems: Systems<'a, T>,
+    pub(super) settings: Settings,
     monitor: Option<Box<Monitor<'a>>>,
     reduction: Option<Box<Reduction<'a>>>,
     report: Report,
@@ -78,7 +82,19 @@ impl<'a, T: Scalar> Solver<'a, T> {
         let threads = wanted.filter(|&threads| threads <= MAX_THREADS).unwrap_or(1);
         let team = Team::new(threads, n * size_of::<T>()).or_else(|_| Team::new(1, 0))?;
         let (monitor, reduction, report) = (None, None, Report::default());
-        Ok(Self { n, source, weights: None, memory, team, settings, monitor, reduction, report })
+        let systems = Systems::default();
+        Ok(Self {
+            n,
+            source,
+            systems,
+            weights: None,
+            memory,
+            team,
+            settings,
+            monitor,
+            reduction,
+            report,
+        })
     }
 
     /// The length of the vectors, or of this rank's slices of them.
@@ -88,10 +104,8 @@ impl<'a, T: Scalar> Solver<'a, T> {
 
     /// The stored matrix, if there is one, so that its values can be replaced.
     pub fn matrix_mut(&mut self) -> Option<&mut Matrix<T>> {
-        match &mut self.source {
-            Source::Stored(matrix) => Some(matrix),
-            Source::Callback(_) => None,
-        }
+        self.systems.outdate();
+        self.source.stored_mut()
     }
 
     /// Asks for an error of at most max(atol, rtol · ‖w‖₂) in each column of w.
@@ -122,9 +136,10 @@ impl<'a, T: Scalar> Solver<'a, T> {
     /// Returns to the 2-norm.
     pub fn clear_weights(&mut self) {
         self.weights = None;
+        self.systems.outdate();
     }
 
-    /// Chooses how cycles restart.
+    /// Chooses how the bases are built.
     pub fn set_method(&mut self, method: Method) {
         self.settings.method = method;
     }
@@ -151,8 +166,8 @@ impl<'a, T: Scalar> Solver<'a, T> {
         Ok(())
     }
 
-    /// Limits the products of each solve; the default is ten million. A solve also stops as soon
-    /// as its cycles show that it would need several times the limit.
+    /// Limits the products of each solve, and its shifted solves; the default is ten million. A
+    /// solve also stops as soon as its cycles show that it would need several times the limit.
     pub fn set_max_products(&mut self, limit: u64) -> Result<()> {
         if limit == 0 {
             return Err(Error::argument("the limit on products must be at least 1"));
@@ -192,13 +207,17 @@ impl<'a, T: Scalar> Solver<'a, T> {
         &mut self,
         sum: impl FnMut(&mut [f64]) -> std::result::Result<(), i32> + 'a,
     ) -> Result<()> {
-        if matches!(self.source, Source::Stored(_)) {
-            return Err(Error::argument(
-                "a stored matrix cannot be spread over ranks; use a matvec",
-            ));
+        if matches!(self.source, Source::Stored(_)) || self.systems.has_stored_mass() {
+            return Err(Error::argument(NOT_SPREAD));
         }
         self.reduction = Some(Box::new(sum));
+        self.systems.forget_shift();
         Ok(())
+    }
+
+    /// Before a matrix is stored.
+    pub(super) fn refuse_ranks(&self) -> Result<()> {
+        self.reduction.as_ref().map_or(Ok(()), |_| Err(Error::argument(NOT_SPREAD)))
     }
 
     /// Makes the vectors whole again.
@@ -255,12 +274,17 @@ impl<'a, T: Scalar> Solver<'a, T> {
 
     pub(crate) fn run(&mut self, request: Request<T>) -> Result<Report> {
         let (mut report, settings) = (Report::default(), self.settings);
-        let weights = self.weights.clone();
+        let has_mass = self.systems.has_mass();
+        let weights = self.weights.clone().filter(|_| !has_mass);
         let length = request.direction.modulus() * request.times.last().map_or(0.0, |t| t.abs());
-        let matrix = self.matrix_mut().filter(|_| length.is_finite());
+        let matrix = self.source.stored_mut().filter(|_| length.is_finite());
         let scales = matrix.map_or(Ok(None), |matrix| {
             matrix.weigh(weights.as_ref())?;
-            matrix.balance(length)
+            // M and the shifted solves are those of A as given.
+            match has_mass || settings.method == Method::ShiftInvert {
+                true => matrix.unbalance().map(|()| None),
+                false => matrix.balance(length),
+            }
         });
         let weights = weights.as_deref();
         let outcome = match scales {
@@ -271,7 +295,7 @@ impl<'a, T: Scalar> Solver<'a, T> {
                 let settings = Settings { envelope: None, ..settings };
                 let solve = |own, request: Request<T>, report: &mut Report| {
                     *report = Report::default();
-                    self.session(own, weights).run(request, report)
+                    Session { solves: None, ..self.session(own, weights) }.run(request, report)
                 };
                 solve_balanced(&scales, weights, settings, request, &mut report, solve)
             }
@@ -285,9 +309,14 @@ impl<'a, T: Scalar> Solver<'a, T> {
         settings: Settings,
         weights: Option<&'s Weights>,
     ) -> Session<'s, 'a, T> {
+        let product = self.source.product();
+        let (mass, solves, kept) = self.systems.borrow(settings.method, product.stored(), weights);
         Session {
             n: self.n,
-            product: self.source.product(),
+            product,
+            mass,
+            solves,
+            kept,
             weights,
             memory: &mut self.memory,
             team: &mut self.team,

@@ -3,7 +3,8 @@
 //! From the top: [`handle`] takes a request, [`session`] lays out its vectors, [`terms`] splits it
 //! up, and [`march`] takes one term through time. When the memory is full, [`plan`] chooses between
 //! a restart in time, a [`fold`] and [`thick`] restarts. [`solve`] has the result [`audit`]ed for
-//! hidden growth. [`route`] sends small systems the [`dense`] way instead.
+//! hidden growth. [`route`] sends small systems the [`dense`] way instead, and [`pencil`] stiff
+//! ones to the [`shifted`] inverse, where there is a way to solve with it.
 
 mod assembly;
 mod attempts;
@@ -19,6 +20,7 @@ mod long;
 mod march;
 mod outputs;
 mod pace;
+mod pencil;
 mod plan;
 mod report;
 mod request;
@@ -29,8 +31,10 @@ mod scout;
 mod search;
 mod session;
 mod settings;
+mod shifted;
 mod sketches;
 mod solve;
+mod systems;
 mod terms;
 mod thick;
 mod thick_policy;

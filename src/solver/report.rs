@@ -10,7 +10,11 @@ pub struct Report {
     pub cycles: u64,
     /// Sums over ranks. They are counted on a single rank too.
     pub reductions: u64,
-    /// The 2-norm of the error at `time_reached` is at most this, rounding errors included.
+    /// Solves with M − γA.
+    pub solves: u64,
+    /// Numerical factorisations of M − γA that the library made.
+    pub factorisations: u64,
+    /// The norm of the error at `time_reached` is at most this, rounding errors included.
     pub error_bound: f64,
     /// Whether `error_bound` is an estimate, because of growth that no bound covers, or because it
     /// was measured by a second solve. If not, it is proven, or nothing has shown any growth.
@@ -23,7 +27,7 @@ pub struct Report {
     pub time_reached: f64,
     /// How many columns of w hold at the times asked for. The others hold at `time_reached`.
     pub outputs: usize,
-    /// The 2-norm of the last column of w.
+    /// The norm of the last column of w.
     pub norm: f64,
     pub(crate) steps: Steps,
 }
@@ -34,6 +38,15 @@ impl Report {
         self.products += earlier.products;
         self.cycles += earlier.cycles;
         self.reductions += earlier.reductions;
+        self.solves += earlier.solves;
+        self.factorisations += earlier.factorisations;
+    }
+
+    /// A blank report, but for the work so far.
+    pub(super) fn with_work_of(earlier: &Self) -> Self {
+        let mut report = Self::default();
+        report.add_work(earlier);
+        report
     }
 }
 

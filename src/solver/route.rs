@@ -38,19 +38,18 @@ pub(super) fn solve<T: Scalar>(
 ) -> Result<()> {
     let (n, limit) = (a.arrays.order, job.settings.max_products);
     let exponentials = distinct_gaps(job.times);
-    let is_small = n <= MOST_AT_ONCE.min((job.settings.krylov_dim as u64).saturating_add(1))
-        && n.pow(3).saturating_mul(exponentials) <= MOST_WORK_AT_ONCE;
+    let is_small = is_small(&job, n);
     let is_auto = job.settings.method == Method::Auto;
     let is_allowed = (is_auto || is_small) && !a.arrays.ranks.is_spread();
     let fits = (is_small || n <= MOST_AFTER_KRYLOV)
         && inputs.len() <= MOST_TERMS + 1
-        && n.saturating_add(2) <= limit;
+        && n.saturating_add(2 + a.products) <= limit;
     if !is_allowed || !fits || is_small && needs_no_product(job.time, a, inputs) {
         return job.solve(a, inputs);
     }
 
     // The monitor sees one solve, whichever ways it takes.
-    let (mut fraction_done, is_cancelled) = (0.0f64, Cell::new(false));
+    let (mut fraction_done, is_cancelled) = (job.watch.fraction_done, Cell::new(false));
     let Job { watch: Watch { mut monitor, .. }, .. } = job;
     let mut relay = |progress: &Progress| {
         fraction_done = fraction_done.max(progress.fraction_done);
@@ -95,6 +94,16 @@ pub(super) fn solve<T: Scalar>(
     }
 }
 
+/// Whether [`Method::Auto`] takes no Krylov step, as a rule.
+pub(super) fn is_dense_at_once<T: Scalar>(job: &Job<T>, a: &OnArrays<T>) -> bool {
+    is_small(job, a.arrays.order) && !a.arrays.ranks.is_spread()
+}
+
+fn is_small<T: Scalar>(job: &Job<T>, n: u64) -> bool {
+    n <= MOST_AT_ONCE.min((job.settings.krylov_dim as u64).saturating_add(1))
+        && n.pow(3).saturating_mul(distinct_gaps(job.times)) <= MOST_WORK_AT_ONCE
+}
+
 /// A Krylov solve that leaves the job for another.
 fn krylov<T: Scalar>(
     job: &mut Job<T>,
@@ -104,7 +113,7 @@ fn krylov<T: Scalar>(
 ) -> Result<()> {
     let mut outputs = try_with_capacity(job.outputs.len(), "the output times")?;
     outputs.extend_from_slice(&job.outputs);
-    *job.report = Report { cycles: job.report.cycles, ..Report::default() };
+    *job.report = Report::with_work_of(job.report);
     let monitor = job.watch.monitor.as_mut().map(|monitor| &mut **monitor as _);
     let (settings, watch) =
         (Settings { max_products, ..job.settings }, Watch { monitor, ..job.watch });

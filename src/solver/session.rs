@@ -1,14 +1,15 @@
 //! A solve on arrays: meets the other ranks, lays out the vectors, solves, and parts from the ranks.
 
 use super::outputs::Output;
-use super::route;
+use super::pencil::{self, Needs};
 use super::settings::Settings;
+use super::shifted::Kept;
 use super::solve::Job;
 use super::watch::{Monitor, Watch};
 use super::{Input, Report, Request};
 use crate::error::{Result, try_with_capacity};
-use crate::kernels::{Id, Memory, Ranks, Table, Team, Weights, digest};
-use crate::operator::{OnArrays, Product};
+use crate::kernels::{Id, Memory, Ranks, Table, Team, Weights, digest, mix};
+use crate::operator::{Mass, OnArrays, Pencil, Product, Solves};
 use crate::scalar::Scalar;
 use crate::vectors::Arrays;
 use num_complex::Complex64;
@@ -25,6 +26,9 @@ static COMPILED: [&(dyn Any + Sync); 2] = [
 pub(super) struct Session<'a, 'm, T: Scalar> {
     pub n: usize,
     pub product: Product<'a, T>,
+    pub mass: Option<Mass<'a, T>>,
+    pub solves: Option<Solves<'a, T>>,
+    pub kept: &'a mut Kept,
     /// This rank's alone: they are no part of the settings, and change no sum's place or length.
     pub weights: Option<&'a Weights>,
     pub memory: &'a mut Memory<'m, T>,
@@ -44,12 +48,28 @@ impl<'a, T: Scalar> Session<'a, '_, T> {
 
     /// After an error the ranks have been told, and an input that was also the output is put back.
     fn solve(self, request: Request<'a, T>, report: &mut Report) -> Result<()> {
-        let Self { n, product, weights, memory, team, mut ranks, monitor, settings } = self;
+        let Self {
+            n,
+            product,
+            mass,
+            solves,
+            kept,
+            weights,
+            memory,
+            team,
+            mut ranks,
+            monitor,
+            settings,
+        } = self;
+        let needs = Needs { mass: mass.is_some(), solves: solves.is_some() };
         let laid_out = (|| {
             let (memory, team) = (memory, team);
             request.check(n)?;
-            let census = ranks.open(n, monitor.is_some(), request.hash(settings.hash()))?;
-            let (slots, terms) = (settings.slots(census.order), ranks.largest(request.u.len())?);
+            let options =
+                [needs.mass, needs.solves].map(u64::from).into_iter().fold(settings.hash(), mix);
+            let census = ranks.open(n, monitor.is_some(), request.hash(options))?;
+            let terms = ranks.largest(request.u.len())?;
+            let slots = needs.slots(&settings, census.order, terms);
             ranks.widen(slots.saturating_mul(2 * T::PARTS))?;
             let aliased = request.aliased();
             let others = request.times.len() + request.u.len() + 1;
@@ -85,18 +105,22 @@ impl<'a, T: Scalar> Session<'a, '_, T> {
         let own = inputs.iter().filter(|_| census.order > n as u64);
         let seed = own.fold(0, |seed, &id| digest(seed, table.get(id)));
         let arrays = Arrays { table, ranks, order: census.order, seed };
-        let mut operator = OnArrays { arrays, product, products: 0 };
+        let a = OnArrays { arrays, product, products: 0 };
+        let (mut pencil, mut shift) = (Pencil { a, mass, input_error: 0.0 }, *kept);
         let (is_watched, length) = (census.any_monitor, time.modulus());
         let watch =
             Watch { monitor, is_watched, last_time, length, term: (0, 1), fraction_done: 0.0 };
         let job = Job { settings, time, times, outputs, watch, report };
-        let outcome = route::solve(job, direction, &mut operator, &inputs);
+        let outcome = pencil::solve(job, direction, &mut pencil, (solves, &mut shift), &inputs);
 
-        let OnArrays { arrays: Arrays { mut table, mut ranks, .. }, products, .. } = operator;
+        let OnArrays { arrays: Arrays { mut table, mut ranks, .. }, products, .. } = pencil.a;
         let outcome = ranks.close(outcome);
         if outcome.as_ref().is_err_and(|error| !error.status().is_usable()) {
             copies.iter().for_each(|&(column, copy)| table.copy(column, copy));
-            *report = Report { cycles: report.cycles, ..Report::default() };
+            *report = Report::with_work_of(report);
+        } else {
+            // Only now is it sure that all ranks have come to the same γ.
+            *kept = shift;
         }
         (report.products, report.reductions) = (products, ranks.count);
         outcome

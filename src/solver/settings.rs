@@ -4,15 +4,19 @@ use super::Tolerance;
 use crate::accuracy::Envelope;
 use crate::kernels::mix;
 
-/// What a cycle does when its basis has filled the memory.
+/// How a solve builds its bases.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Method {
-    /// Go on in the same memory where A allows it, and restart in time otherwise.
+    /// Shift-and-invert where there is a way to solve and that pays. Otherwise products, in bases
+    /// that go on in the same memory where A allows it, and restart in time where not.
     #[default]
     Auto,
     /// Always restart in time: the residual-time method as published.
     Rt,
+    /// Build the basis with (M − γA)⁻¹ M, by the caller's shifted solve or by factors of the stored
+    /// matrices.
+    ShiftInvert,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -21,6 +25,8 @@ pub(crate) struct Settings {
     pub method: Method,
     pub krylov_dim: usize,
     pub max_products: u64,
+    /// The caller's γ, or 0.
+    pub shift: f64,
     /// The caller's bound on the growth.
     pub envelope: Option<Envelope>,
     /// Whether the first basis takes all its steps even if fewer would do, so that the solution
@@ -35,6 +41,7 @@ impl Default for Settings {
             method: Method::Auto,
             krylov_dim: 30,
             max_products: 10_000_000,
+            shift: 0.0,
             envelope: None,
             fills_first_basis: false,
         }
@@ -61,6 +68,6 @@ impl Settings {
         let (method, m) = (self.method as u64, self.krylov_dim as u64);
         let stated = self.envelope.iter().flat_map(|it| [it.factor, it.rate].map(f64::to_bits));
         let words = self.tolerance.bits().into_iter().chain([method, m, self.max_products]);
-        words.chain(stated).fold(0, mix)
+        words.chain(stated).chain([self.shift.to_bits()]).fold(0, mix)
     }
 }

@@ -13,13 +13,15 @@ use crate::accuracy::{Envelope, Growth};
 use crate::error::{Error, Result, Status, try_with_capacity};
 use crate::krylov::Basis;
 use crate::operator::{Forcing, Operator};
-use crate::scalar::Scalar;
+use crate::scalar::{ROUNDOFF, Scalar};
 use crate::vectors::{Id, Vectors};
 
 /// Shorter vectors stay in the first caches, where Arnoldi costs less than a Gram matrix.
 const LONG_VECTORS: u64 = 1000;
 /// Up to this exponent a proven bound on the growth is no worse than an estimate with its margin.
 const MILD_GROWTH: f64 = 1.0;
+/// The model of the rounding errors covers a forcing that errs by this much.
+const INPUT_ROUNDING: f64 = 8.0 * ROUNDOFF;
 const SCALING_ADVICE: &str = "if the unknowns are in very different units, scale them to like size, \
                               or pass a stored matrix, which is balanced";
 
@@ -52,11 +54,13 @@ impl<T: Scalar> Job<'_, '_, T> {
             && self.settings.max_products > 2 * glimpse::PRODUCTS;
         let first = is_checked.then(|| glimpse(a, Basis::new(time, slots, false), time.modulus()));
         let (first, checks) = (first.transpose()?, a.products());
+        let inherited = Some(a.input_error()).filter(|&error| error > INPUT_ROUNDING);
+        let noise = first.as_ref().map_or(0.0, |small| small.noise).max(inherited.unwrap_or(0.0));
         let new_basis = || {
             let mut basis = Basis::new(time, slots, is_auto && order >= LONG_VECTORS);
             // With room for the whole space, Arnoldi ends exactly.
             basis.probes = order >= slots as u64;
-            basis.small.noise = first.as_ref().map_or(0.0, |small| small.noise);
+            basis.small.noise = noise;
             basis
         };
         let stated = self.settings.envelope.map(|stated| stated.over(time.modulus()));
@@ -103,7 +107,11 @@ impl<T: Scalar> Job<'_, '_, T> {
     }
 
     /// The columns of u that are not zero, with their indices.
-    fn forcing(&self, columns: &[Id], norms: &[f64]) -> Result<Vec<(usize, Forcing<T>)>> {
+    pub(super) fn forcing(
+        &self,
+        columns: &[Id],
+        norms: &[f64],
+    ) -> Result<Vec<(usize, Forcing<T>)>> {
         let (length, mut forcing) = (self.time.modulus(), Vec::new());
         for (j, (&u, &norm)) in
             columns.iter().zip(norms).enumerate().filter(|column| *column.1.1 > 0.0)
@@ -121,7 +129,10 @@ impl<T: Scalar> Job<'_, '_, T> {
 }
 
 /// The norms of v and of the columns of u, checked to be finite. Below the normal range they are 0.
-fn measure_inputs<T: Scalar>(vectors: &mut dyn Vectors<T>, inputs: &[Id]) -> Result<Vec<f64>> {
+pub(super) fn measure_inputs<T: Scalar>(
+    vectors: &mut dyn Vectors<T>,
+    inputs: &[Id],
+) -> Result<Vec<f64>> {
     let mut norms = try_with_capacity(inputs.len(), "the terms")?;
     for (i, &id) in inputs.iter().enumerate() {
         let norm = vectors.norm(id)?;

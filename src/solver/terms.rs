@@ -217,7 +217,7 @@ impl<T: Scalar> Job<'_, '_, T> {
 
     /// After an early stop, the outputs from `done` on get the latest that is complete, or else v,
     /// unless they hold the state at `time`.
-    fn stop(
+    pub(super) fn stop(
         &mut self,
         vectors: &mut dyn Vectors<T>,
         v: (Id, f64),
@@ -240,7 +240,7 @@ impl<T: Scalar> Job<'_, '_, T> {
     }
 
     /// Sets the outputs before `end` to v, and those after them to zero.
-    fn reset(
+    pub(super) fn reset(
         &mut self,
         vectors: &mut dyn Vectors<T>,
         (v, norm): (Id, f64),

@@ -1,6 +1,8 @@
 //! The solver through its public interface. One program, since each compiles the whole solver.
 
 mod applications;
+mod bad_pencils;
+mod banded;
 mod dense;
 mod exact;
 mod grounds;
@@ -13,7 +15,9 @@ mod paper;
 mod positive;
 mod products;
 mod property;
+mod random_pencils;
 mod random_traps;
+mod shifted;
 mod support;
 mod tally;
 mod trap;

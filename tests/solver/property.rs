@@ -6,7 +6,7 @@ use crate::tally::{self, Outcome};
 use phirt::{Complex64, Method, Solver, Status};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-enum Family {
+pub enum Family {
     Symmetric,
     Singular,
     NearlySymmetric,
@@ -95,25 +95,25 @@ fn block(family: Family, random: &mut Random, room: usize, size: f64, is_complex
 }
 
 #[derive(Debug)]
-struct Case {
-    family: Family,
-    n: usize,
-    m: usize,
-    method: Method,
+pub struct Case {
+    pub family: Family,
+    pub n: usize,
+    pub m: usize,
+    pub method: Method,
     /// About ‖tA‖.
-    size: f64,
-    rtol: f64,
-    is_absolute: bool,
-    terms: usize,
-    times: Vec<f64>,
+    pub size: f64,
+    pub rtol: f64,
+    pub is_absolute: bool,
+    pub terms: usize,
+    pub times: Vec<f64>,
     /// The powers of two that scale A against t, and the solution.
-    scales: [i32; 2],
+    pub scales: [i32; 2],
     /// If set, the unknowns get units within 2 to ± this power, and weights that make up for them.
     units: Option<f64>,
 }
 
 impl Case {
-    fn new(random: &mut Random) -> Self {
+    pub fn new(random: &mut Random) -> Self {
         let (family, m) =
             (random.pick(&FAMILIES), random.pick(&[2, 3, 5, 10, 15, 20, 30, 30, 30, 30]));
         let is_stiff = matches!(family, Symmetric | Singular | NearlySymmetric | Growing);
@@ -179,7 +179,7 @@ impl Case {
         [d, roots]
     }
 
-    fn model(&self, random: &mut Random, is_complex: bool) -> Model {
+    pub fn model(&self, random: &mut Random, is_complex: bool) -> Model {
         let (mut blocks, mut rows) = (Vec::new(), 0);
         while rows < self.n {
             blocks.push(block(self.family, random, self.n - rows, self.size, is_complex));
@@ -192,21 +192,34 @@ impl Case {
         if random.chance(0.8) { model.mixed(random) } else { model }
     }
 
-    /// The status, and for a success the largest true error over the tolerance.
-    fn run<T: Kind>(&self, random: &mut Random, is_complex: bool) -> (Status, f64, bool) {
-        let (n, mut model) = (self.n, self.model(random, is_complex));
+    /// v, and the columns of u.
+    pub fn inputs(
+        &self,
+        random: &mut Random,
+        is_complex: bool,
+    ) -> (Vec<Complex64>, Vec<Complex64>) {
         let mut vector = |may_vanish: bool| {
             let size = f64::from(!(may_vanish && random.chance(0.25))) * random.decades(-3.0, 1.0);
             let is_uneven = random.chance(0.2);
-            let entries = random.vector(n, is_complex).into_iter();
+            let entries = random.vector(self.n, is_complex).into_iter();
             entries
                 .map(|x| x * size * if is_uneven { random.decades(-6.0, 0.0) } else { 1.0 })
                 .collect::<Vec<_>>()
         };
         let v = vector(self.terms > 0);
-        let u: Vec<_> = (0..self.terms).flat_map(|j| vector(j > 0)).collect();
+        (v, (0..self.terms).flat_map(|j| vector(j > 0)).collect())
+    }
+
+    pub fn direction(&self, random: &mut Random, is_complex: bool) -> Complex64 {
         let turns = is_complex && self.family == Symmetric && self.size < 1e3;
-        let direction = Complex64::cis(f64::from(turns) * random.pick(&[0.0, 0.2, -1.0, 1.5]));
+        Complex64::cis(f64::from(turns) * random.pick(&[0.0, 0.2, -1.0, 1.5]))
+    }
+
+    /// The status, and for a success the largest true error over the tolerance.
+    fn run<T: Kind>(&self, random: &mut Random, is_complex: bool) -> (Status, f64, bool) {
+        let (n, mut model) = (self.n, self.model(random, is_complex));
+        let (v, u) = self.inputs(random, is_complex);
+        let direction = self.direction(random, is_complex);
         let exact: Vec<_> =
             self.times.iter().map(|&t| model.solution(direction, t, &u, &v)).collect();
         let [d, roots] = self.units_and_roots(random);

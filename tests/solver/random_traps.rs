@@ -1,6 +1,7 @@
 //! On seeded random traps, a success is right, a bound holds, and ordinary problems succeed.
 //! `PHIRT_CASES=first..end` chooses the seeds.
 
+use crate::banded::direct;
 use crate::habits::{NOISY, NOT_SETTING_Y};
 use crate::model::{Block, Random};
 use crate::support::Options;
@@ -27,6 +28,7 @@ enum Family {
     NotSettingY,
 }
 use Family::*;
+use std::cell::RefCell;
 
 const FAMILIES: [Family; 13] = [
     FarPatch,
@@ -232,24 +234,32 @@ impl Case {
             NotSettingY => Some(random.pick(&NOT_SETTING_Y)),
             _ => None,
         };
-        let solver = match habit {
+        let shifts = RefCell::default();
+        let mut solver = match habit {
             Some(habit) => habit.solver(&trap.problem.a, self.options),
             None => trap.solver(self.form, self.options),
         };
+        let inverts = self.options.method == Method::ShiftInvert;
+        if inverts && (self.form == Form::Callback || !cfg!(feature = "faer")) {
+            solver.set_shifted_solve(direct(&trap.problem.a, None, &shifts));
+        }
         let attempt = trap.attempt(solver, self.options, MAX_PRODUCTS);
         let flaw = match self.family {
             _ if attempt.has_false_bound() => Some("false bound"),
             UnreachedBlock if attempt.w[self.n - self.n / 3..].iter().any(|&w| w != 0.0) => {
                 Some("lost zeros")
             }
-            UnreachedSector if !has_parity(&attempt.w, self.parity) => Some("lost symmetry"),
+            // Elimination treats the two halves differently.
+            UnreachedSector if !inverts && !has_parity(&attempt.w, self.parity) => {
+                Some("lost symmetry")
+            }
             _ => None,
         };
         Outcome {
             family: format!("{:?}", self.family),
             status: attempt.status,
             miss: attempt.miss,
-            is_ordinary: self.is_ordinary(&trap),
+            is_ordinary: self.is_ordinary(&trap) && !inverts,
             flaw,
             description: format!("{self:?}, habit {habit:?}: {attempt}"),
         }
@@ -259,4 +269,13 @@ impl Case {
 #[test]
 fn traps_are_solved_or_flagged() {
     tally::check(600, &HARD_SEEDS, |random| Case::new(random).run(random));
+}
+
+#[test]
+fn so_they_are_by_shift_and_invert() {
+    tally::check(600, &[], |random| {
+        let case = Case::new(random);
+        Case { options: Options { method: Method::ShiftInvert, ..case.options }, ..case }
+            .run(random)
+    });
 }

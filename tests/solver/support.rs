@@ -31,8 +31,7 @@ impl Options {
     }
 
     pub fn stored<T: Kind + Entry>(self, a: &Csr<T>) -> Solver<'static, T> {
-        let matrix = Matrix::from_csr(a.order(), &a.row_start, &a.column, &a.value, 0).unwrap();
-        self.apply(Solver::from_matrix(matrix).unwrap())
+        self.apply(Solver::from_matrix(matrix(a)).unwrap())
     }
 
     /// Asserts that `solver` succeeds and meets the tolerance. Gives its report and its true error.
@@ -73,6 +72,10 @@ pub fn reference<T: Kind + Entry>(Problem { a, u, v, t }: &Problem<T>) -> Vec<T>
     let mut w = v.clone();
     Options::new(Method::Auto, 1e-10).stored(a).solve(*t, Some(u), Some(v), &mut w).unwrap();
     w
+}
+
+pub fn matrix<T: Kind>(a: &Csr<T>) -> Matrix<T> {
+    Matrix::from_csr(a.row_start.len() - 1, &a.row_start, &a.column, &a.value, 0).unwrap()
 }
 
 pub fn diagonal<T: Entry>(entries: impl IntoIterator<Item = T>) -> Csr<T> {

@@ -11,12 +11,12 @@ pub use formats::Index;
 
 use crate::accuracy::Rates;
 use crate::error::{Result, try_filled, try_with_capacity};
-use crate::kernels::{Isa, Sliced, Weights};
+use crate::kernels::{Isa, Sliced, Weights, mix};
 use crate::scalar::{Scalar, power_of_two_below};
 use discs::{Discs, Radii, radii};
 use pattern::{PURPOSE, Pattern};
 use std::fmt;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 use weighted::Roots;
 
 /// A square sparse matrix, copied into a layout made for SIMD.
@@ -42,6 +42,7 @@ pub struct Matrix<T: Scalar> {
     lopsided: Option<Lopsided<T>>,
     /// Those of the norm for which the discs and the balancing hold.
     weights: Option<Arc<Weights>>,
+    digest: OnceLock<u64>,
 }
 
 /// What a matrix keeps if it may need balancing.
@@ -56,8 +57,8 @@ struct Lopsided<T> {
 impl<T: Scalar> Matrix<T> {
     fn new(pattern: Pattern, value: &[T]) -> Result<Self> {
         let sliced = Sliced::new(&pattern.row_start, &pattern.column)?;
-        let mut matrix =
-            Self { pattern, sliced, discs: Discs::default(), lopsided: None, weights: None };
+        let (discs, digest) = (Discs::default(), OnceLock::new());
+        let mut matrix = Self { pattern, sliced, discs, lopsided: None, weights: None, digest };
         matrix.set_values(value)?;
         Ok(matrix)
     }
@@ -125,6 +126,22 @@ impl<T: Scalar> Matrix<T> {
             (own.least, own.scales) = (least, scales.map(Arc::new));
         }
         Ok(own.scales.clone())
+    }
+
+    /// Makes the products those of A as given.
+    pub(crate) fn unbalance(&mut self) -> Result<()> {
+        if self.lopsided.as_ref().is_none_or(|own| own.scales.is_none()) {
+            return Ok(());
+        }
+        self.adopt(&self.unbalanced_values()?, self.weights.clone())
+    }
+
+    /// Tells patterns apart.
+    pub(crate) fn pattern_digest(&self) -> u64 {
+        *self.digest.get_or_init(|| {
+            let indices = self.pattern.row_start.iter().chain(&self.pattern.column);
+            indices.fold(0, |state, &index| mix(state, index.into()))
+        })
     }
 
     /// What the entries tell of exp(s · time · A).

@@ -1,0 +1,149 @@
+//! The mass matrix and the ways to solve with M − γA, as a solver keeps them.
+
+use super::shifted::Kept;
+use super::{Method, Solver};
+use crate::error::{Error, Result};
+use crate::kernels::Weights;
+use crate::operator::{Factors, Mass, MassMatrix, Matrix, ShiftedSolve, Solves, Source, Stored};
+use crate::scalar::Scalar;
+
+pub(super) struct Systems<'a, T: Scalar> {
+    mass: Option<MassMatrix<'a, T>>,
+    solve: Option<Box<ShiftedSolve<'a, T>>>,
+    factors: Factors<T>,
+    factor_memory: u64,
+    /// The digest of the pattern of A that the factors are for.
+    pattern: u64,
+    kept: Kept,
+}
+
+impl<T: Scalar> Default for Systems<'_, T> {
+    fn default() -> Self {
+        let (factors, kept) = (Factors::default(), Kept::default());
+        Self { mass: None, solve: None, factors, factor_memory: 0, pattern: 0, kept }
+    }
+}
+
+impl<'a, T: Scalar> Systems<'a, T> {
+    pub(super) fn has_mass(&self) -> bool {
+        self.mass.is_some()
+    }
+
+    pub(super) fn has_stored_mass(&self) -> bool {
+        self.mass.as_ref().is_some_and(|mass| matches!(mass.source, Source::Stored(_)))
+    }
+
+    /// After a change in the values of A, or in the weights.
+    pub(super) fn outdate(&mut self) {
+        self.factors.outdate();
+    }
+
+    /// Ranks with different pasts have to agree on γ.
+    pub(super) fn forget_shift(&mut self) {
+        self.kept = Kept::default();
+    }
+
+    /// What a solve by this method may use. `a` is the stored matrix, if there is one.
+    pub(super) fn borrow<'s>(
+        &'s mut self,
+        method: Method,
+        a: Option<&'s Matrix<T>>,
+        weights: Option<&'s Weights>,
+    ) -> (Option<Mass<'s, T>>, Option<Solves<'s, T>>, &'s mut Kept) {
+        let mass = self.mass.as_mut().map(MassMatrix::borrow);
+        let limit = match (method, self.factor_memory) {
+            (Method::ShiftInvert, 0) => u64::MAX,
+            (_, limit) => limit,
+        };
+        let stored_mass = mass.as_ref().map_or(Some(None), |mass| mass.stored().map(Some));
+        let solves = match (&mut self.solve, a.zip(stored_mass)) {
+            _ if method == Method::Rt => None,
+            (Some(solve), _) => Some(Solves::Callback(&mut **solve)),
+            (None, Some((a, mass))) if limit > 0 => {
+                if std::mem::replace(&mut self.pattern, a.pattern_digest()) != self.pattern {
+                    self.factors = Factors::default();
+                }
+                let stored = Stored { a, mass, weights: weights.map(Weights::given) };
+                Some(Solves::Factors(&mut self.factors, stored, limit))
+            }
+            _ => None,
+        };
+        (mass, solves, &mut self.kept)
+    }
+
+    fn replace_mass(&mut self, mass: Option<MassMatrix<'a, T>>) {
+        let digest = |mass: &Option<MassMatrix<T>>| match mass.as_ref().map(|mass| &mass.source) {
+            Some(Source::Stored(matrix)) => Some(matrix.pattern_digest()),
+            _ => None,
+        };
+        if digest(&mass) != digest(&self.mass) {
+            self.factors = Factors::default();
+        }
+        self.mass = mass;
+        self.outdate();
+    }
+}
+
+impl<'a, T: Scalar> Solver<'a, T> {
+    /// Makes the problem M w' = A w + u, for the Hermitian and positive definite M whose product
+    /// `matvec(x, y)` sets y = M x. Tolerances then hold in the norm √(x*Mx), and weights are not
+    /// used. A solve refuses an M that turns out not to be such.
+    pub fn set_mass(
+        &mut self,
+        matvec: impl FnMut(&[T], &mut [T]) -> std::result::Result<(), i32> + 'a,
+    ) {
+        self.systems.replace_mass(Some(MassMatrix::from_callback(Box::new(matvec))));
+    }
+
+    /// As [`Self::set_mass`], for a stored M. After an error the solver is unchanged.
+    pub fn set_mass_matrix(&mut self, matrix: Matrix<T>) -> Result<()> {
+        if matrix.order() != self.order() {
+            let (own, n) = (matrix.order(), self.order());
+            return Err(Error::argument(format!("the mass matrix has the order {own}, but A {n}")));
+        }
+        self.refuse_ranks()?;
+        self.systems.replace_mass(Some(MassMatrix::from_matrix(matrix)?));
+        Ok(())
+    }
+
+    /// Makes M the identity again.
+    pub fn clear_mass(&mut self) {
+        self.systems.replace_mass(None);
+    }
+
+    /// Has `solve(gamma, b, x)` set x = (M − γA)⁻¹ b for shift-and-invert. x is zero on entry. γ
+    /// changes rarely, so that factors can be kept. The solve may be inexact: its error is measured,
+    /// and enters the error bound. An `Err` ends the solve, and its code appears in the message.
+    pub fn set_shifted_solve(
+        &mut self,
+        solve: impl FnMut(f64, &[T], &mut [T]) -> std::result::Result<(), i32> + 'a,
+    ) {
+        self.systems.solve = Some(Box::new(solve));
+        self.systems.factors = Factors::default();
+    }
+
+    /// Removes the shifted solve.
+    pub fn clear_shifted_solve(&mut self) {
+        self.systems.solve = None;
+    }
+
+    /// Fixes γ, which must have the sign of t. With 0, the default, it is about t/13, and is kept
+    /// while t stays within a factor of 3.
+    pub fn set_shift(&mut self, gamma: f64) -> Result<()> {
+        if !gamma.is_finite() {
+            return Err(Error::argument(format!("the shift gamma must be finite, but is {gamma}")));
+        }
+        self.settings.shift = gamma + 0.0;
+        self.systems.forget_shift();
+        Ok(())
+    }
+
+    /// Sets the bytes that [`Method::Auto`] may spend on factors of the stored matrices. The default
+    /// is 0. Any other number limits [`Method::ShiftInvert`] too. Factors beyond it are freed.
+    pub fn set_factor_memory(&mut self, bytes: u64) {
+        if self.systems.factors.bytes() > bytes {
+            self.systems.factors = Factors::default();
+        }
+        self.systems.factor_memory = bytes;
+    }
+}

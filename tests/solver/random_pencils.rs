@@ -1,0 +1,190 @@
+//! The random problems of [`crate::property`], with mass matrices and shifted solves.
+//!
+//! A model's ŵ' = L ŵ + û is posed for w = S⁻¹ ŵ, as M w' = A w + u with M = S*S and A = S* L S.
+//! The norm of w in M is then that of ŵ.
+
+use crate::banded::direct;
+use crate::model::{Kind, Random, cast, distance, norm};
+use crate::property::{Case, Family::*};
+use crate::support::matrix;
+use crate::tally::{self, Outcome};
+use phirt::{Complex64, Method, Solver, Status};
+use phirt_problems::{Csr, Entry};
+use std::cell::RefCell;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Solves {
+    None,
+    Direct,
+    /// With this relative error, along one vector or in every entry.
+    Inexact(f64, bool),
+    Factors,
+}
+
+#[derive(Debug)]
+struct Setting {
+    solves: Solves,
+    has_mass: bool,
+    is_stored: bool,
+}
+
+/// S: bidiagonal, with columns in different units. Its products with short numbers are exact.
+fn root(random: &mut Random, n: usize, is_complex: bool) -> Csr<Complex64> {
+    let (most, side) =
+        (random.pick(&[0.0, 2.0, 10.0]), Complex64::new(0.25, f64::from(is_complex) / 4.0));
+    let column = |j: usize| {
+        let unit = random.between(-most, most).round().exp2();
+        [(j, j, unit.into())].into_iter().chain((j > 0).then(|| (j - 1, j, side * unit)))
+    };
+    Csr::from_triplets(n, (0..n).flat_map(column))
+}
+
+fn times(a: &Csr<Complex64>, x: &[Complex64]) -> Vec<Complex64> {
+    let mut y = x.to_vec();
+    a.apply(x, &mut y);
+    y
+}
+
+/// The matrix of a product, times `scale`.
+fn assemble<T: Kind + Entry>(
+    n: usize,
+    scale: f64,
+    mut product: impl FnMut(&[Complex64]) -> Vec<Complex64>,
+) -> Csr<T> {
+    let column = |j: usize| {
+        let image = product(&Vec::from_iter((0..n).map(|i| f64::from(i == j).into())));
+        image.into_iter().enumerate().map(move |(i, a)| (i, j, T::cast(a * scale)))
+    };
+    Csr::from_triplets(n, (0..n).flat_map(column).filter(|entry| entry.2 != T::default()))
+}
+
+fn run<T: Kind + Entry>(
+    case: &Case,
+    setting: &Setting,
+    random: &mut Random,
+    is_complex: bool,
+) -> Outcome {
+    let (n, model) = (case.n, case.model(random, is_complex));
+    let identity = Csr::from_triplets(n, (0..n).map(|i| (i, i, Complex64::ONE)));
+    let s = if setting.has_mass { root(random, n, is_complex) } else { identity };
+    let adjoint = Csr::from_triplets(n, s.triplets().map(|(i, j, a)| (j, i, a.conj())));
+    let short = |x: &Complex64| Complex64::new((x.re as f32).into(), (x.im as f32).into());
+    let (v, u) = case.inputs(random, is_complex);
+    let units = s.triplets().filter(|(i, j, _)| i == j).map(|entry| entry.2.re);
+    let v: Vec<_> = v.iter().zip(units).map(|(x, unit)| short(x) / unit).collect();
+    let (start, u) = (times(&s, &v), u.iter().map(short).collect::<Vec<_>>());
+    let direction = case.direction(random, is_complex);
+    let exact: Vec<_> =
+        case.times.iter().map(|&t| model.solution(direction, t, &u, &start)).collect();
+    let norms = || exact.iter().map(|w| norm(w.iter().copied()));
+    let (rtol, atol) = match case.is_absolute {
+        true => (0.0, case.rtol * norms().fold(1e-30, f64::max)),
+        false => (case.rtol, 0.0),
+    };
+
+    let (unit_time, unit) =
+        (random.pick(&[1.0, 1.0, -1.0]) * 2f64.powi(case.scales[0]), 2f64.powi(case.scales[1]));
+    let mut product = model.callback(1.0);
+    let a = assemble::<T>(n, 1.0 / unit_time, |x| {
+        let mut y = x.to_vec();
+        product(&times(&s, x), &mut y).map(|()| times(&adjoint, &y)).unwrap()
+    });
+    let mass = setting.has_mass.then(|| assemble::<T>(n, 1.0, |x| times(&adjoint, &times(&s, x))));
+    let shifts = RefCell::default();
+    let mut solver = match setting.is_stored {
+        true => Solver::from_matrix(matrix(&a)).unwrap(),
+        false => Solver::new(n, a.callback()).unwrap(),
+    };
+    match &mass {
+        Some(mass) if setting.is_stored => solver.set_mass_matrix(matrix(mass)).unwrap(),
+        Some(mass) => solver.set_mass(mass.callback()),
+        None => (),
+    }
+    let (mut solve, mut noise) = (direct(&a, mass.as_ref(), &shifts), Random::new(n as u64));
+    match setting.solves {
+        Solves::None => (),
+        Solves::Direct => solver.set_shifted_solve(solve),
+        Solves::Factors => solver.set_factor_memory(1 << 30),
+        Solves::Inexact(error, is_aligned) => solver.set_shifted_solve(move |gamma, b, x| {
+            solve(gamma, b, x)?;
+            let (first, common) = (x[0], noise.between(-1.0, 1.0));
+            let factor = if is_aligned { common } else { noise.between(-1.0, 1.0) };
+            x.iter_mut()
+                .for_each(|x| *x += if is_aligned { first } else { *x } * T::from(error * factor));
+            Ok(())
+        }),
+    }
+    solver.set_tolerances(rtol, atol * unit).unwrap();
+    solver.set_krylov_dim(case.m).unwrap();
+    solver.set_method(case.method);
+    solver.set_max_products(20_000).unwrap();
+    let scaled =
+        |(j, u)| cast::<T>(&times(&adjoint, u), (0..=j).fold(unit, |scale, _| scale / unit_time));
+    let loads: Vec<T> = u.chunks(n).enumerate().flat_map(scaled).collect();
+    let at: Vec<f64> = case.times.iter().map(|t| t * unit_time).collect();
+    let mut w = vec![T::default(); n * at.len()];
+    let outcome =
+        solver.solve_along(T::cast(direction), &at, &loads, Some(&cast(&v, unit)), &mut w);
+    let status = outcome.as_ref().map_or_else(|error| error.status(), |_| Status::Success);
+
+    let errors = w.chunks(n).zip(&exact).map(|(w, exact)| {
+        distance(&times(&s, &w.iter().map(|w| w.lift()).collect::<Vec<_>>()), &cast(exact, unit))
+    });
+    let errors: Vec<_> = errors.collect();
+    let tolerances =
+        norms().map(|norm| (unit * atol.max(rtol * norm).max(1e-290)).max(f64::MIN_POSITIVE));
+    let misses = errors.iter().zip(tolerances).map(|(error, tolerance)| error / tolerance);
+    let miss = misses.fold(0.0, |worst, miss| if miss <= worst { worst } else { miss });
+    // Assembling A has rounded its entries.
+    let (report, largest) = (solver.report(), norms().fold(norm(start), f64::max));
+    let rounded = (8.0 * f64::EPSILON * case.size * largest + 1e-290) * unit + f64::MIN_POSITIVE;
+    let is_bound = report.is_estimate
+        || report.outputs < at.len()
+        || errors[at.len() - 1] <= report.error_bound + rounded;
+
+    let is_parabolic =
+        matches!(case.family, Symmetric | Singular | NearlySymmetric | Convection | Markov);
+    let is_served = match case.method {
+        Method::ShiftInvert => is_parabolic && direction.re > 0.9,
+        _ => is_parabolic || matches!(case.family, Skew | Normal),
+    };
+    let is_ordinary = is_served
+        && !matches!(setting.solves, Solves::Inexact(error, _) if error > 1e-8 * case.rtol)
+        && (case.size <= 1e3 || case.method == Method::ShiftInvert)
+        && norms().all(|size| size > 1e-2 * largest)
+        && case.m >= 5
+        && case.rtol >= 1e-8_f64.max(1e-11 * case.size);
+    Outcome {
+        family: format!("{:?} {:?}", case.method, case.family),
+        status,
+        miss,
+        is_ordinary,
+        flaw: (!is_bound).then_some("false bound"),
+        description: format!("{case:?}, {setting:?}, {direction}, {outcome:?}, {report:?}"),
+    }
+}
+
+#[test]
+fn success_means_that_the_tolerance_was_met_in_the_norm_of_m() {
+    tally::check(1000, &[], |random| {
+        let inexact = Solves::Inexact(random.decades(-14.0, -2.0), random.chance(0.5));
+        let own = if cfg!(feature = "faer") { Solves::Factors } else { Solves::Direct };
+        let solves =
+            random.pick(&[Solves::None, Solves::Direct, Solves::Direct, inexact, own, own]);
+        let has_mass = solves == Solves::None || random.chance(0.5);
+        let setting = Setting {
+            solves,
+            has_mass,
+            is_stored: solves == Solves::Factors || random.chance(0.3),
+        };
+        let mut case = Case::new(random);
+        if solves != Solves::None && random.chance(0.75) {
+            case.method = Method::ShiftInvert;
+            case.size *= random.pick(&[1.0, 1.0, 100.0, 1e4]);
+        }
+        match random.chance(0.3) {
+            true => run::<Complex64>(&case, &setting, random, true),
+            false => run::<f64>(&case, &setting, random, false),
+        }
+    });
+}
