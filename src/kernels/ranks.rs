@@ -34,12 +34,14 @@ pub(crate) struct Ranks<'a> {
     reduction: Option<&'a mut Reduction<'a>>,
     message: Vec<f64>,
     pub count: u64,
+    /// Whether a callback has run since the latest sum.
+    has_called: bool,
 }
 
 impl<'a> Ranks<'a> {
     pub(crate) fn new(reduction: Option<&'a mut Reduction<'a>>) -> Self {
         let len = if reduction.is_some() { OPENING_LEN + FAILURES.len() } else { 0 };
-        Self { reduction, message: vec![0.0; len], count: 0 }
+        Self { reduction, message: vec![0.0; len], count: 0, has_called: false }
     }
 
     /// Whether the vectors are slices of longer ones. To be asked before any failure.
@@ -70,7 +72,17 @@ impl<'a> Ranks<'a> {
         Ok(())
     }
 
+    /// A callback may wait for all ranks, so none may enter it unless all have passed the one before.
+    pub(crate) fn before_callback(&mut self) -> Result<()> {
+        if self.has_called {
+            self.sum(&mut [0.0])?;
+        }
+        self.has_called = true;
+        Ok(())
+    }
+
     pub(crate) fn sum(&mut self, values: &mut [f64]) -> Result<()> {
+        self.has_called = false;
         if self.reduction.is_none() {
             self.count += 1;
             return Ok(());

@@ -73,17 +73,18 @@ impl<'p, 'a, T: Scalar> Inverse<'p, 'a, T> {
 
     fn solve(&mut self, b: Id, x: Id) -> Result<()> {
         self.solves += 1;
-        let table = &mut self.pencil.a.arrays.table;
-        table.assign(x, &[]);
-        let (b, x) = table.pair(b, x);
+        let (arrays, gamma, solves) = (&mut self.pencil.a.arrays, self.gamma, self.solves);
         match &mut self.by {
-            Solves::Factors(factors, ..) => factors.solve(b, x),
-            Solves::Callback(solve) => solve(self.gamma, b, x).map_err(|code| {
-                let message = format!("the shifted solve returned {code} at solve {}", self.solves);
-                Error::new(Status::CallbackFailed, message)
-            })?,
+            Solves::Factors(factors, ..) => {
+                let (b, x) = arrays.table.pair(b, x);
+                factors.solve(b, x);
+                Ok(())
+            }
+            Solves::Callback(solve) => {
+                let failure = |code| format!("the shifted solve returned {code} at solve {solves}");
+                arrays.call([b, x], |b, x| solve(gamma, b, x), failure)
+            }
         }
-        Ok(())
     }
 
     /// How far `image` is from what [`Self::apply_loaded`] should give for `source` and `load`, all

@@ -66,9 +66,8 @@ impl<'a, T: Scalar> Mass<'a, T> {
 
     /// x = M q
     pub(super) fn apply(&mut self, arrays: &mut Arrays<T>, q: Id, x: Id) -> Result<()> {
-        self.product.apply(&mut arrays.table, q, x).map_err(|code| {
-            Error::new(Status::CallbackFailed, format!("the mass matrix's matvec returned {code}"))
-        })
+        self.product
+            .apply(arrays, [q, x], |code| format!("the mass matrix's matvec returned {code}"))
     }
 
     /// Multiplies each entry of x by a function of its entry of D.

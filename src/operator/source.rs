@@ -3,7 +3,6 @@
 use super::{Matrix, Operator};
 use crate::accuracy::Rates;
 use crate::error::{Error, Result, Status};
-use crate::kernels::Table;
 use crate::scalar::Scalar;
 use crate::vectors::{Arrays, Id, Measure, Vectors};
 
@@ -40,27 +39,19 @@ impl<'a, T: Scalar> Product<'a, T> {
         if let Self::Stored(matrix) = *self { Some(matrix) } else { None }
     }
 
-    /// Sets x to the product with q. `Err` carries a callback's code.
+    /// Sets x to the product with q. `failure` makes the message for a callback's code.
     pub(super) fn apply(
         &mut self,
-        table: &mut Table<T>,
-        q: Id,
-        x: Id,
-    ) -> std::result::Result<(), i32> {
+        arrays: &mut Arrays<T>,
+        [q, x]: [Id; 2],
+        failure: impl FnOnce(i32) -> String,
+    ) -> Result<()> {
         match self {
-            Self::Callback(matvec) => {
-                // Callbacks add into y, or leave out its boundary entries.
-                table.assign(x, &[]);
-                let (q, x) = table.pair(q, x);
-                matvec(q, x)
-            }
+            Self::Callback(matvec) => arrays.call([q, x], &mut **matvec, failure),
             Self::Stored(matrix) => {
                 let fill = |isa, first, q: &[T], x: &mut [T]| matrix.apply_rows(isa, first, q, x);
-                table.measure(
-                    Measure { x, scale: 1.0, q, window: &[] },
-                    Some(&fill),
-                    &mut Vec::new(),
-                );
+                let what = Measure { x, scale: 1.0, q, window: &[] };
+                arrays.table.measure(what, Some(&fill), &mut Vec::new());
                 Ok(())
             }
         }
@@ -84,10 +75,8 @@ impl<T: Scalar> Operator<T> for OnArrays<'_, T> {
 
     fn apply(&mut self, q: Id, x: Id) -> Result<()> {
         self.products += 1;
-        self.product.apply(&mut self.arrays.table, q, x).map_err(|code| {
-            let message = format!("matvec returned {code} at product {}", self.products);
-            Error::new(Status::CallbackFailed, message)
-        })
+        let failure = |code| format!("matvec returned {code} at product {}", self.products);
+        self.product.apply(&mut self.arrays, [q, x], failure)
     }
 
     fn multiply(&mut self, what: Measure, sums: &mut Vec<T>) -> Result<()> {

@@ -1,7 +1,7 @@
 //! Vectors that are arrays, or slices of them on each rank, served by our kernels.
 
 use super::Vectors;
-use crate::error::Result;
+use crate::error::{Error, Result, Status};
 use crate::kernels::{
     Combination, Id, Measure, Ranks, SKETCH_LEN, Table, digest, randomise, sketch,
 };
@@ -14,6 +14,22 @@ pub(crate) struct Arrays<'a, T> {
     pub order: u64,
     /// For this rank's slice of a random vector.
     pub seed: u64,
+}
+
+impl<T: Scalar> Arrays<'_, T> {
+    /// Has a callback set x from q. `failure` makes the message for its code.
+    pub(crate) fn call(
+        &mut self,
+        [q, x]: [Id; 2],
+        callback: impl FnOnce(&[T], &mut [T]) -> std::result::Result<(), i32>,
+        failure: impl FnOnce(i32) -> String,
+    ) -> Result<()> {
+        self.ranks.before_callback()?;
+        // Callbacks add into x, or leave out its boundary entries.
+        self.table.assign(x, &[]);
+        let (q, x) = self.table.pair(q, x);
+        callback(q, x).map_err(|code| Error::new(Status::CallbackFailed, failure(code)))
+    }
 }
 
 impl<T: Scalar> Vectors<T> for Arrays<'_, T> {
