@@ -14,6 +14,7 @@ from pathlib import Path
 import applications
 import calls
 import comparison
+import factors
 import machine
 import sizes
 from bench import Bench
@@ -25,6 +26,8 @@ SECTIONS: dict[str, Callable[[Bench], None]] = {
     "small": calls.small,
     "peers": comparison.peers,
     "packet": comparison.packet,
+    "elements": factors.elements,
+    "factors": factors.factors,
     "stored": machine.stored,
     "product": machine.product,
     "kernels": machine.kernels,

@@ -1,13 +1,15 @@
-//! With the feature `slepc`, compiles benches/slepc.c and links what it calls.
+//! With the features `slepc` and `sundials`, compiles their C in benches/ and links what it calls.
 
 fn main() {
     println!("cargo::rerun-if-changed=build.rs");
     #[cfg(feature = "slepc")]
-    compile_peer();
+    compile_slepc();
+    #[cfg(feature = "sundials")]
+    compile_sundials();
 }
 
 #[cfg(feature = "slepc")]
-fn compile_peer() {
+fn compile_slepc() {
     const SOURCE: &str = "../slepc.c";
     const PACKAGES: [&str; 2] = ["slepc", "mpi"];
     let find = |package, links| {
@@ -23,6 +25,17 @@ fn compile_peer() {
     // The linker needs the libraries after their caller.
     for package in PACKAGES {
         find(package, true);
+    }
+    println!("cargo::rerun-if-changed={SOURCE}");
+}
+
+/// Debian's SUNDIALS and SuiteSparse have no files for pkg-config.
+#[cfg(feature = "sundials")]
+fn compile_sundials() {
+    const SOURCE: &str = "../sundials.c";
+    cc::Build::new().flag("-isystem/usr/include/suitesparse").file(SOURCE).compile("sundials_peer");
+    for part in ["arkode", "ida", "sunlinsolklu", "sunmatrixsparse", "nvecserial"] {
+        println!("cargo::rustc-link-lib=sundials_{part}");
     }
     println!("cargo::rerun-if-changed={SOURCE}");
 }

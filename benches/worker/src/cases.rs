@@ -2,14 +2,16 @@
 
 use crate::Result;
 use phirt::Complex64;
-use phirt_problems::{Problem, Source, heat, packet, read_matrix_market, supg, tiny, wall};
+use phirt_problems::{Csr, Problem, Source, heat, packet, read_matrix_market, supg, tiny, wall};
 use phirt_problems::{
-    absorber, cooling, cylinder, enzyme, held, heston, membrane, stretched, toggle,
+    absorber, cooling, cylinder, elements, enzyme, held, heston, membrane, stretched, toggle,
 };
 
 pub enum Case {
     Real(Problem<f64>),
     Complex(Problem<Complex64>),
+    /// With its mass matrix.
+    Elements(Problem<f64>, Csr<f64>),
 }
 
 pub fn generate(name: &str) -> Result<Case> {
@@ -36,6 +38,10 @@ pub fn generate(name: &str) -> Result<Case> {
         ["membrane", side] => Case::Real(membrane(side.parse()?)),
         ["absorber", side] => Case::Complex(absorber(side.parse()?)),
         ["cooling", side] => Case::Real(cooling(side.parse()?)),
+        ["elements", side] => {
+            let (problem, mass) = elements(side.parse()?);
+            Case::Elements(problem, mass)
+        }
         _ => return Err(format!("there is no problem {name}").into()),
     })
 }

@@ -6,6 +6,7 @@ mod arguments;
 mod cases;
 mod clock;
 mod peers;
+mod pencil;
 mod product;
 mod requests;
 mod solve;
@@ -39,6 +40,7 @@ fn main() -> Result<()> {
     match cases::generate(&arguments.get::<String>("problem")?)? {
         Case::Real(problem) => measure_real(&arguments, &problem),
         Case::Complex(problem) => measure(&arguments, &problem),
+        Case::Elements(problem, mass) => pencil::measure(&arguments, &problem, &mass),
     }
 }
 

@@ -38,8 +38,12 @@ pub fn save<T: Value>(arguments: &Arguments, w: &[T]) -> Result<()> {
     Ok(fs::write(arguments.get::<String>("save")?, cast_slice(w))?)
 }
 
+pub fn matrix<T: Value>(a: &Csr<T>) -> Result<Matrix<T>> {
+    Ok(Matrix::from_csr(a.order(), &a.row_start, &a.column, &a.value, 0)?)
+}
+
 pub fn stored<'a, T: Value>(a: &Csr<T>) -> Result<Solver<'a, T>> {
-    Ok(Solver::from_matrix(Matrix::from_csr(a.order(), &a.row_start, &a.column, &a.value, 0)?)?)
+    Ok(Solver::from_matrix(matrix(a)?)?)
 }
 
 pub fn measure<T: Value>(arguments: &Arguments, problem: &Problem<T>) -> Result<()> {
@@ -66,8 +70,9 @@ pub fn measure<T: Value>(arguments: &Arguments, problem: &Problem<T>) -> Result<
     };
     time(arguments, &callback, &mut w, &mut solve)?;
 
-    let Report { products, reductions, .. } = solver.report();
+    let Report { products, reductions, solves, factorisations, .. } = solver.report();
     println!("n {}\nstatus {status}\nproducts {products}\nreductions {reductions}", w.len());
+    println!("solves {solves}\nfactorisations {factorisations}");
     println!("vectors {}", (peak_memory()? - memory_before) / size_of_val(&*w) as f64);
     Ok(())
 }
@@ -88,6 +93,7 @@ fn create<'a, T: Value>(arguments: &Arguments, callback: &'a Callback<T>) -> Res
         other => return Err(format!("there is no solver {other} for this problem").into()),
     });
     solver.set_tolerances(arguments.get("tolerance")?, 0.0)?;
+    solver.set_factor_memory(arguments.get_or("factor_memory", 0)?);
     solver.set_threads(arguments.get_or("threads", 1)?)?;
     Ok(solver)
 }

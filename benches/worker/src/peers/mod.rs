@@ -3,11 +3,14 @@
 mod dgphiv;
 #[cfg(feature = "slepc")]
 mod slepc;
+#[cfg(feature = "sundials")]
+mod sundials;
 
 use crate::Result;
 use crate::arguments::Arguments;
 use crate::clock::Callback;
-use phirt_problems::Problem;
+use crate::pencil::Timed;
+use phirt_problems::{Csr, Problem};
 use std::ffi::c_void;
 use std::slice;
 
@@ -21,6 +24,20 @@ pub fn measure(arguments: &Arguments, problem: &Problem<f64>) -> Result<()> {
         "matmult" => slepc::matmult(arguments, &problem.a),
         #[cfg(feature = "slepc")]
         name @ ("krylov" | "expokit") => slepc::measure(arguments, problem, name == "expokit"),
+        other => Err(format!("this build has no peer {other}").into()),
+    }
+}
+
+#[cfg_attr(not(feature = "sundials"), allow(unused_variables))]
+pub fn measure_with_mass(
+    arguments: &Arguments,
+    problem: &Problem<f64>,
+    mass: &Csr<f64>,
+    w: &mut [f64],
+) -> Result<Timed> {
+    match arguments.get::<String>("solver")?.as_str() {
+        #[cfg(feature = "sundials")]
+        name @ ("ida" | "arkode") => sundials::measure(arguments, problem, mass, w, name == "ida"),
         other => Err(format!("this build has no peer {other}").into()),
     }
 }
