@@ -86,7 +86,7 @@ impl<'a, T: Scalar> Memory<'a, T> {
 
 /// A loop over thirty vectors at once misses the TLB on small pages.
 #[cfg(target_os = "linux")]
-fn advise_huge_pages<T>(memory: &mut [MaybeUninit<T>]) {
+pub(super) fn advise_huge_pages<T>(memory: &mut [MaybeUninit<T>]) {
     const HUGE_PAGE: usize = 2 << 20;
     let start = memory.as_mut_ptr().cast::<u8>();
     let gap = start.addr().wrapping_neg() % HUGE_PAGE;
@@ -98,4 +98,4 @@ fn advise_huge_pages<T>(memory: &mut [MaybeUninit<T>]) {
 }
 
 #[cfg(not(target_os = "linux"))]
-fn advise_huge_pages<T>(_: &mut [MaybeUninit<T>]) {}
+pub(super) fn advise_huge_pages<T>(_: &mut [MaybeUninit<T>]) {}

@@ -29,6 +29,8 @@ pub(crate) use ranks::{Ranks, Reduction};
 pub(crate) use simd::Isa;
 pub(crate) use sketch::{SKETCH_LEN, digest, mix, randomise, sketch};
 pub(crate) use sparse::Sliced;
+#[cfg(feature = "faer")]
+pub(crate) use sparse::panels::{Panel, empty_factor};
 pub(crate) use table::{Id, Table};
 pub(crate) use team::Team;
 pub(crate) use weights::{Weights, weighted_norm};

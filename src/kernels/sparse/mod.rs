@@ -14,6 +14,8 @@
 //! Slices whose diagonal terms are then the same are twins, and share their loads of the blocks.
 
 mod layout;
+#[cfg(feature = "faer")]
+pub(super) mod panels;
 mod product;
 #[cfg(test)]
 mod tests;

@@ -2,15 +2,15 @@
 
 use super::graph::Graph;
 use super::memory::{Budget, bytes, check_count, filled, refusal, workspace};
-use super::ordering::{Ordering, Side, Triangle};
+use super::ordering::{Ordering, Triangle};
 use crate::error::Result;
+use crate::kernels::Panel;
 use faer::dyn_stack::{MemStack, StackReq};
 use faer::sparse::linalg::SymbolicSupernodalParams;
 use faer::sparse::linalg::cholesky::{simplicial, supernodal};
-use std::ops::Range;
 
-/// Dense products repay their set-up from this many multiplications for each entry of the factor.
-const SUPERNODAL: f64 = 20.0;
+/// Wider panels repay their zeros from this many multiplications for each entry of the factor.
+const SUPERNODAL: f64 = 3.0;
 /// Panels merge up to each width if the share of zeros stays below that beside it. faer's own
 /// figures allow more, which suits one solve to a factorisation, but every solve reads the zeros.
 const MERGING: [(usize, f64); 4] = [(4, 0.5), (16, 0.25), (48, 0.1), (usize::MAX, 0.05)];
@@ -29,14 +29,6 @@ pub(super) struct Analysis {
     bytes: u64,
 }
 
-/// Its values go by columns: a square on the diagonal, and under it the rows `below`.
-pub(super) struct Panel<'a> {
-    pub first: usize,
-    pub width: usize,
-    pub below: &'a [u32],
-    offset: usize,
-}
-
 impl Analysis {
     pub(super) fn new(graph: &Graph, ordering: &Ordering, budget: Budget) -> Result<Self> {
         let (n, size) = (graph.order(), ordering.size);
@@ -45,7 +37,7 @@ impl Analysis {
         // shorter. faer's other arrays have at most n entries.
         let peak = Triangle::bytes(graph) + bytes::<u32>(size.fill as usize + 16 * (n + 1));
         budget.check(peak)?;
-        let upper = ordering.triangle(graph, Side::Upper)?;
+        let upper = ordering.upper_triangle(graph)?;
         let upper = upper.for_faer();
         let mut memory = workspace(StackReq::any_of(&[
             simplicial::prefactorize_symbolic_cholesky_scratch::<u32>(n, graph.len()),
@@ -90,7 +82,7 @@ impl Analysis {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn panels(&self) -> impl DoubleEndedIterator<Item = Panel<'_>> {
         let count = match &self.structure {
             Structure::Simplicial(own) => own.nrows(),
@@ -99,18 +91,8 @@ impl Analysis {
         (0..count).map(|index| self.panel(index))
     }
 
-    #[inline]
-    pub(super) fn panel_of(&self, column: usize) -> Panel<'_> {
-        self.panel(match &self.structure {
-            Structure::Simplicial(_) => column,
-            Structure::Supernodal(own) => {
-                own.supernode_end().partition_point(|&end| end as usize <= column)
-            }
-        })
-    }
-
     #[inline(always)]
-    fn panel(&self, index: usize) -> Panel<'_> {
+    pub(super) fn panel(&self, index: usize) -> Panel<'_> {
         match &self.structure {
             Structure::Simplicial(own) => {
                 let [offset, end] = [index, index + 1].map(|j| own.col_ptr()[j] as usize);
@@ -127,41 +109,5 @@ impl Analysis {
 
     pub(super) fn bytes(&self) -> u64 {
         self.bytes
-    }
-}
-
-impl Panel<'_> {
-    #[inline]
-    pub(super) fn height(&self) -> usize {
-        self.width + self.below.len()
-    }
-
-    #[inline]
-    pub(super) fn columns(&self) -> Range<usize> {
-        self.first..self.first + self.width
-    }
-
-    /// Where its values are in a factor.
-    #[inline]
-    pub(super) fn values(&self) -> Range<usize> {
-        self.offset..self.offset + self.width * self.height()
-    }
-
-    /// Each column, with the place of its diagonal entry in a factor.
-    pub(super) fn diagonal(&self) -> impl Iterator<Item = (usize, usize)> + use<> {
-        self.columns().zip((self.offset..).step_by(self.height() + 1))
-    }
-
-    /// Which of its rows this row of the matrix is. None before `from` is searched.
-    #[inline]
-    pub(super) fn find(&self, row: usize, from: usize) -> usize {
-        if row < self.first + self.width {
-            return row - self.first;
-        }
-        let from = from.max(self.width);
-        match &self.below[from - self.width..] {
-            [next, ..] if *next as usize == row => from,
-            rest => from + rest.partition_point(|&other| (other as usize) < row),
-        }
     }
 }

@@ -6,17 +6,17 @@ use crate::scalar::Scalar;
 
 // For each unknown.
 const SHORT_STEP: f64 = 2.5;
-const LONG_STEP: f64 = 6.0;
+const LONG_STEP: f64 = 4.0;
 const ARNOLDI_STEP: f64 = 15.0;
 const CG_STEP: f64 = 2.5;
-const SOLVE_ROW: f64 = 15.0;
+const SOLVE_ROW: f64 = 10.0;
 const FACTOR_ROW: f64 = 100.0;
 // For each entry of the matrices.
 const PRODUCT_ENTRY: f64 = 0.4;
 const ORDERING_ENTRY: f64 = 70.0;
 const READING_ENTRY: f64 = 15.0;
 // For each entry of Cholesky's factor.
-const SOLVE_FILL: f64 = 2.0;
+const SOLVE_FILL: f64 = 1.7;
 const ANALYSIS_FILL: f64 = 5.0;
 const FACTOR_FILL: f64 = 15.0;
 /// For each of its multiplications, which are mostly in dense products.

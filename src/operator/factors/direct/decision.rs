@@ -3,13 +3,14 @@
 
 use super::cost::{Model, Size};
 use super::levels::Levels;
-use super::memory::bytes;
+use super::memory::{Budget, bytes, filled};
 use super::numeric::Numeric;
 use super::pencil::Pencil;
-use super::survey::Survey;
-use super::symmetry::Symmetry;
+use super::survey::{Survey, WALL};
 use super::{Factored, Factors, Stored, made, once};
 use crate::error::Result;
+use crate::kernels::Isa;
+use crate::operator::Matrix;
 use crate::scalar::Scalar;
 
 /// The predicted gain that is asked for, since the model is good only to a factor near this.
@@ -22,11 +23,42 @@ const SOLVES_FOR_A_RADIAN: f64 = 1.0;
 const WIDEST_PHASE: f64 = 12.0;
 /// Up to this spread, A counts as Hermitian in the norm, and gets the short recurrence.
 const NO_SPREAD: f64 = 1.0 + 1e-8;
+/// So may an A with no more phase than this.
+const NEARLY_HERMITIAN: f64 = 2.0;
 /// Beyond this spread, a real spectrum says little: A is convection, and is judged as such.
 const MILD_SPREAD: f64 = 1e4;
 /// The polynomial method takes no more steps once the solution is steady. That is after this share
 /// of the time in which diffusion passes through all levels of the graph.
 const STEADY: f64 = 0.25;
+/// A region is drained through its walls in the time for this many levels to each cell from them.
+const DRAINING: f64 = 8.0;
+/// After a decay by exp(−12) little is left to resolve.
+const DECAYED: f64 = 12.0;
+
+struct Question<'a, T: Scalar> {
+    stored: Stored<'a, T>,
+    time: T,
+    gamma: f64,
+    solves: f64,
+    limit: u64,
+    model: Model,
+}
+
+impl<T: Scalar> Question<'_, T> {
+    /// The phase that the solves must resolve. None if modes may grow or turn too fast for them.
+    fn phase(&self, survey: &Survey<T>, spread: Option<f64>) -> Option<f64> {
+        let spread = spread.filter(|_| self.time.im() == 0.0);
+        let may_grow = match spread {
+            // Cholesky's method will tell, unless the diagonal already shows that it must fail.
+            Some(_) => survey.growth * (self.gamma / self.time.re()).abs() >= 1.0,
+            None => {
+                self.stored.mass.is_none() && self.stored.a.rates(self.time).least > MILD_GROWTH
+            }
+        };
+        let phase = if spread.is_some_and(|own| own <= MILD_SPREAD) { 0.0 } else { survey.phase };
+        (!may_grow && phase <= WIDEST_PHASE).then_some(phase)
+    }
+}
 
 impl<T: Scalar> Factors<T> {
     /// Whether the factors for γ and about `solves` solves fit in `limit` bytes, and are predicted
@@ -39,62 +71,38 @@ impl<T: Scalar> Factors<T> {
         solves: f64,
         limit: u64,
     ) -> bool {
-        self.weigh(stored, time, gamma, solves, limit).unwrap_or(false)
+        let question = Question { stored, time, gamma, solves, limit, model: Model::new(stored) };
+        // An error means that something does not fit.
+        self.weigh(question).unwrap_or(false)
     }
 
-    /// An error means that something does not fit.
-    fn weigh(
-        &mut self,
-        stored: Stored<T>,
-        time: T,
-        gamma: f64,
-        mut solves: f64,
-        limit: u64,
-    ) -> Result<bool> {
+    fn weigh(&mut self, mut question: Question<T>) -> Result<bool> {
+        let Question { stored, time, gamma, limit, .. } = question;
         let outcome = self.outcome_for(gamma);
         if matches!(outcome, Some(Factored::Singular | Factored::Indefinite)) {
             return Ok(false);
         }
-        let model = Model::new(stored);
-        let least = model.least_size();
-        self.budget(limit).check(0)?;
-        let cheapest = self.cost(&model, least, true, gamma, solves);
-        if !gains(model.polynomial(stiffness_bound(stored, time), false), cheapest) {
-            return Ok(false);
-        }
+        let Some(levels) = self.screen(&question)? else { return Ok(false) };
 
         let survey = self.survey(stored, time, limit)?;
-        let spread = match made(&self.symmetry) {
-            Symmetry::Hermitian { spread, .. } => Some(*spread),
-            Symmetry::General => None,
-        };
-        let may_grow = match spread {
-            // Cholesky's method will tell, unless the diagonal already shows that it must fail.
-            Some(_) if time.im() == 0.0 => survey.growth * (gamma / time.re()).abs() >= 1.0,
-            _ => stored.mass.is_none() && stored.a.rates(time).least > MILD_GROWTH,
-        };
-        let is_diffusion = time.im() == 0.0 && spread.is_some_and(|spread| spread <= MILD_SPREAD);
-        let phase = if is_diffusion { 0.0 } else { survey.phase };
-        if may_grow || phase > WIDEST_PHASE {
-            return Ok(false);
-        }
-        solves += SOLVES_FOR_A_RADIAN * phase;
-
-        let budget = self.budget(limit);
-        let levels = *once(&mut self.levels, || Levels::new(made(&self.graph), budget))?;
-        let stiffness = survey.stiffness * unsteady_share(stored, time, &survey, &levels);
-        let polynomial = model.polynomial(stiffness, spread.is_some_and(|own| own <= NO_SPREAD));
-        let is_cholesky = spread.is_some();
+        let spread = made(&self.symmetry).spread();
+        let Some(phase) = question.phase(&survey, spread) else { return Ok(false) };
+        question.solves += SOLVES_FOR_A_RADIAN * phase;
+        let is_short =
+            spread.is_some_and(|own| own <= NO_SPREAD) || survey.phase <= NEARLY_HERMITIAN;
+        let stiffness = survey.stiffness * unsteady_share(&survey, &levels);
+        let (polynomial, is_cholesky) =
+            (question.model.polynomial(stiffness, is_short), spread.is_some());
         if self.ordering.is_none() {
-            if !gains(polynomial, self.cost(&model, levels.size, is_cholesky, gamma, solves)) {
+            if !self.gains(&question, polynomial, levels.size, is_cholesky) {
                 return Ok(false);
             }
             // The forecast may be twice too high.
-            budget.check(bytes::<T>(levels.size.fill as usize / 2))?;
+            self.budget(limit).check(bytes::<T>(levels.size.fill as usize / 2))?;
         }
 
         let size = self.ordering(stored, limit)?.size;
-        if !gains(polynomial, self.cost(&model, size, is_cholesky, gamma, solves)) {
+        if !self.gains(&question, polynomial, size, is_cholesky) {
             return Ok(false);
         }
         if outcome.is_none() {
@@ -103,15 +111,47 @@ impl<T: Scalar> Factors<T> {
         Ok(true)
     }
 
-    /// Of what is still to be done.
-    fn cost(&self, model: &Model, size: Size, is_cholesky: bool, gamma: f64, solves: f64) -> f64 {
+    /// The tests that need no survey, and assume the best for factors. None if one of them fails.
+    fn screen(&mut self, question: &Question<T>) -> Result<Option<Levels>> {
+        let Question { stored, time, limit, ref model, .. } = *question;
+        let could_gain = |factors: &Self, stiffness: f64, size: Size| {
+            factors.gains(question, model.polynomial(stiffness, false), size, true)
+        };
+        self.budget(limit).check(0)?;
+        let mut stiffness = stiffness_bound(stored, time);
+        if !could_gain(self, stiffness, model.least_size()) {
+            return Ok(None);
+        }
+        if stored.mass.is_none() && self.survey.is_none() {
+            stiffness = stiffness.min(drained(stored.a, time, stiffness, self.budget(limit))?);
+            if !could_gain(self, stiffness, model.least_size()) {
+                return Ok(None);
+            }
+        }
+        self.graph(stored, limit)?;
+        let budget = self.budget(limit);
+        let levels = *once(&mut self.levels, || Levels::new(made(&self.graph), budget))?;
+        let size = self.ordering.as_ref().map_or(levels.size, |ordering| ordering.size);
+        Ok(could_gain(self, stiffness, size).then_some(levels))
+    }
+
+    /// Only what is still to be done counts. False if a cost is not a number.
+    fn gains(
+        &self,
+        question: &Question<T>,
+        polynomial: f64,
+        size: Size,
+        is_cholesky: bool,
+    ) -> bool {
+        let model = &question.model;
         let stages = [
             (self.ordering.is_none(), model.ordering()),
             (self.analysis.is_none(), model.analysis(size)),
-            (self.outcome_for(gamma).is_none(), model.factoring(size, is_cholesky)),
-            (true, solves * model.solve(size)),
+            (self.outcome_for(question.gamma).is_none(), model.factoring(size, is_cholesky)),
+            (true, question.solves * model.solve(size)),
         ];
-        stages.into_iter().filter(|stage| stage.0).map(|stage| stage.1).sum()
+        let cost: f64 = stages.into_iter().filter(|stage| stage.0).map(|stage| stage.1).sum();
+        polynomial > MARGIN * cost
     }
 
     fn survey(&mut self, stored: Stored<T>, time: T, limit: u64) -> Result<Survey<T>> {
@@ -129,15 +169,10 @@ impl<T: Scalar> Factors<T> {
         self.budget(limit).check(bytes::<T>(if is_cholesky { fill } else { 2 * fill }))?;
         self.analysis(stored, limit)?;
         let graph = made(&self.graph);
-        let factoring = Numeric::<T>::peak_bytes(graph, made(&self.analysis), is_cholesky);
+        let factoring = Numeric::<T>::peak_bytes(made(&self.analysis), is_cholesky);
         let peak = Pencil::peak_bytes(stored, graph).max(bytes::<T>(graph.len()) + factoring);
         self.budget(limit).check(peak)
     }
-}
-
-/// False if either is not a number.
-fn gains(polynomial: f64, factored: f64) -> bool {
-    polynomial > MARGIN * factored
 }
 
 /// How fast a mode can decay, from the discs alone.
@@ -146,17 +181,21 @@ fn stiffness_bound<T: Scalar>(stored: Stored<T>, time: T) -> f64 {
     stored.a.rates(-time).least / least_mass
 }
 
+/// The stiffness that counts if the walls are spread evenly, from one product. Where many rows are
+/// walls the polynomial method ends so soon that a survey would be a large part of its time.
+fn drained<T: Scalar>(a: &Matrix<T>, time: T, stiffness: f64, budget: Budget) -> Result<f64> {
+    let n = a.order();
+    budget.check(bytes::<T>(2 * n))?;
+    let (constant, mut sums) = (filled(time, n)?, filled(T::ZERO, n)?);
+    a.apply_rows(Isa::widest(), 0, &constant, &mut sums);
+    // A row's couplings are half of its disc's reach, and its mean distance half of the largest.
+    let walls = sums.iter().filter(|sum| -sum.re() > WALL * 0.5 * stiffness).count();
+    let depth = DRAINING * 2.0 * n as f64 / walls as f64;
+    Ok(2.0 * STEADY * depth * depth)
+}
+
 /// The share of the time before the solution is steady, by diffusion or by a decay of all modes.
-fn unsteady_share<T: Scalar>(
-    stored: Stored<T>,
-    time: T,
-    survey: &Survey<T>,
-    levels: &Levels,
-) -> f64 {
-    /// After exp(−12) little is left to resolve.
-    const DECAYED: f64 = 12.0;
-    let crossing = levels.depth * survey.slowness;
-    let most_mass = stored.mass.map_or(1.0, |mass| mass.rates(T::ONE).least);
-    let decay = -stored.a.rates(time).least / most_mass;
-    (STEADY * crossing * crossing).min(DECAYED / decay.max(DECAYED))
+fn unsteady_share<T>(survey: &Survey<T>, levels: &Levels) -> f64 {
+    let crossing = levels.depth.min(DRAINING * survey.inland) * survey.slowness;
+    (STEADY * crossing * crossing).min(DECAYED / survey.decay.max(DECAYED))
 }

@@ -1,7 +1,7 @@
 //! The pattern of M − γA, widened so that it is symmetric and holds the diagonal.
 
 use super::Stored;
-use super::memory::{Budget, bytes, bytes_of, check_count, collected, filled};
+use super::memory::{Budget, bytes, bytes_of, check_count, collected, copied, filled};
 use crate::error::Result;
 use crate::scalar::Scalar;
 use faer::sparse::SymbolicSparseColMatRef;
@@ -23,11 +23,7 @@ impl Graph {
     }
 
     fn from_rows(a: Rows, mass: Option<Rows>, budget: Budget) -> Result<Self> {
-        let n = a.0.len() - 1;
-        budget.check(bytes::<u32>(n + 1))?;
-        let counting = collected(n + 1, 0..=n as u32)?;
-        let budget = budget.with(bytes_of(&counting));
-        let mut graph = Self::union(a, (&counting, &counting), budget)?;
+        let mut graph = Self::with_diagonal(a, budget)?;
         if let Some(mass) = mass {
             graph = Self::union(graph.rows(), mass, budget.with(graph.bytes()))?;
         }
@@ -37,6 +33,19 @@ impl Graph {
             graph = Self::union(graph.rows(), graph.transposed()?.rows(), budget)?;
         }
         Ok(graph)
+    }
+
+    fn with_diagonal((start, column): Rows, budget: Budget) -> Result<Self> {
+        let n = start.len() - 1;
+        budget.check(bytes_of(start) + bytes_of(column))?;
+        let has_own =
+            |i: usize| column[start[i] as usize..start[i + 1] as usize].contains(&(i as u32));
+        if (0..n).all(has_own) {
+            check_count::<u32>(column.len() as f64)?;
+            return Ok(Self { start: copied(start)?, column: copied(column)?, mirror: Vec::new() });
+        }
+        let counting = collected(n + 1, 0..=n as u32)?;
+        Self::union((start, column), (&counting, &counting), budget.with(bytes_of(&counting)))
     }
 
     fn union(a: Rows, b: Rows, budget: Budget) -> Result<Self> {
@@ -75,7 +84,7 @@ impl Graph {
     /// False if an entry has none.
     fn find_mirrors(&mut self, budget: Budget) -> Result<bool> {
         budget.check(2 * self.bytes())?;
-        let mut next = collected(self.start.len(), self.start.iter().copied())?;
+        let mut next = copied(&self.start)?;
         let mut mirror = filled(0, self.len())?;
         for i in 0..self.order() {
             for (j, k) in self.row(i) {

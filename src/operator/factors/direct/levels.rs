@@ -48,6 +48,28 @@ impl Levels {
     }
 }
 
+/// How many levels there are around the `seen` points. Infinite if they leave some point out.
+pub(super) fn farthest_from(graph: &Graph, mut seen: Vec<bool>) -> Result<f64> {
+    let (mut queue, mut end) = (filled(0u32, graph.order())?, 0);
+    for i in (0..graph.order()).filter(|&i| seen[i]) {
+        queue[end] = i as u32;
+        end += 1;
+    }
+    let (mut level, mut count) = (0..end, 0.0);
+    while !level.is_empty() {
+        for next in level.clone() {
+            for (j, _) in graph.row(queue[next] as usize) {
+                if !std::mem::replace(&mut seen[j], true) {
+                    queue[end] = j as u32;
+                    end += 1;
+                }
+            }
+        }
+        (level, count) = (level.end..end, count + 1.0);
+    }
+    Ok(if end < graph.order() { f64::INFINITY } else { count })
+}
+
 /// Each point of the root's component, with its level. Counts one more visit to each.
 fn search<'a>(
     graph: &Graph,

@@ -1,6 +1,8 @@
 //! The limit on memory. Each stage states its peak before it allocates.
 
-use crate::error::{Error, Result, Status, try_filled};
+use crate::error::{Error, Result, Status, try_filled, try_with_capacity};
+use crate::kernels::empty_factor;
+use crate::scalar::Scalar;
 use faer::dyn_stack::{MemBuffer, StackReq};
 
 const PURPOSE: &str = "the factors of M - gamma A";
@@ -42,8 +44,18 @@ pub(super) fn filled<V: Clone>(value: V, count: usize) -> Result<Vec<V>> {
     try_filled(value, count, PURPOSE)
 }
 
+pub(super) fn zeros<T: Scalar>(count: usize) -> Result<Vec<T>> {
+    empty_factor(count, PURPOSE)
+}
+
+pub(super) fn copied<V: Copy>(slice: &[V]) -> Result<Vec<V>> {
+    let mut vector = try_with_capacity(slice.len(), PURPOSE)?;
+    vector.extend_from_slice(slice);
+    Ok(vector)
+}
+
 pub(super) fn collected<V>(count: usize, items: impl Iterator<Item = V>) -> Result<Vec<V>> {
-    let mut vector = crate::error::try_with_capacity(count, PURPOSE)?;
+    let mut vector = try_with_capacity(count, PURPOSE)?;
     items.for_each(|item| vector.push(item));
     debug_assert_eq!(vector.len(), count);
     Ok(vector)

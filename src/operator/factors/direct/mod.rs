@@ -1,27 +1,30 @@
 //! Sparse factors through faer, and what is kept of them from call to call.
 //!
-//! | Factors | Tried when | From |
+//! | Factors | Tried when | In |
 //! |---|---|---|
-//! | Cholesky's | A is Hermitian, or becomes so by a diagonal scaling | `cholesky` |
-//! | LU with diagonal pivots, on the same analysis | Those do not apply, or fail | `lu` |
+//! | Cholesky's | A is Hermitian, or becomes so by a diagonal scaling | `elimination` |
+//! | LU with diagonal pivots, on the same analysis | Those do not apply, or fail | `elimination` |
 //! | LU with partial pivoting | A trial solve shows that diagonal pivots were unstable | `pivoted` |
+//!
+//! faer gives the orderings, the analysis, the dense products and the LU with pivoting. The loop over
+//! the panels is ours: faer's spends most of its time on the many narrow panels of a plane mesh, has
+//! no LU that keeps to the diagonal, and allocates where it can neither be limited nor fail.
 //!
 //! `Scalar` does not imply faer's traits, so faer's numerical routines are called from functions
 //! that are not generic. That also compiles them once, and not in every crate that uses this one.
 
 mod analysis;
-mod cholesky;
 mod cost;
 mod decision;
+mod elimination;
 mod graph;
 mod levels;
-mod lu;
 mod memory;
 mod numeric;
 mod ordering;
-mod panels;
 mod pencil;
 mod pivoted;
+mod product;
 mod survey;
 mod symmetry;
 #[cfg(test)]
@@ -164,10 +167,12 @@ impl<T: Scalar> Factors<T> {
         let mut factored = Factored::General;
         if let Symmetry::Hermitian { scales, spread } = made(&self.symmetry) {
             let scales = scales.as_deref();
-            budget.check(Numeric::<T>::peak_bytes(graph, analysis, true))?;
-            if let Some(found) = cholesky::factor(graph, ordering, analysis, &shifted, scales)? {
-                let mut numeric = Numeric::cholesky(analysis, found.lower, scales)?;
-                if found.has_cancelled && judge(&mut numeric)?.is_singular {
+            budget.check(Numeric::<T>::peak_bytes(analysis, true))?;
+            if let Some(lower) = elimination::cholesky(graph, ordering, analysis, &shifted, scales)?
+            {
+                let is_suspect = trial::has_cancelled(graph, ordering, analysis, &shifted, &lower);
+                let mut numeric = Numeric::cholesky(analysis, lower, scales)?;
+                if is_suspect && judge(&mut numeric)?.is_singular {
                     return Ok(Factored::Singular);
                 }
                 self.numeric = Some(numeric);
@@ -176,25 +181,25 @@ impl<T: Scalar> Factors<T> {
             factored = Factored::Indefinite;
         }
 
-        budget.check(Numeric::<T>::peak_bytes(graph, analysis, false))?;
-        let mut numeric = Numeric::lu(analysis, lu::factor(graph, ordering, analysis, &shifted)?)?;
-        let mut verdict = judge(&mut numeric)?;
-        if !verdict.is_stable {
-            drop(numeric);
+        budget.check(Numeric::<T>::peak_bytes(analysis, false))?;
+        let mut stable = None;
+        if let Some(factors) = elimination::lu(graph, ordering, analysis, &shifted)? {
+            let mut numeric = Numeric::lu(analysis, factors)?;
+            let outcome = judge(&mut numeric)?;
+            stable = outcome.is_stable.then_some((numeric, outcome));
+        }
+        if stable.is_none() {
             let before = self.columns.as_ref().map_or(0, pivoted::Columns::bytes);
             let columns = once(&mut self.columns, || pivoted::Columns::new(graph, budget))?;
             let budget = budget.with(columns.bytes() - before);
-            let Some(pivoted) = pivoted::Pivoted::new(graph, columns, &shifted, budget)? else {
-                return Ok(Factored::Singular);
-            };
-            numeric = Numeric::Pivoted(Box::new(pivoted));
-            verdict = judge(&mut numeric)?;
+            if let Some(pivoted) = pivoted::Pivoted::new(graph, columns, &shifted, budget)? {
+                let mut numeric = Numeric::Pivoted(Box::new(pivoted));
+                let outcome = judge(&mut numeric)?;
+                stable = Some((numeric, outcome));
+            }
         }
-        if verdict.is_singular {
-            return Ok(Factored::Singular);
-        }
-        self.numeric = Some(numeric);
-        Ok(factored)
+        self.numeric = stable.filter(|(_, outcome)| !outcome.is_singular).map(|own| own.0);
+        Ok(if self.numeric.is_some() { factored } else { Factored::Singular })
     }
 }
 

@@ -1,12 +1,10 @@
 //! Finished factors of any kind, with the workspace of their solves.
 
 use super::analysis::Analysis;
-use super::graph::Graph;
-use super::memory::{bytes, bytes_of, collected, filled};
+use super::memory::{bytes, bytes_of, copied, filled};
 use super::ordering::Ordering;
-use super::panels::{backward, forward, invert_diagonal};
 use super::pivoted::Pivoted;
-use super::{cholesky, lu, trial};
+use super::{elimination, trial};
 use crate::error::Result;
 use crate::scalar::Scalar;
 
@@ -30,7 +28,7 @@ impl<T: Scalar> Numeric<T> {
         scales: Option<&[f64]>,
     ) -> Result<Self> {
         invert_diagonal(analysis, &mut lower);
-        let scales = scales.map(|scales| collected(scales.len(), scales.iter().copied()));
+        let scales = scales.map(copied);
         Ok(Self::Panels { lower, upper: None, scales: scales.transpose()?, work: work(analysis)? })
     }
 
@@ -40,27 +38,27 @@ impl<T: Scalar> Numeric<T> {
     }
 
     /// The most that making and trying factors in panels takes, beside the values of M − γA.
-    pub(super) fn peak_bytes(graph: &Graph, analysis: &Analysis, is_hermitian: bool) -> u64 {
-        let n = graph.order();
-        let solving =
-            bytes::<T>(n + analysis.tallest) + bytes::<f64>(n) + trial::peak_bytes::<T>(n);
-        let (factors, working) = match is_hermitian {
-            true => (1, cholesky::working_bytes::<T>(graph, analysis)),
-            false => (2, lu::working_bytes::<T>(analysis)),
-        };
-        factors * bytes::<T>(analysis.len()) + working.max(solving)
+    pub(super) fn peak_bytes(analysis: &Analysis, is_hermitian: bool) -> u64 {
+        let n = analysis.order();
+        let solving = bytes::<T>(n) + bytes::<f64>(n) + trial::peak_bytes::<T>(n);
+        let factors = bytes::<T>(analysis.len()) * if is_hermitian { 1 } else { 2 };
+        factors + elimination::working_bytes::<T>(analysis).max(solving)
     }
 
     pub(super) fn solve(&mut self, ordering: &Ordering, analysis: &Analysis, b: &[T], x: &mut [T]) {
         match self {
             Self::Pivoted(own) => own.solve(b, x),
             Self::Panels { lower, upper, scales, work } => {
-                let (y, work) = work.split_at_mut(analysis.order());
+                let (y, upper) = (&mut work[..], upper.as_ref().unwrap_or(lower));
                 for (i, (&step, b)) in ordering.step.iter().zip(b).enumerate() {
                     y[step as usize] = scales.as_ref().map_or(*b, |scales| b.times(scales[i]));
                 }
-                forward(analysis, lower, y, work);
-                backward(analysis, upper.as_ref().unwrap_or(lower), y, work);
+                for panel in analysis.panels() {
+                    panel.forward(lower, y);
+                }
+                for panel in analysis.panels().rev() {
+                    panel.backward(upper, y);
+                }
                 for (i, (&step, x)) in ordering.step.iter().zip(x).enumerate() {
                     let y = y[step as usize];
                     *x = scales.as_ref().map_or(y, |scales| y.over(scales[i]));
@@ -81,5 +79,11 @@ impl<T: Scalar> Numeric<T> {
 }
 
 fn work<T: Scalar>(analysis: &Analysis) -> Result<Vec<T>> {
-    filled(T::ZERO, analysis.order() + analysis.tallest)
+    filled(T::ZERO, analysis.order())
+}
+
+fn invert_diagonal<T: Scalar>(analysis: &Analysis, factor: &mut [T]) {
+    for (_, place) in analysis.panels().flat_map(|panel| panel.diagonal()) {
+        factor[place] = factor[place].reciprocal();
+    }
 }

@@ -2,7 +2,7 @@
 
 use super::cost::Size;
 use super::graph::Graph;
-use super::memory::{Budget, bytes, bytes_of, check_count, collected, filled, refusal, workspace};
+use super::memory::{Budget, bytes, bytes_of, check_count, filled, refusal, workspace};
 use crate::error::Result;
 use faer::dyn_stack::MemStack;
 use faer::sparse::SymbolicSparseColMatRef;
@@ -16,16 +16,10 @@ pub(super) struct Ordering {
     pub size: Size,
 }
 
-/// One triangle of the reordered graph, with the diagonal, in compressed columns.
+/// The upper triangle of the reordered graph, with the diagonal, in compressed columns.
 pub(super) struct Triangle {
     start: Vec<u32>,
     row: Vec<u32>,
-}
-
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Side {
-    Lower,
-    Upper,
 }
 
 impl Ordering {
@@ -44,33 +38,24 @@ impl Ordering {
         Ok(Self { unknown, step, size })
     }
 
-    /// The entries of one column of a triangle: the row, and the place in the graph of the mirror
-    /// image, which the graph's rows hold.
+    /// The entries of a column of the reordered graph: the row, and the place of the mirror image,
+    /// which the graph's own rows hold.
     #[inline]
-    pub(super) fn column(
-        &self,
-        graph: &Graph,
-        side: Side,
-        column: usize,
-    ) -> impl Iterator<Item = (usize, usize)> {
-        let entries = graph.row(self.unknown[column] as usize);
-        entries.map(|(j, k)| (self.step[j] as usize, k)).filter(move |&(row, _)| match side {
-            Side::Lower => row >= column,
-            Side::Upper => row <= column,
-        })
+    pub(super) fn column(&self, graph: &Graph, j: usize) -> impl Iterator<Item = (usize, usize)> {
+        graph.row(self.unknown[j] as usize).map(|(i, k)| (self.step[i] as usize, k))
     }
 
-    pub(super) fn triangle(&self, graph: &Graph, side: Side) -> Result<Triangle> {
+    pub(super) fn upper_triangle(&self, graph: &Graph) -> Result<Triangle> {
         let n = graph.order();
-        let mut start = filled(0, n + 1)?;
-        let rows = (0..n).flat_map(|j| self.column(graph, side, j).map(move |(i, _)| (i, j)));
-        let mut count = 0;
-        let rows = rows.map(|(i, j)| {
-            count += 1;
-            start[j + 1] = count;
-            i as u32
-        });
-        let row = collected(Triangle::len(graph), rows)?;
+        let (mut start, mut row) = (filled(0, n + 1)?, filled(0, Triangle::len(graph))?);
+        let mut place = 0;
+        for j in 0..n {
+            for (i, _) in self.column(graph, j).filter(|&(i, _)| i <= j) {
+                row[place] = i as u32;
+                place += 1;
+            }
+            start[j + 1] = place as u32;
+        }
         Ok(Triangle { start, row })
     }
 
@@ -80,7 +65,7 @@ impl Ordering {
 }
 
 impl Triangle {
-    pub(super) fn len(graph: &Graph) -> usize {
+    fn len(graph: &Graph) -> usize {
         (graph.len() + graph.order()) / 2
     }
 

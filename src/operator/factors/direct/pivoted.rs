@@ -4,7 +4,9 @@
 //! until it ends, and aborts if some of its allocations fail.
 
 use super::graph::Graph;
-use super::memory::{Budget, bytes, bytes_of, check_count, collected, filled, refusal, workspace};
+use super::memory::{
+    Budget, bytes, bytes_of, check_count, collected, copied, filled, refusal, workspace,
+};
 use super::trial;
 use crate::error::Result;
 use crate::scalar::{Scalar, power_of_two_below};
@@ -92,7 +94,7 @@ impl<T: Scalar> Pivoted<T> {
         let value = collected(graph.len(), entries)?;
         let mut rows = filled(0, n)?;
         let found = eliminate(T::IS_COMPLEX, graph, columns, cast_slice(&value), &mut rows, peak)?;
-        let (columns, work) = (collected(n, columns.unknown.iter().copied())?, filled(T::ZERO, n)?);
+        let (columns, work) = (copied(&columns.unknown)?, filled(T::ZERO, n)?);
         Ok(found.map(|lu| Self { lu, rows, columns, scales, work }))
     }
 

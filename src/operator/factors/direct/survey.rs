@@ -2,21 +2,31 @@
 
 use super::Stored;
 use super::graph::Graph;
-use super::memory::collected;
+use super::levels::farthest_from;
+use super::memory::{collected, filled};
 use super::pencil::Pencil;
 use crate::error::Result;
 use crate::scalar::Scalar;
 
 /// A survey serves for times up to this factor from its own.
 const REACH: f64 = 4.0;
+/// The polynomial method gets rid of a few isolated eigenvalues in few steps, however large they are.
+const OUTLIERS: usize = 16;
+/// A row that loses more than this share of what it exchanges holds the solution near zero.
+pub(super) const WALL: f64 = 0.1;
 
 #[derive(Clone, Copy)]
 pub(super) struct Survey<T> {
     time: T,
-    /// The largest rate, by the discs after scaling with the diagonal of M.
+    /// The largest rate, by the discs after scaling with the diagonal of M. It leaves out the few
+    /// stiffest rows, and any excess of the diagonal, such as a penalty on the boundary.
     pub stiffness: f64,
     /// The largest real part on the diagonal. If A is Hermitian, some mode grows as fast.
     pub growth: f64,
+    /// The mean rate at which a constant decays, away from the walls.
+    pub decay: f64,
+    /// How many cells the farthest row is from a wall.
+    pub inland: f64,
     /// The mean over the rows of √(the time in which diffusion crosses one cell).
     pub slowness: f64,
     /// The angle through which a mode may turn before it is damped.
@@ -28,6 +38,7 @@ pub(super) struct Survey<T> {
 }
 
 impl<T: Scalar> Survey<T> {
+    /// The order is not 0.
     pub(super) fn new(
         stored: Stored<T>,
         graph: &Graph,
@@ -44,10 +55,12 @@ impl<T: Scalar> Survey<T> {
         let scales = collected(n, scales)?;
         // An unknown that never changes is only a source to its neighbours.
         let moves = collected(n, (0..n).map(|i| graph.places(i).any(|k| a[k] != T::ZERO)))?;
-        let mut survey = Self { time, stiffness: 0.0, growth: f64::MIN, slowness: 0.0, phase: 0.0 };
+        let (mut rates, mut is_wall) = (filled(0.0, n)?, filled(false, n)?);
+        let (mut growth, mut phase, mut slowness, mut decay) = (f64::MIN, 0.0f64, 0.0, 0.0);
         for i in (0..n).filter(|&i| moves[i]) {
-            let (mut coupling, mut own, mut phase) = (0.0, T::ZERO, 0.0);
+            let (mut coupling, mut turn, mut own, mut sum) = (0.0, 0.0, T::ZERO, T::ZERO);
             for (j, k) in graph.row(i).filter(|&(j, _)| moves[j]) {
+                sum += a[k];
                 let entry = (time * a[k]).times(scales[i][0] * scales[j][1]);
                 if j == i {
                     own = entry;
@@ -57,14 +70,20 @@ impl<T: Scalar> Survey<T> {
                 let parts = [entry + mirror.conjugate(), entry - mirror.conjugate()];
                 let [hermitian, skew] = parts.map(|part| 0.5 * part.modulus());
                 coupling += hermitian;
-                phase += skew / (1.0 + hermitian).sqrt();
+                turn += skew / (1.0 + hermitian).sqrt();
             }
-            survey.stiffness = survey.stiffness.max(own.modulus() + coupling);
-            survey.growth = survey.growth.max(own.re());
-            survey.slowness += 1.0 / (1.0 + coupling).sqrt() / n as f64;
-            survey.phase = survey.phase.max(phase + own.im().abs());
+            let leak = -(time * sum).re() * scales[i][0] * scales[i][1];
+            is_wall[i] = leak > WALL * coupling;
+            decay += if is_wall[i] { 0.0 } else { leak / n as f64 };
+            rates[i] = coupling + own.modulus().min(2.0 * coupling);
+            growth = growth.max(own.re());
+            slowness += 1.0 / (1.0 + coupling).sqrt() / n as f64;
+            phase = phase.max(turn + own.im().abs());
         }
-        Ok(survey)
+        let rank = OUTLIERS.min(n / 4);
+        let stiffness = *rates.select_nth_unstable_by(rank, |a, b| b.total_cmp(a)).1;
+        let inland = farthest_from(graph, is_wall)?;
+        Ok(Self { time, stiffness, growth, decay, slowness, inland, phase })
     }
 
     /// The same for another time, if that is near enough. It errs against factoring.
@@ -75,6 +94,8 @@ impl<T: Scalar> Survey<T> {
             time,
             stiffness: self.stiffness * ratio,
             growth: self.growth * ratio,
+            decay: self.decay * ratio,
+            inland: self.inland,
             slowness: self.slowness / ratio.max(1.0).sqrt(),
             phase: self.phase * ratio.max(ratio.sqrt()),
         })

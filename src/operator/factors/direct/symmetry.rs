@@ -58,6 +58,13 @@ impl Symmetry {
         })
     }
 
+    pub(super) fn spread(&self) -> Option<f64> {
+        match self {
+            Self::Hermitian { spread, .. } => Some(*spread),
+            Self::General => None,
+        }
+    }
+
     pub(super) fn bytes(&self) -> u64 {
         match self {
             Self::Hermitian { scales: Some(scales), .. } => bytes_of(scales),

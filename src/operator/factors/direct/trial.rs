@@ -1,7 +1,9 @@
 //! What a trial solve shows of factors of B, in measures that no scaling of the rows changes.
 
+use super::analysis::Analysis;
 use super::graph::Graph;
 use super::memory::{bytes, collected, filled};
+use super::ordering::Ordering;
 use crate::error::Result;
 use crate::scalar::Scalar;
 
@@ -12,6 +14,9 @@ const STABLE: f64 = 256.0 * f64::EPSILON;
 const SINGULAR: f64 = 0.25 / f64::EPSILON;
 /// A first estimate above this gets a second one, since it may be too low by a factor of n.
 const SUSPECT: f64 = 1e8;
+/// A singular matrix leaves Cholesky's method a pivot of some n ε of its diagonal entry. Below this
+/// share of it, a trial is worth its cost.
+const CANCELLED: f64 = 1e-6;
 
 pub(super) struct Outcome {
     pub is_stable: bool,
@@ -20,6 +25,20 @@ pub(super) struct Outcome {
 
 pub(super) fn peak_bytes<T>(n: usize) -> u64 {
     bytes::<T>(2 * n)
+}
+
+/// Whether Cholesky's factor needs a trial.
+pub(super) fn has_cancelled<T: Scalar>(
+    graph: &Graph,
+    ordering: &Ordering,
+    analysis: &Analysis,
+    value: &[T],
+    lower: &[T],
+) -> bool {
+    analysis.panels().flat_map(|panel| panel.diagonal()).any(|(j, place)| {
+        let entry = value[graph.diagonal(ordering.unknown[j] as usize)];
+        lower[place].squared_modulus() < CANCELLED * entry.re()
+    })
 }
 
 /// The condition is the spectral radius of |B⁻¹||B|, from below by one or two steps of the power

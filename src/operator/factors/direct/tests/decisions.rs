@@ -1,12 +1,12 @@
 use super::super::{Factors, Stored};
-use super::{DIFFUSION, NO_LIMIT, alone, grid, mapped, store};
+use super::{DIFFUSION, NO_LIMIT, alone, closed, grid, mapped, store};
 use crate::Complex64;
 use crate::scalar::Scalar;
 use phirt_problems::*;
 
 const SOLVES: f64 = 16.0;
 
-/// How far `pays` went.
+/// How far `pays` went. The first may take one product.
 #[derive(Debug, PartialEq, PartialOrd)]
 enum Answer {
     NoFromTheDiscs,
@@ -37,7 +37,7 @@ fn answer_to<T: Scalar + Entry>(problem: Problem<T>) -> Answer {
 fn stiff_diffusion_in_one_and_two_dimensions_pays() {
     assert_eq!(answer_to(stretched(300)), Answer::Yes);
     assert_eq!(answer(&grid(&[20_000], DIFFUSION), 1e6), Answer::Yes);
-    assert_eq!(answer(&grid(&[4, 4, 3000], DIFFUSION), 1e6), Answer::Yes);
+    assert_eq!(answer(&closed(&[4, 4, 3000]), 1e6), Answer::Yes);
     assert_eq!(answer(&grid(&[5000], DIFFUSION.map(|a| -a)), -1e6), Answer::Yes);
     assert_eq!(answer(&grid(&[5000], [1.001, -2.0, 0.999]), 1e6), Answer::Yes);
 }
@@ -55,7 +55,19 @@ fn mild_problems_are_refused_without_reading_an_entry() {
 fn diffusion_in_three_dimensions_is_refused_before_any_ordering() {
     assert!(answer_to(heat(40, Source::Sine)) <= Answer::NoFromTheEntries);
     // The solution is steady long before this time.
-    assert_eq!(answer(&grid(&[30, 30, 30], DIFFUSION), 1e12), Answer::NoFromTheEntries);
+    assert_eq!(answer(&closed(&[30, 30, 30]), 1e12), Answer::NoFromTheEntries);
+}
+
+#[test]
+fn a_large_norm_does_not_count_where_the_polynomial_method_ends_early() {
+    // Cold walls drain these so soon that even reading the entries would show.
+    assert_eq!(answer(&grid(&[30, 30, 30], DIFFUSION), 1e12), Answer::NoFromTheDiscs);
+    assert_eq!(answer(&grid(&[4, 4, 3000], DIFFUSION), 1e6), Answer::NoFromTheDiscs);
+    let plate = grid(&[100, 100], DIFFUSION);
+    let penalty = mapped(&plate, |i, j, a| if i == j && i < 100 { -1e12 } else { a });
+    assert_eq!(answer(&penalty, 100.0), Answer::NoFromTheEntries);
+    let decaying = mapped(&grid(&[20_000], DIFFUSION), |i, j, a| a - 0.01 * f64::from(i == j));
+    assert_eq!(answer(&decaying, 1e6), Answer::NoFromTheEntries);
 }
 
 #[test]
@@ -105,7 +117,7 @@ fn factors_that_exist_are_free() {
 
 #[test]
 fn what_pays_within_a_limit_can_be_made_within_it() {
-    let a = store(&grid(&[12, 2000], DIFFUSION));
+    let a = store(&closed(&[12, 2000]));
     let mut answers = Vec::new();
     for limit in (0..40).map(|k| k * 400_000) {
         let mut factors = Factors::default();

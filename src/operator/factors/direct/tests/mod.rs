@@ -33,6 +33,13 @@ fn grid<T: Scalar + Entry>(sides: &[usize], stencil: [T; 3]) -> Csr<T> {
     Csr::from_triplets(n, triplets)
 }
 
+/// Diffusion with closed ends, whose rows sum to zero.
+fn closed(sides: &[usize]) -> Csr<f64> {
+    let open = grid(sides, [1.0, 0.0, 1.0]);
+    let both = open.triplets().flat_map(|(i, j, a)| [(i, j, a), (i, i, -a)]);
+    Csr::from_triplets(open.order(), both)
+}
+
 fn mapped<T: Entry, U: Entry>(a: &Csr<T>, map: impl Fn(usize, usize, T) -> U) -> Csr<U> {
     Csr::from_triplets(a.order(), a.triplets().map(|(i, j, entry)| (i, j, map(i, j, entry))))
 }

@@ -1,13 +1,13 @@
 use super::super::analysis::Structure;
 use super::super::numeric::Numeric;
 use super::super::{Factored, Factors, Stored, made};
-use super::{DIFFUSION, NO_LIMIT, alone, grid, mapped, store};
+use super::{DIFFUSION, NO_LIMIT, alone, closed, grid, mapped, store};
 use crate::scalar::Scalar;
 use crate::{Complex64, Status};
 use phirt_problems::{Csr, Entry, cylinder, enzyme, held, membrane, packet, stretched, supg};
 
 const PLAIN: Factored = Factored::Definite { spread: 1.0 };
-/// Grids for a simplicial factor, and for a supernodal one with panels of several blocks.
+/// Grids for simplicial factors, and for a supernodal one with panels of several blocks.
 const SHAPES: [&[usize]; 3] = [&[50], &[9, 8], &[11, 10, 9]];
 
 /// The largest residual of a solve, relative to the terms of its row.
@@ -62,13 +62,6 @@ fn spread(factored: Factored) -> f64 {
 
 fn is_pivoted<T>(factors: &Factors<T>) -> bool {
     matches!(factors.numeric, Some(Numeric::Pivoted(_)))
-}
-
-/// Diffusion with closed ends, whose rows sum to zero.
-fn closed(sides: &[usize]) -> Csr<f64> {
-    let open = grid(sides, [1.0, 0.0, 1.0]);
-    let both = open.triplets().flat_map(|(i, j, a)| [(i, j, a), (i, i, -a)]);
-    Csr::from_triplets(open.order(), both)
 }
 
 #[test]
@@ -206,7 +199,7 @@ fn factors_are_kept_and_new_values_keep_the_analysis() {
     assert_eq!(factors.prepare(alone(&matrix), 2.0, NO_LIMIT), Ok((PLAIN, false)));
     // An analysis that was made again would lose this mark.
     factors.ordering.as_mut().unwrap().size.products = -1.0;
-    let rows = |factors: &Factors<f64>| made(&factors.analysis).panel_of(0).below.as_ptr();
+    let rows = |factors: &Factors<f64>| made(&factors.analysis).panel(0).below.as_ptr();
     let before = rows(&factors);
     let other = mapped(&a, |i, j, a| if i < j { -a } else { a });
     matrix.set_values(&other.value).unwrap();
