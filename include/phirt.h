@@ -8,6 +8,7 @@
  *            the report says what was reached. A negative one is an error: w is unspecified, the
  *            inputs that are not also w are intact, and the handle stays usable.
  *            phirt_last_message() names the cause.
+ * Norms.     They are the 2-norm, unless the handle has weights or a mass matrix.
  * NULL.      u or v may be NULL, meaning zero, and so may any array that has no entries. A ctx is
  *            never looked at. Any other NULL is an error, unless the function says otherwise.
  * Overlap.   v, and each column of u, may be exactly a column of w. Any other overlap with w is an
@@ -41,10 +42,11 @@ typedef std::complex<double> phirt_complex;
 typedef double _Complex phirt_complex;
 #endif
 
-/// The error in w is at most max(atol, rtol * ||w||), in the 2-norm.
+/// The error in w is at most max(atol, rtol * ||w||).
 #define PHIRT_SUCCESS 0
 
-/// The tolerance is below what rounding errors allow. w is as accurate as the report says.
+/// The tolerance is below what rounding errors, or the errors of a shifted solve, allow. w is as
+/// accurate as the report says.
 #define PHIRT_ROUNDING_FLOOR 1
 
 /// The limit on products was reached, or clearly would be. w holds at the report's time.
@@ -53,7 +55,8 @@ typedef double _Complex phirt_complex;
 /// The monitor asked to stop. w holds at the report's time.
 #define PHIRT_CANCELLED 3
 
-/// The problem amplifies errors so much that the tolerance could not be confirmed.
+/// The tolerance could not be confirmed: the problem amplifies errors too much, or
+/// PHIRT_METHOD_SHIFT_INVERT does not suit it.
 #define PHIRT_INACCURATE 4
 
 /// An argument is out of range.
@@ -74,11 +77,16 @@ typedef double _Complex phirt_complex;
 /// A fault in this library.
 #define PHIRT_ERROR_INTERNAL -6
 
-/// The default method: the cheapest kind of cycle that A turns out to allow.
+/// The default method: the cheapest kind of cycle that A turns out to allow. That includes
+/// shift-and-invert, after phirt_dset_shifted_solve or phirt_set_factor_memory.
 #define PHIRT_METHOD_AUTO 0
 
-/// Residual-time restarting alone.
+/// Residual-time restarting alone, with no shifted solves.
 #define PHIRT_METHOD_RT 1
+
+/// Shift-and-invert: with the caller's shifted solve, or else with factors of a stored A and M.
+/// With neither, a solve gives PHIRT_ERROR_ARGUMENT.
+#define PHIRT_METHOD_SHIFT_INVERT 2
 
 /// Compressed rows: `first` has the n + 1 row starts, and `second` the column of each entry.
 #define PHIRT_FORMAT_CSR 0
@@ -138,11 +146,11 @@ typedef struct phirt_report {
     int64_t reductions;
     /// How many columns of w hold at the times asked for. The others hold at `time_reached`.
     int64_t outputs;
-    /// The 2-norm of the error at `time_reached` is at most this, rounding errors included.
+    /// The norm of the error at `time_reached` is at most this, rounding errors included.
     double error_bound;
     /// The time at which the last column of w holds.
     double time_reached;
-    /// The 2-norm of the last column of w.
+    /// The norm of the last column of w.
     double norm;
     /// 1 if `error_bound` is an estimate, because of growth that no bound covers, or because it was
     /// measured by a second solve. 0 if it is proven, or if nothing has shown any growth.
@@ -150,7 +158,23 @@ typedef struct phirt_report {
     /// 1 if `error_bound` rests on a bound on the growth: that of phirt_set_growth_bound, or one
     /// that the entries of a stored matrix prove. 0 if it rests on what products with A have shown.
     int is_proven;
+    /// Solves with M - gamma A, by the caller or with the library's factors.
+    int64_t solves;
+    /// Numerical factorisations by the library. Factors kept from an earlier solve do not count.
+    int64_t factorisations;
 } phirt_report;
+
+/// Sets x, which is zero on entry, to the solution of (M - gamma A) x = b, where M = I if there is
+/// no mass matrix. gamma changes rarely, so factors are worth keeping. b and x never overlap. A
+/// non-zero result ends the solve with PHIRT_ERROR_CALLBACK.
+typedef int (*phirt_dshifted)(void *ctx, int64_t n, double gamma, const double *b, double *x);
+
+/// The complex twin of phirt_dshifted. gamma is real.
+typedef int (*phirt_zshifted)(void *ctx,
+                              int64_t n,
+                              double gamma,
+                              const phirt_complex *b,
+                              phirt_complex *x);
 
 /// What the a priori bounds guarantee for residual-time restarting.
 typedef struct phirt_plan {
@@ -307,30 +331,29 @@ int phirt_dset_values(struct phirt_solver *solver, const double *value);
 /// The complex twin of phirt_dset_values.
 int phirt_zset_values(struct phirt_solver *solver, const phirt_complex *value);
 
-/// Asks for an error of at most max(atol, rtol * ||w||), in the 2-norm. The defaults are
-/// rtol = 1e-8 and atol = 0.
+/// Asks for an error of at most max(atol, rtol * ||w||). The defaults are rtol = 1e-8 and atol = 0.
 int phirt_set_tolerances(struct phirt_solver *solver, double rtol, double atol);
 
-/// Chooses PHIRT_METHOD_AUTO (the default) or PHIRT_METHOD_RT.
+/// Chooses PHIRT_METHOD_AUTO (the default), PHIRT_METHOD_RT or PHIRT_METHOD_SHIFT_INVERT.
 int phirt_set_method(struct phirt_solver *solver, int method);
 
-/// Sets the Krylov dimension m >= 1. The handle keeps at most m + 3 vectors of length n. The
-/// default is 30. If that does not fit in memory, a handle can still be made, so that m can be
-/// lowered before the first solve.
+/// Sets the Krylov dimension m >= 1. The handle keeps at most m + 3 vectors of length n, and what
+/// weights, a mass matrix and factors add. The default is 30. If that does not fit in memory, a
+/// handle can still be made, so that m can be lowered before the first solve.
 int phirt_set_krylov_dim(struct phirt_solver *solver, int64_t m);
 
 /// Sets the number of threads for the vector kernels and a stored matrix's product. The default is
 /// the environment variable PHIRT_NUM_THREADS, or else 1.
 int phirt_set_threads(struct phirt_solver *solver, int threads);
 
-/// Limits the products with A in each solve; see PHIRT_WORK_LIMIT. The limit is at least 1, and
-/// 10,000,000 by default.
+/// Limits the products with A, and the shifted solves, in each solve; see PHIRT_WORK_LIMIT. The
+/// limit is at least 1, and 10,000,000 by default.
 int phirt_set_max_products(struct phirt_solver *solver, int64_t limit);
 
-/// States that ||exp(sA)|| <= factor * exp(rate * |s|), in the 2-norm, for all s between 0 and the
-/// times solved for. Errors are then carried along by this bound, and no products are spent on a
-/// search for growth. A dissipative A has factor = 1 and rate = 0. INFINITY as the factor withdraws
-/// the statement.
+/// States that ||exp(sA)|| <= factor * exp(rate * |s|) for all s between 0 and the times solved
+/// for; with a mass matrix, read M^-1 A for A. Errors are then carried along by this bound, and no
+/// products are spent on a search for growth. A dissipative A has factor = 1 and rate = 0. INFINITY
+/// as the factor withdraws the statement.
 int phirt_set_growth_bound(struct phirt_solver *solver, double factor, double rate);
 
 /// Has `monitor` called after each cycle, and every few dozen products inside a long one. NULL
@@ -339,7 +362,7 @@ int phirt_set_monitor(struct phirt_solver *solver, phirt_monitor monitor, void *
 
 /// Makes the handle one of several that each hold a slice of the vectors, and that `sum` joins.
 /// All of them must then make the same solves with the same options. NULL removes the reduction.
-/// A handle with a stored matrix takes none. phirt_mpi.h does this for an MPI communicator.
+/// A handle with a stored A or M takes none. phirt_mpi.h does this for an MPI communicator.
 ///
 /// `release` may be NULL. Otherwise it is called once with ctx: when the reduction is replaced or
 /// the handle is freed, or before this call returns if it fails or `sum` is NULL.
@@ -350,6 +373,54 @@ int phirt_set_reduction(struct phirt_solver *solver,
 
 /// Gives the account of the handle's latest solve. Set report->size first.
 int phirt_get_report(const struct phirt_solver *solver, struct phirt_report *report);
+
+/// Makes inner products sum_i weights[i] conj(x[i]) y[i]. The tolerances, the report and a growth
+/// bound then hold in that norm. The n weights are positive and finite, and are copied; with a
+/// reduction they are this rank's slice. They are not used while there is a mass matrix. NULL
+/// removes them. After an error the weights are unchanged.
+int phirt_set_weights(struct phirt_solver *solver, const double *weights);
+
+/// Makes the equation M w' = A w + u, for the M that `matvec` applies. The tolerances, the report
+/// and a growth bound then hold in M's norm. M is Hermitian and positive definite: a solve that
+/// finds otherwise gives PHIRT_ERROR_ARGUMENT. The handle keeps five more vectors, and one for each
+/// column of u. NULL removes the mass matrix, also a stored one.
+int phirt_dset_mass(struct phirt_solver *solver, phirt_dmatvec matvec, void *ctx);
+
+/// The complex twin of phirt_dset_mass.
+int phirt_zset_mass(struct phirt_solver *solver, phirt_zmatvec matvec, void *ctx);
+
+/// phirt_dset_mass for a matrix given as to phirt_dcreate_csr, with both triangles, which it
+/// copies. A may be a callback, but the handle takes no reduction. An M that is not Hermitian, or
+/// whose diagonal is not positive, is refused here. After an error the mass matrix is unchanged.
+int phirt_dset_mass_csr(struct phirt_solver *solver,
+                        const int32_t *row_start,
+                        const int32_t *column,
+                        const double *value,
+                        int index_base);
+
+/// The complex twin of phirt_dset_mass_csr.
+int phirt_zset_mass_csr(struct phirt_solver *solver,
+                        const int32_t *row_start,
+                        const int32_t *column,
+                        const phirt_complex *value,
+                        int index_base);
+
+/// Gives PHIRT_METHOD_AUTO and PHIRT_METHOD_SHIFT_INVERT a solve with M - gamma A, which they use
+/// in place of factors of their own. It may be inexact: its error is measured and enters the
+/// report's error_bound, and PHIRT_ROUNDING_FLOOR says that it is in the way. NULL removes it.
+int phirt_dset_shifted_solve(struct phirt_solver *solver, phirt_dshifted solve, void *ctx);
+
+/// The complex twin of phirt_dset_shifted_solve.
+int phirt_zset_shifted_solve(struct phirt_solver *solver, phirt_zshifted solve, void *ctx);
+
+/// Fixes gamma, which is finite and has the sign of the times solved for. With 0, the default, the
+/// library takes about t / 13, and keeps that while t stays within a factor of about 3.
+int phirt_set_shift(struct phirt_solver *solver, double gamma);
+
+/// Sets the memory for factors of M - gamma A, where A and any M are stored. PHIRT_METHOD_AUTO
+/// makes them if they fit and pay, so never with the default of 0. PHIRT_METHOD_SHIFT_INVERT takes
+/// 0 for no limit, and gives PHIRT_ERROR_MEMORY beyond any other. Factors are kept between solves.
+int phirt_set_factor_memory(struct phirt_solver *solver, int64_t bytes);
 
 /// Bounds the norm of the residual on [0, t] after k >= 2 Krylov steps, for
 /// beta = ||A v + u|| = 1, by the series of Bessel functions

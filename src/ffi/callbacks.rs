@@ -18,6 +18,24 @@ pub type phirt_zmatvec = Option<
     unsafe extern "C" fn(ctx: *mut c_void, n: i64, x: *const Complex64, y: *mut Complex64) -> c_int,
 >;
 
+/// Sets x, which is zero on entry, to the solution of (M - gamma A) x = b, where M = I if there is
+/// no mass matrix. gamma changes rarely, so factors are worth keeping. b and x never overlap. A
+/// non-zero result ends the solve with PHIRT_ERROR_CALLBACK.
+pub type phirt_dshifted = Option<
+    unsafe extern "C" fn(ctx: *mut c_void, n: i64, gamma: f64, b: *const f64, x: *mut f64) -> c_int,
+>;
+
+/// The complex twin of phirt_dshifted. gamma is real.
+pub type phirt_zshifted = Option<
+    unsafe extern "C" fn(
+        ctx: *mut c_void,
+        n: i64,
+        gamma: f64,
+        b: *const Complex64,
+        x: *mut Complex64,
+    ) -> c_int,
+>;
+
 /// Watches a solve. A non-zero result ends it with PHIRT_CANCELLED.
 pub type phirt_monitor =
     Option<unsafe extern "C" fn(ctx: *mut c_void, progress: *const phirt_progress) -> c_int>;
@@ -34,6 +52,10 @@ pub type phirt_release = Option<unsafe extern "C" fn(ctx: *mut c_void)>;
 pub(super) type Matvec<T> =
     Option<unsafe extern "C" fn(*mut c_void, i64, *const T, *mut T) -> c_int>;
 
+/// Either type of shifted solve.
+pub(super) type Shifted<T> =
+    Option<unsafe extern "C" fn(*mut c_void, i64, f64, *const T, *mut T) -> c_int>;
+
 type Outcome = std::result::Result<(), i32>;
 
 fn call(callback: impl FnOnce() -> c_int) -> Outcome {
@@ -48,6 +70,16 @@ pub(super) unsafe fn matvec<T>(
     let function = function.ok_or_else(|| null("matvec"))?;
     Ok(move |x: &[T], y: &mut [T]| {
         call(|| unsafe { function(ctx, x.len() as i64, x.as_ptr(), y.as_mut_ptr()) })
+    })
+}
+
+pub(super) unsafe fn shifted<T>(
+    function: Shifted<T>,
+    ctx: *mut c_void,
+) -> Option<impl FnMut(f64, &[T], &mut [T]) -> Outcome> {
+    let function = function?;
+    Some(move |gamma: f64, b: &[T], x: &mut [T]| {
+        call(|| unsafe { function(ctx, b.len() as i64, gamma, b.as_ptr(), x.as_mut_ptr()) })
     })
 }
 

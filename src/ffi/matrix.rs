@@ -20,40 +20,40 @@ struct Arrays<T> {
 
 impl<T: Kind> Arrays<T> {
     /// `second_name` is the name of `second` in the function that was called.
-    unsafe fn copy<I: Index>(&self, second_name: &str) -> Result<Solver<'static, T>> {
+    unsafe fn copy<I: Index>(&self, second_name: &str) -> Result<Matrix<T>> {
         let (n, entries) = (count(self.n, "n")?, count(self.entries, "entries")?);
         let base = count(self.index_base, "index_base")?;
         let first = |len| unsafe { untyped_slice::<I>(self.first, len, "first") };
         let second = unsafe { untyped_slice(self.second, entries, second_name) }?;
         let value = unsafe { slice(self.value, entries, "value") }?;
-        Solver::from_matrix(match self.format {
+        match self.format {
             PHIRT_FORMAT_CSR => Matrix::from_csr(n, first(n + 1)?, second, value, base),
             PHIRT_FORMAT_CSC => Matrix::from_csc(n, first(n + 1)?, second, value, base),
             PHIRT_FORMAT_TRIPLETS => Matrix::from_triplets(n, first(entries)?, second, value, base),
             other => {
                 Err(Error::argument(format!("format = {other} is not a PHIRT_FORMAT_ constant")))
             }
-        }?)
+        }
     }
 
     unsafe fn create(&self, index_bytes: c_int, solver: *mut *mut Handle) -> c_int {
         unsafe {
             create(solver, || match index_bytes {
-                4 => self.copy::<i32>("second"),
-                8 => self.copy::<i64>("second"),
+                4 => Solver::from_matrix(self.copy::<i32>("second")?),
+                8 => Solver::from_matrix(self.copy::<i64>("second")?),
                 _ => Err(Error::argument(format!("index_bytes = {index_bytes} must be 4 or 8"))),
             })
         }
     }
 }
 
-unsafe fn from_csr<T: Kind>(
+pub(super) unsafe fn from_csr<T: Kind>(
     n: i64,
     row_start: *const i32,
     column: *const i32,
     value: *const T,
     index_base: c_int,
-) -> Result<Solver<'static, T>> {
+) -> Result<Matrix<T>> {
     let rows = count(n, "n")?;
     let starts = unsafe { slice(row_start, rows + 1, "row_start") }?;
     // The arrays are not read if the starts are at fault: `Matrix` then names the start.
@@ -85,7 +85,9 @@ pub unsafe extern "C" fn phirt_dcreate_csr(
     index_base: c_int,
     solver: *mut *mut Handle,
 ) -> c_int {
-    unsafe { create(solver, || from_csr(n, row_start, column, value, index_base)) }
+    unsafe {
+        create(solver, || Solver::from_matrix(from_csr(n, row_start, column, value, index_base)?))
+    }
 }
 
 /// The complex twin of phirt_dcreate_csr.
@@ -98,7 +100,9 @@ pub unsafe extern "C" fn phirt_zcreate_csr(
     index_base: c_int,
     solver: *mut *mut Handle,
 ) -> c_int {
-    unsafe { create(solver, || from_csr(n, row_start, column, value, index_base)) }
+    unsafe {
+        create(solver, || Solver::from_matrix(from_csr(n, row_start, column, value, index_base)?))
+    }
 }
 
 /// phirt_dcreate_csr for any format and index width. `format` is a PHIRT_FORMAT_ constant, which

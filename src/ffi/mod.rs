@@ -22,5 +22,8 @@ mod handle;
 mod matrix;
 mod options;
 
+mod mass;
+mod shift;
+
 mod bounds;
 mod messages;

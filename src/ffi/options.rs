@@ -3,31 +3,31 @@
 use super::callbacks::{self, phirt_monitor, phirt_release, phirt_sum};
 use super::handle::{Handle, either, enter};
 use super::pointers::{count, store_sized};
-use super::types::{PHIRT_METHOD_AUTO, PHIRT_METHOD_RT, phirt_report};
+use super::types::{PHIRT_METHOD_AUTO, PHIRT_METHOD_RT, PHIRT_METHOD_SHIFT_INVERT, phirt_report};
 use crate::{Error, Method};
 use std::ffi::{c_int, c_void};
 
-/// Asks for an error of at most max(atol, rtol * ||w||), in the 2-norm. The defaults are
-/// rtol = 1e-8 and atol = 0.
+/// Asks for an error of at most max(atol, rtol * ||w||). The defaults are rtol = 1e-8 and atol = 0.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn phirt_set_tolerances(solver: *mut Handle, rtol: f64, atol: f64) -> c_int {
     unsafe { enter(solver, |any| either!(any, solver => solver.set_tolerances(rtol, atol))) }
 }
 
-/// Chooses PHIRT_METHOD_AUTO (the default) or PHIRT_METHOD_RT.
+/// Chooses PHIRT_METHOD_AUTO (the default), PHIRT_METHOD_RT or PHIRT_METHOD_SHIFT_INVERT.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn phirt_set_method(solver: *mut Handle, method: c_int) -> c_int {
     let method = match method {
         PHIRT_METHOD_AUTO => Ok(Method::Auto),
         PHIRT_METHOD_RT => Ok(Method::Rt),
+        PHIRT_METHOD_SHIFT_INVERT => Ok(Method::ShiftInvert),
         _ => Err(Error::argument(format!("method = {method} is not a PHIRT_METHOD_ constant"))),
     };
     unsafe { enter(solver, |any| method.map(|it| either!(any, solver => solver.set_method(it)))) }
 }
 
-/// Sets the Krylov dimension m >= 1. The handle keeps at most m + 3 vectors of length n. The
-/// default is 30. If that does not fit in memory, a handle can still be made, so that m can be
-/// lowered before the first solve.
+/// Sets the Krylov dimension m >= 1. The handle keeps at most m + 3 vectors of length n, and what
+/// weights, a mass matrix and factors add. The default is 30. If that does not fit in memory, a
+/// handle can still be made, so that m can be lowered before the first solve.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn phirt_set_krylov_dim(solver: *mut Handle, m: i64) -> c_int {
     unsafe { enter(solver, |any| either!(any, solver => solver.set_krylov_dim(count(m, "m")?))) }
@@ -41,8 +41,8 @@ pub unsafe extern "C" fn phirt_set_threads(solver: *mut Handle, threads: c_int) 
     unsafe { enter(solver, |any| either!(any, solver => solver.set_threads(threads?))) }
 }
 
-/// Limits the products with A in each solve; see PHIRT_WORK_LIMIT. The limit is at least 1, and
-/// 10,000,000 by default.
+/// Limits the products with A, and the shifted solves, in each solve; see PHIRT_WORK_LIMIT. The
+/// limit is at least 1, and 10,000,000 by default.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn phirt_set_max_products(solver: *mut Handle, limit: i64) -> c_int {
     let limit = u64::try_from(limit)
@@ -50,10 +50,10 @@ pub unsafe extern "C" fn phirt_set_max_products(solver: *mut Handle, limit: i64)
     unsafe { enter(solver, |any| either!(any, solver => solver.set_max_products(limit?))) }
 }
 
-/// States that ||exp(sA)|| <= factor * exp(rate * |s|), in the 2-norm, for all s between 0 and the
-/// times solved for. Errors are then carried along by this bound, and no products are spent on a
-/// search for growth. A dissipative A has factor = 1 and rate = 0. INFINITY as the factor withdraws
-/// the statement.
+/// States that ||exp(sA)|| <= factor * exp(rate * |s|) for all s between 0 and the times solved
+/// for; with a mass matrix, read M^-1 A for A. Errors are then carried along by this bound, and no
+/// products are spent on a search for growth. A dissipative A has factor = 1 and rate = 0. INFINITY
+/// as the factor withdraws the statement.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn phirt_set_growth_bound(
     solver: *mut Handle,
@@ -84,7 +84,7 @@ pub unsafe extern "C" fn phirt_set_monitor(
 
 /// Makes the handle one of several that each hold a slice of the vectors, and that `sum` joins.
 /// All of them must then make the same solves with the same options. NULL removes the reduction.
-/// A handle with a stored matrix takes none. phirt_mpi.h does this for an MPI communicator.
+/// A handle with a stored A or M takes none. phirt_mpi.h does this for an MPI communicator.
 ///
 /// `release` may be NULL. Otherwise it is called once with ctx: when the reduction is replaced or
 /// the handle is freed, or before this call returns if it fails or `sum` is NULL.

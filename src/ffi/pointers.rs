@@ -2,9 +2,10 @@
 //!
 //! `name` is the argument's name in phirt.h, for the message.
 
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, try_filled};
 use crate::solver::Input;
 use std::ffi::{CStr, c_char, c_void};
+use std::mem::MaybeUninit;
 use std::ops::Range;
 use std::ptr::NonNull;
 
@@ -70,13 +71,45 @@ pub(super) unsafe fn store<T>(pointer: *mut T, value: T, name: &str) -> Result<(
     checked(pointer, 1, name).map(|place| unsafe { place.write(value) })
 }
 
-/// Stores a struct whose first field is its size, if the caller's struct is large enough.
-pub(super) unsafe fn store_sized<T>(pointer: *mut T, value: T, name: &str) -> Result<()> {
-    let size = unsafe { checked(pointer, 1, name)?.cast::<usize>().read() };
-    if size < size_of::<T>() {
-        return Err(Error::argument(format!("{name}->size = {size} must be sizeof(*{name})")));
+/// A struct whose first field is its size, and which grows at its end.
+pub(super) trait Growing {
+    /// Its sizes in earlier releases, in rising order.
+    const EARLIER_SIZES: &[usize];
+}
+
+/// Stores the latest version of a struct that fits the caller's, and that version's size.
+pub(super) unsafe fn store_sized<T: Growing>(pointer: *mut T, value: T, name: &str) -> Result<()> {
+    let place = checked(pointer, 1, name)?.cast::<usize>();
+    let size = unsafe { place.read() };
+    if size >= size_of::<T>() {
+        return unsafe { store(pointer, value, name) };
     }
-    unsafe { store(pointer, value, name) }
+    let earlier = T::EARLIER_SIZES.iter().rfind(|&&earlier| earlier <= size);
+    let Some(&filled) = earlier.filter(|_| size.is_multiple_of(align_of::<T>())) else {
+        return Err(Error::argument(format!("{name}->size = {size} must be sizeof(*{name})")));
+    };
+    unsafe {
+        place.cast::<u8>().copy_from_nonoverlapping(NonNull::from(&value).cast(), filled);
+        place.write(filled);
+    }
+    Ok(())
+}
+
+/// A copy of the caller's bytes, aligned for pointers. It stays in place when this is moved.
+pub(super) struct Copied(Vec<MaybeUninit<usize>>);
+
+impl Copied {
+    pub(super) unsafe fn new(pointer: *const c_void, bytes: usize, name: &str) -> Result<Self> {
+        let from = checked(pointer.cast::<u8>(), bytes, name)?;
+        let words = bytes.div_ceil(size_of::<usize>());
+        let mut copy = Self(try_filled(MaybeUninit::uninit(), words, name)?);
+        unsafe { copy.address().cast::<u8>().copy_from_nonoverlapping(from.as_ptr(), bytes) };
+        Ok(copy)
+    }
+
+    pub(super) fn address(&mut self) -> *mut c_void {
+        self.0.as_mut_ptr().cast()
+    }
 }
 
 /// The columns of w, before a slice of them is made. Inputs are read through this, so that no

@@ -1,18 +1,22 @@
 //! The constants and structs of the C ABI.
 
+use super::pointers::Growing;
 use crate::bounds::Plan;
 use crate::{Progress, Report};
 use std::ffi::c_int;
+use std::mem::offset_of;
 
-/// The error in w is at most max(atol, rtol * ||w||), in the 2-norm.
+/// The error in w is at most max(atol, rtol * ||w||).
 pub const PHIRT_SUCCESS: c_int = 0;
-/// The tolerance is below what rounding errors allow. w is as accurate as the report says.
+/// The tolerance is below what rounding errors, or the errors of a shifted solve, allow. w is as
+/// accurate as the report says.
 pub const PHIRT_ROUNDING_FLOOR: c_int = 1;
 /// The limit on products was reached, or clearly would be. w holds at the report's time.
 pub const PHIRT_WORK_LIMIT: c_int = 2;
 /// The monitor asked to stop. w holds at the report's time.
 pub const PHIRT_CANCELLED: c_int = 3;
-/// The problem amplifies errors so much that the tolerance could not be confirmed.
+/// The tolerance could not be confirmed: the problem amplifies errors too much, or
+/// PHIRT_METHOD_SHIFT_INVERT does not suit it.
 pub const PHIRT_INACCURATE: c_int = 4;
 /// An argument is out of range.
 pub const PHIRT_ERROR_ARGUMENT: c_int = -1;
@@ -27,10 +31,14 @@ pub const PHIRT_ERROR_OVERFLOW: c_int = -5;
 /// A fault in this library.
 pub const PHIRT_ERROR_INTERNAL: c_int = -6;
 
-/// The default method: the cheapest kind of cycle that A turns out to allow.
+/// The default method: the cheapest kind of cycle that A turns out to allow. That includes
+/// shift-and-invert, after phirt_dset_shifted_solve or phirt_set_factor_memory.
 pub const PHIRT_METHOD_AUTO: c_int = 0;
-/// Residual-time restarting alone.
+/// Residual-time restarting alone, with no shifted solves.
 pub const PHIRT_METHOD_RT: c_int = 1;
+/// Shift-and-invert: with the caller's shifted solve, or else with factors of a stored A and M.
+/// With neither, a solve gives PHIRT_ERROR_ARGUMENT.
+pub const PHIRT_METHOD_SHIFT_INVERT: c_int = 2;
 
 /// Compressed rows: `first` has the n + 1 row starts, and `second` the column of each entry.
 pub const PHIRT_FORMAT_CSR: c_int = 0;
@@ -52,11 +60,11 @@ pub struct phirt_report {
     pub reductions: i64,
     /// How many columns of w hold at the times asked for. The others hold at `time_reached`.
     pub outputs: i64,
-    /// The 2-norm of the error at `time_reached` is at most this, rounding errors included.
+    /// The norm of the error at `time_reached` is at most this, rounding errors included.
     pub error_bound: f64,
     /// The time at which the last column of w holds.
     pub time_reached: f64,
-    /// The 2-norm of the last column of w.
+    /// The norm of the last column of w.
     pub norm: f64,
     /// 1 if `error_bound` is an estimate, because of growth that no bound covers, or because it was
     /// measured by a second solve. 0 if it is proven, or if nothing has shown any growth.
@@ -64,6 +72,10 @@ pub struct phirt_report {
     /// 1 if `error_bound` rests on a bound on the growth: that of phirt_set_growth_bound, or one
     /// that the entries of a stored matrix prove. 0 if it rests on what products with A have shown.
     pub is_proven: c_int,
+    /// Solves with M - gamma A, by the caller or with the library's factors.
+    pub solves: i64,
+    /// Numerical factorisations by the library. Factors kept from an earlier solve do not count.
+    pub factorisations: i64,
 }
 
 /// What the monitor sees.
@@ -97,6 +109,14 @@ pub struct phirt_plan {
     pub unrestarted_dim: i64,
 }
 
+impl Growing for phirt_report {
+    const EARLIER_SIZES: &[usize] = &[offset_of!(Self, solves)];
+}
+
+impl Growing for phirt_plan {
+    const EARLIER_SIZES: &[usize] = &[];
+}
+
 fn signed(count: u64) -> i64 {
     count.try_into().unwrap_or(i64::MAX)
 }
@@ -114,6 +134,8 @@ impl From<Report> for phirt_report {
             norm: report.norm,
             is_estimate: report.is_estimate.into(),
             is_proven: report.is_proven.into(),
+            solves: signed(report.solves),
+            factorisations: signed(report.factorisations),
         }
     }
 }

@@ -47,7 +47,7 @@ static void no_handle(void) {
 static void options(phirt_solver *solver) {
     REFUSED("rtol", phirt_set_tolerances(solver, -1e-3, 1));
     REFUSED("atol", phirt_set_tolerances(solver, 0.5, -1));
-    REFUSED("method", phirt_set_method(solver, 2));
+    REFUSED("method", phirt_set_method(solver, 3));
     for (int bad = -1; bad <= 0; bad++) {
         REFUSED("m", phirt_set_krylov_dim(solver, bad));
         REFUSED("threads", phirt_set_threads(solver, bad));

@@ -42,8 +42,8 @@ double norm(const scalar *x) {
     return sqrt(sum);
 }
 
-/* phi_j(z): by its series near 0, where the recurrence would cancel. */
-static double complex phi(int j, double complex z) {
+/* By its series near 0, where the recurrence would cancel. */
+double complex phi(int j, double complex z) {
     if (j == 0) return cexp(z);
     if (cabs(z) > 4) return (phi(j - 1, z) - 1 / tgamma(j)) / z;
     double complex sum = 1;

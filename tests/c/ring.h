@@ -48,6 +48,9 @@ int is_filled(const scalar *x, int64_t count, int seed);
 
 double norm(const scalar *x);
 
+/* phi_j(z), with phi_0 = exp. */
+double complex phi(int j, double complex z);
+
 /* The distance of w from the solution at t. u is N x terms, and u or v may be NULL. */
 double ring_error(const ring *a, scalar t, int terms, const scalar *u, const scalar *v,
                   const scalar *w);

@@ -9,6 +9,12 @@ if(PHIRT_VALGRIND)
 endif()
 phirt_add_test(mpi_communicators SOURCES communicators.c ring.c LIBRARIES phirt::mpi_static RANKS 1 3)
 
+foreach(kind real complex)
+  phirt_add_test(mpi_mass_${kind} SOURCES mass.c ../c/check.c ../c/ring.c ../c/rod.c
+    LIBRARIES phirt::mpi RANKS 1 2 4)
+endforeach()
+target_compile_definitions(mpi_mass_complex PRIVATE TEST_COMPLEX)
+
 if(PHIRT_FORTRAN)
   foreach(module mpi mpi_f08)
     phirt_add_test(mpi_use_${module} SOURCES fortran.F90 LIBRARIES phirt::mpi RANKS 1 3)
