@@ -28,7 +28,11 @@ using Report = phirt_report;
 using Progress = phirt_progress;
 using Plan = phirt_plan;
 
-enum class Method { Auto = PHIRT_METHOD_AUTO, Rt = PHIRT_METHOD_RT };
+enum class Method {
+    Auto = PHIRT_METHOD_AUTO,
+    Rt = PHIRT_METHOD_RT,
+    ShiftInvert = PHIRT_METHOD_SHIFT_INVERT
+};
 
 /// Thrown for every status but success, so that a missed tolerance cannot go unseen.
 class Error : public std::runtime_error {
@@ -103,6 +107,11 @@ template <class F> struct Callback {
 
     template <class T> static int matvec(void *ctx, std::int64_t, const T *x, T *y) noexcept {
         return run_void(ctx, x, y);
+    }
+
+    template <class T>
+    static int shifted(void *ctx, std::int64_t, double gamma, const T *b, T *x) noexcept {
+        return run_void(ctx, gamma, b, x);
     }
 
     static int sum(void *ctx, std::int64_t count, double *values) noexcept {
@@ -180,9 +189,62 @@ public:
         detail::check(phirt_set_max_products(handle(), limit));
     }
 
-    /// States that the 2-norm of exp(sA) is at most factor * exp(rate * |s|).
+    /// States that the norm of exp(sA) is at most factor * exp(rate * |s|).
     void set_growth_bound(double factor, double rate) {
         detail::check(phirt_set_growth_bound(handle(), factor, rate));
+    }
+
+    /// Copies the n weights of the inner product, in whose norm the tolerances then hold.
+    void set_weights(Span<const double> weights) {
+        detail::check_length("weights", weights.size(), n_);
+        const double none = 1; // A null pointer would remove the weights of an empty slice.
+        detail::check(phirt_set_weights(handle(), n_ == 0 ? &none : weights.data()));
+    }
+    void clear_weights() { detail::check(phirt_set_weights(handle(), nullptr)); }
+
+    /// Makes the equation M w' = A w + u. `matvec(const T *x, T *y)` sets y to M x.
+    template <class F> void set_mass(F matvec) {
+        auto held = hold(std::move(matvec));
+        detail::check(twin(phirt_dset_mass, phirt_zset_mass)(
+            handle(), &detail::Callback<F>::template matvec<T>, held.get()));
+        mass_ = std::move(held);
+    }
+
+    /// The same with a copy of M, in compressed rows.
+    void set_mass_csr(Span<const std::int32_t> row_start, Span<const std::int32_t> column, In value,
+                      int index_base = 0) {
+        detail::check_length("row_start", row_start.size(), n_ + 1);
+        detail::check_length("column", column.size(), value.size());
+        // The library refuses a negative count without reading the entries.
+        const std::int64_t entries = std::int64_t{row_start.data()[n_]} - index_base;
+        if (entries >= 0) {
+            detail::check_length("value", value.size(), static_cast<std::size_t>(entries));
+        }
+        detail::check(twin(phirt_dset_mass_csr, phirt_zset_mass_csr)(
+            handle(), row_start.data(), column.data(), value.data(), index_base));
+        mass_.reset();
+    }
+    void clear_mass() {
+        detail::check(twin(phirt_dset_mass, phirt_zset_mass)(handle(), nullptr, nullptr));
+        mass_.reset();
+    }
+
+    /// `solve(double gamma, const T *b, T *x)` sets x to the solution of (M - gamma A) x = b.
+    template <class F> void set_shifted_solve(F solve) {
+        auto held = hold(std::move(solve));
+        detail::check(twin(phirt_dset_shifted_solve, phirt_zset_shifted_solve)(
+            handle(), &detail::Callback<F>::template shifted<T>, held.get()));
+        shifted_ = std::move(held);
+    }
+    void clear_shifted_solve() {
+        detail::check(
+            twin(phirt_dset_shifted_solve, phirt_zset_shifted_solve)(handle(), nullptr, nullptr));
+        shifted_.reset();
+    }
+
+    void set_shift(double gamma) { detail::check(phirt_set_shift(handle(), gamma)); }
+    void set_factor_memory(std::int64_t bytes) {
+        detail::check(phirt_set_factor_memory(handle(), bytes));
     }
 
     /// `monitor(const Progress &)` returns true to cancel, or returns nothing.
@@ -303,7 +365,7 @@ private:
     std::size_t entries_ = 0;
     // On the heap, so that the library's pointers to them survive a move.
     std::unique_ptr<std::exception_ptr> thrown_ = std::make_unique<std::exception_ptr>();
-    std::shared_ptr<void> matvec_, monitor_;
+    std::shared_ptr<void> matvec_, monitor_, mass_, shifted_;
     std::unique_ptr<phirt_solver, Free> handle_;
 };
 
