@@ -13,6 +13,8 @@
 #include "init_matrix.inc"
 #define ROUTINE d_set_values
 #include "set_values.inc"
+#define ROUTINE d_set_mass_csr
+#include "set_mass_csr.inc"
 #ifndef __GFORTRAN__
 #define ROUTINE d_solve_one
 #include "solve.inc"
@@ -41,6 +43,8 @@
 #include "init_matrix.inc"
 #define ROUTINE z_set_values
 #include "set_values.inc"
+#define ROUTINE z_set_mass_csr
+#include "set_mass_csr.inc"
 #ifndef __GFORTRAN__
 #define ROUTINE z_solve_one
 #define DIRECTED

@@ -7,7 +7,8 @@ module phirt_c_api
     PHIRT_CANCELLED = 3, PHIRT_INACCURATE = 4, PHIRT_ERROR_ARGUMENT = -1, &
     PHIRT_ERROR_NOT_FINITE = -2, PHIRT_ERROR_CALLBACK = -3, PHIRT_ERROR_MEMORY = -4, &
     PHIRT_ERROR_OVERFLOW = -5, PHIRT_ERROR_INTERNAL = -6
-  integer(c_int), parameter :: PHIRT_METHOD_AUTO = 0, PHIRT_METHOD_RT = 1
+  integer(c_int), parameter :: PHIRT_METHOD_AUTO = 0, PHIRT_METHOD_RT = 1, &
+    PHIRT_METHOD_SHIFT_INVERT = 2
   integer(c_int), parameter :: PHIRT_FORMAT_CSR = 0, PHIRT_FORMAT_CSC = 1, PHIRT_FORMAT_TRIPLETS = 2
 
   !> What a monitor sees. It grows at its end, so it is only ever passed by reference.
@@ -18,7 +19,7 @@ module phirt_c_api
     real(c_double) :: fraction_done = 0  ! The default lets a structure constructor leave it out.
   end type
 
-  !> The account of a solve.
+  !> The account of a solve. It cannot grow: compiled programs make room for it as a result.
   type, bind(c) :: phirt_report
     integer(c_size_t) :: size = 0
     integer(c_int64_t) :: products = 0, cycles = 0, reductions = 0, outputs = 0
@@ -120,6 +121,81 @@ module phirt_c_api
       import
       type(c_ptr), value :: solver
       real(c_double), value :: factor, rate
+    end function
+
+    integer(c_int) function c_set_weights(solver, weights) bind(c, name="phirt_set_weights")
+      import
+      type(c_ptr), value :: solver, weights
+    end function
+
+    integer(c_int) function c_dset_mass(solver, matvec, ctx) bind(c, name="phirt_dset_mass")
+      import
+      type(c_ptr), value :: solver, ctx
+      type(c_funptr), value :: matvec
+    end function
+
+    integer(c_int) function c_zset_mass(solver, matvec, ctx) bind(c, name="phirt_zset_mass")
+      import
+      type(c_ptr), value :: solver, ctx
+      type(c_funptr), value :: matvec
+    end function
+
+    integer(c_int) function c_dset_mass_csr(solver, row_start, column, values, index_base) &
+      bind(c, name="phirt_dset_mass_csr")
+      import
+      type(c_ptr), value :: solver, row_start, column, values
+      integer(c_int), value :: index_base
+    end function
+
+    integer(c_int) function c_zset_mass_csr(solver, row_start, column, values, index_base) &
+      bind(c, name="phirt_zset_mass_csr")
+      import
+      type(c_ptr), value :: solver, row_start, column, values
+      integer(c_int), value :: index_base
+    end function
+
+    integer(c_int) function c_dset_shifted_solve(solver, solve, ctx) &
+      bind(c, name="phirt_dset_shifted_solve")
+      import
+      type(c_ptr), value :: solver, ctx
+      type(c_funptr), value :: solve
+    end function
+
+    integer(c_int) function c_zset_shifted_solve(solver, solve, ctx) &
+      bind(c, name="phirt_zset_shifted_solve")
+      import
+      type(c_ptr), value :: solver, ctx
+      type(c_funptr), value :: solve
+    end function
+
+    !> These two keep a copy of the bytes at ctx.
+    integer(c_int) function c_keep_mass(solver, matvec, ctx, bytes) &
+      bind(c, name="phirt_internal_set_mass")
+      import
+      type(c_ptr), value :: solver, ctx
+      type(c_funptr), value :: matvec
+      integer(c_size_t), value :: bytes
+    end function
+
+    integer(c_int) function c_keep_shifted_solve(solver, solve, ctx, bytes) &
+      bind(c, name="phirt_internal_set_shifted_solve")
+      import
+      type(c_ptr), value :: solver, ctx
+      type(c_funptr), value :: solve
+      integer(c_size_t), value :: bytes
+    end function
+
+    integer(c_int) function c_set_shift(solver, gamma) bind(c, name="phirt_set_shift")
+      import
+      type(c_ptr), value :: solver
+      real(c_double), value :: gamma
+    end function
+
+    integer(c_int) function c_set_factor_memory(solver, bytes) &
+      bind(c, name="phirt_set_factor_memory")
+      import
+      type(c_ptr), value :: solver
+      integer(c_int64_t), value :: bytes
     end function
 
     integer(c_int) function c_set_monitor(solver, monitor, ctx) bind(c, name="phirt_set_monitor")

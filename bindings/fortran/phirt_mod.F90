@@ -12,12 +12,13 @@ module phirt_mod
 
   public :: phirt, phirt_solve, phirt_solve_in_place, phirt_solver, phirt_report
   public :: phirt_real_operator, phirt_complex_operator, phirt_monitor, phirt_progress
+  public :: phirt_real_shifted, phirt_complex_shifted
   public :: phirt_strerror, phirt_last_message
   public :: phirt_residual_bound, phirt_residual_bound_closed, phirt_plan_restarts, phirt_plan
   public :: PHIRT_SUCCESS, PHIRT_ROUNDING_FLOOR, PHIRT_WORK_LIMIT, PHIRT_CANCELLED, PHIRT_INACCURATE
   public :: PHIRT_ERROR_ARGUMENT, PHIRT_ERROR_NOT_FINITE, PHIRT_ERROR_CALLBACK, PHIRT_ERROR_MEMORY
   public :: PHIRT_ERROR_OVERFLOW, PHIRT_ERROR_INTERNAL
-  public :: PHIRT_METHOD_AUTO, PHIRT_METHOD_RT
+  public :: PHIRT_METHOD_AUTO, PHIRT_METHOD_RT, PHIRT_METHOD_SHIFT_INVERT
   public :: PHIRT_FORMAT_CSR, PHIRT_FORMAT_CSC, PHIRT_FORMAT_TRIPLETS
 
   !> DGPHIV or ZGPHIV, by the type of the vectors, with integers of 4 or 8 bytes.

@@ -44,7 +44,11 @@ module phirt_solvers
     generic :: set_values => d_set_values, z_set_values
     generic :: solve => d_solve, z_solve, z_solve_ct
     generic :: solve_in_place => d_in_place, z_in_place, z_in_place_ct
-    procedure, non_overridable :: set_growth_bound
+    generic :: set_mass_csr => d_set_mass_csr, z_set_mass_csr
+    procedure, non_overridable :: set_growth_bound, set_weights, clear_weights, set_mass, clear_mass
+    procedure, non_overridable :: set_shifted_solve, clear_shifted_solve, set_shift, &
+      set_factor_memory, shifted_solves, factorisations
+    procedure, private, non_overridable :: d_set_mass_csr, z_set_mass_csr
     procedure, private, non_overridable :: d_init_32, d_init_64, z_init_32, z_init_64, &
       d_set_values, z_set_values, d_solve, z_solve, z_solve_ct, d_in_place, z_in_place, z_in_place_ct
 #ifndef __GFORTRAN__
@@ -349,7 +353,7 @@ contains
     end if
   end subroutine
 
-  !> States that the 2-norm of exp(sA) is at most factor*exp(rate*|s|), for all s between 0 and the
+  !> States that the norm of exp(sA) is at most factor*exp(rate*|s|), for all s between 0 and the
   !> times solved for. A factor of +Infinity withdraws the statement.
   recursive subroutine set_growth_bound(self, factor, rate, status)
     class(phirt_solver), target, intent(inout) :: self
@@ -392,6 +396,17 @@ contains
     else if (scalar_bits > self%scalar_bits) then
       status = refusal("solver is real, but the arrays are complex")
     end if
+  end function
+
+  recursive integer(c_int) function check_callback(self, scalar_bits, name) result(status)
+    class(phirt_state), target, intent(in) :: self
+    integer, intent(in) :: scalar_bits
+    character(*), intent(in) :: name
+
+    status = check_solver(self, self%scalar_bits)
+    if (status /= 0) return
+    if (scalar_bits < self%scalar_bits) status = refusal("solver is complex, but "//name//" is real")
+    if (scalar_bits > self%scalar_bits) status = refusal("solver is real, but "//name//" is complex")
   end function
 
   recursive integer(c_int) function check_request(self, job) result(status)
@@ -467,6 +482,8 @@ contains
     status = refusal(trim(cause))
   end subroutine
 
+#include "mass.inc"
+#include "shift.inc"
 #include "entries.inc"
 #include "released.inc"
 
