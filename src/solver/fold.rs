@@ -171,6 +171,9 @@ impl<'p> Folding<'p> {
     ) -> Result<Test> {
         /// How far beyond its edge the function is still nearly as good.
         const OVERHANG: f64 = 0.3;
+        /// A test is put off beyond the goal by at most this share of the least gap between tests,
+        /// which is the cost of about two tests.
+        const OVERSHOOT: f64 = 0.2;
         let SmallProblem { h, frame, .. } = small;
         let fits = self.abscissa * self.span <= self.tails.fold.rational.edge + OVERHANG;
         let Some(chain) = Chain::new(h, self.span, self.abscissa).filter(|_| fits) else {
@@ -185,7 +188,8 @@ impl<'p> Folding<'p> {
         // The next test is halfway to the goal. One costs about as much as k steps on 100 entries.
         let least = k as f64 * (1e3 / vectors.order() as f64).clamp(0.005, 0.1);
         let halfway = if excess > 1.0 { 0.5 * needed } else { 0.0 };
-        self.next_test = k + (halfway.clamp(least, 0.25 * k as f64) as usize).max(3);
+        let beyond = if excess > 1.0 { needed + OVERSHOOT * least } else { f64::INFINITY };
+        self.next_test = k + (halfway.clamp(least, 0.25 * k as f64).min(beyond) as usize).max(3);
         if excess > 1.0 {
             return Ok(self.not_yet(small));
         }

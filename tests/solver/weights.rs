@@ -89,8 +89,7 @@ fn cell_volumes_make_stretched_cheap() {
     assert_meets(&w, stated, &exact, &volumes, options.rtol);
     let products = [callback, stored, stated].map(|report| report.products);
     println!("stretched takes {products:?} products");
-    assert!(products[0] <= 850, "{products:?}");
-    assert!(products[1..].iter().all(|&products| products <= 800), "{products:?}");
+    assert!(products.iter().all(|&products| products <= 800), "{products:?}");
     assert!(stored.is_proven && stated.is_proven);
 }
 
