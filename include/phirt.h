@@ -414,7 +414,7 @@ int phirt_dset_shifted_solve(struct phirt_solver *solver, phirt_dshifted solve, 
 int phirt_zset_shifted_solve(struct phirt_solver *solver, phirt_zshifted solve, void *ctx);
 
 /// Fixes gamma, which is finite and has the sign of the times solved for. With 0, the default, the
-/// library takes about t / 13, and keeps that while t stays within a factor of about 3.
+/// library takes about t / 10, and keeps that while t stays within a factor of about 3.
 int phirt_set_shift(struct phirt_solver *solver, double gamma);
 
 /// Sets the memory for factors of M - gamma A, where A and any M are stored. PHIRT_METHOD_AUTO

@@ -41,7 +41,7 @@ pub unsafe extern "C" fn phirt_zset_shifted_solve(
 }
 
 /// Fixes gamma, which is finite and has the sign of the times solved for. With 0, the default, the
-/// library takes about t / 13, and keeps that while t stays within a factor of about 3.
+/// library takes about t / 10, and keeps that while t stays within a factor of about 3.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn phirt_set_shift(solver: *mut Handle, gamma: f64) -> c_int {
     unsafe { enter(solver, |any| either!(any, solver => solver.set_shift(gamma))) }

@@ -73,12 +73,12 @@ impl<'a> Ranks<'a> {
     }
 
     /// A callback may wait for all ranks, so none may enter it unless all have passed the one before.
+    pub(crate) fn settle(&mut self) -> Result<()> {
+        if self.has_called { self.sum(&mut [0.0]) } else { Ok(()) }
+    }
+
     pub(crate) fn before_callback(&mut self) -> Result<()> {
-        if self.has_called {
-            self.sum(&mut [0.0])?;
-        }
-        self.has_called = true;
-        Ok(())
+        self.settle().map(|()| self.has_called = true)
     }
 
     pub(crate) fn sum(&mut self, values: &mut [f64]) -> Result<()> {

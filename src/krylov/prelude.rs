@@ -30,7 +30,8 @@ impl<T: Scalar> Prelude<T> {
     pub(crate) fn new(
         b: &mut Inverse<T>,
         sigma: T,
-        (v, forcing): ((Id, f64), &[(usize, Forcing<T>)]),
+        v: (Id, f64),
+        forcing: &[(usize, Forcing<T>)],
         (unit, first): (f64, usize),
     ) -> Result<Self> {
         let (length, step) = (Self::length(forcing), sigma.reciprocal());

@@ -52,6 +52,10 @@ impl<'p, 'a, T: Scalar> Inverse<'p, 'a, T> {
         Ok(factored)
     }
 
+    pub(crate) fn has_factors(&self) -> bool {
+        matches!(self.by, Solves::Factors(..))
+    }
+
     pub(crate) fn note_norm(&mut self, norm: f64) {
         self.norm = self.norm.max(norm);
     }
@@ -72,6 +76,7 @@ impl<'p, 'a, T: Scalar> Inverse<'p, 'a, T> {
     }
 
     fn solve(&mut self, b: Id, x: Id) -> Result<()> {
+        self.pencil.a.arrays.ranks.settle()?;
         self.solves += 1;
         let (arrays, gamma, solves) = (&mut self.pencil.a.arrays, self.gamma, self.solves);
         match &mut self.by {

@@ -70,6 +70,11 @@ impl<'a, T: Scalar> Mass<'a, T> {
             .apply(arrays, [q, x], |code| format!("the mass matrix's matvec returned {code}"))
     }
 
+    /// An entry of D.
+    pub(super) fn scale_of(&self, i: usize) -> f64 {
+        self.known.scales[i]
+    }
+
     /// Multiplies each entry of x by a function of its entry of D.
     pub(super) fn scale(&self, arrays: &mut Arrays<T>, x: Id, factor: impl Fn(f64) -> f64) {
         let entries = arrays.table.get_mut(x).iter_mut();

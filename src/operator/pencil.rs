@@ -5,6 +5,7 @@ use super::{Mass, OnArrays, Operator};
 use crate::error::{Error, Result};
 use crate::scalar::{Scalar, safe_scale};
 use crate::vectors::{Combination, Id, Measure, SKETCH_LEN, Vectors};
+use num_complex::Complex64;
 
 /// The norm in M is seldom above this many times that in its diagonal.
 const OVER_DIAGONAL: f64 = 2.0;
@@ -151,6 +152,22 @@ impl<T: Scalar> Vectors<T> for Pencil<'_, T> {
 /// A pencil with a diagonal in place of M. It needs no solve, and its numerical range has the same
 /// angles and about the same extent.
 pub(crate) struct Lumped<'p, 'a, T: Scalar>(pub &'p mut Pencil<'a, T>);
+
+impl<T: Scalar> Lumped<'_, '_, T> {
+    /// Of the modes that pairs of entries of a stored `time` · A show, the one that grows fastest and
+    /// the one that turns most before it is damped. Neither is short of 0.
+    pub(crate) fn local_modes(&self, time: T) -> Result<[Complex64; 2]> {
+        let (Pencil { a, mass, .. }, mut modes) = (&*self.0, [Complex64::ZERO; 2]);
+        let Some(matrix) = a.product.stored() else { return Ok(modes) };
+        let turns = |mode: Complex64| mode.im.abs() / (1.0 + mode.re.abs());
+        let scale = |i| -> f64 { mass.as_ref().map_or(1.0, |mass| mass.scale_of(i)) };
+        matrix.for_each_local_mode(time, scale, |mode| {
+            modes[0] = if mode.re > modes[0].re { mode } else { modes[0] };
+            modes[1] = if turns(mode) > turns(modes[1]) { mode } else { modes[1] };
+        })?;
+        Ok(modes)
+    }
+}
 
 impl<T: Scalar> Operator<T> for Lumped<'_, '_, T> {
     fn vectors(&mut self) -> &mut dyn Vectors<T> {

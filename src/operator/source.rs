@@ -74,6 +74,8 @@ impl<T: Scalar> Operator<T> for OnArrays<'_, T> {
     }
 
     fn apply(&mut self, q: Id, x: Id) -> Result<()> {
+        // All ranks count alike, also if one has failed.
+        self.arrays.ranks.settle()?;
         self.products += 1;
         let failure = |code| format!("matvec returned {code} at product {}", self.products);
         self.product.apply(&mut self.arrays, [q, x], failure)

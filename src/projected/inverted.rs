@@ -36,7 +36,7 @@ impl Roots {
             return Some(Self::default());
         }
         let below = (0..g.order()).map(|j| g.get(j + 1, j).re());
-        Some(Self(Schur::new(g)?.ritz_values().zip(below).collect()))
+        Some(Self(Schur::eigenvalues(g)?.into_iter().zip(below).collect()))
     }
 
     fn at(&self, b: Complex64) -> Complex64 {

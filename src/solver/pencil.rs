@@ -58,7 +58,7 @@ pub(super) fn solve<'a, T: Scalar>(
         );
         blank.extend_from_slice(&job.outputs);
         let outcome = job.invert(&mut b, kept, inputs);
-        let is_ours = matches!(b.by, Solves::Factors(..));
+        let is_ours = b.has_factors();
         (job.report.solves, job.report.factorisations) = (b.solves, b.factorisations);
         match outcome.and_then(Option::transpose) {
             Ok(None) => (),
@@ -66,7 +66,7 @@ pub(super) fn solve<'a, T: Scalar>(
             Err(error) if is_auto => match error.status() {
                 Status::Inaccurate => (),
                 Status::RoundingFloor if !needs.mass => (),
-                Status::OutOfMemory | Status::NotFinite | Status::Overflow if is_ours => (),
+                Status::OutOfMemory if is_ours => (),
                 _ => return Err(error),
             },
             outcome => return outcome.map(drop),

@@ -23,7 +23,7 @@ const MILD_GROWTH: f64 = 1.0;
 /// The model of the rounding errors covers a forcing that errs by this much.
 const INPUT_ROUNDING: f64 = 8.0 * ROUNDOFF;
 const SCALING_ADVICE: &str = "if the unknowns are in very different units, scale them to like size, \
-                              or pass a stored matrix, which is balanced";
+                              set weights, or pass a stored matrix, which is balanced";
 
 pub(super) struct Job<'a, 'w, T> {
     pub settings: Settings,

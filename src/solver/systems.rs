@@ -127,7 +127,7 @@ impl<'a, T: Scalar> Solver<'a, T> {
         self.systems.solve = None;
     }
 
-    /// Fixes γ, which must have the sign of t. With 0, the default, it is about t/13, and is kept
+    /// Fixes γ, which must have the sign of t. With 0, the default, it is about t/10, and is kept
     /// while t stays within a factor of 3.
     pub fn set_shift(&mut self, gamma: f64) -> Result<()> {
         if !gamma.is_finite() {

@@ -142,11 +142,13 @@ fn run<T: Kind + Entry>(
         || report.outputs < at.len()
         || errors[at.len() - 1] <= report.error_bound + rounded;
 
-    let is_parabolic =
-        matches!(case.family, Symmetric | Singular | NearlySymmetric | Convection | Markov);
+    let is_parabolic = matches!(case.family, Symmetric | Singular | NearlySymmetric | Convection);
     let is_served = match case.method {
-        Method::ShiftInvert => is_parabolic && direction.re > 0.9,
-        _ => is_parabolic || matches!(case.family, Skew | Normal),
+        // A Markov chain is not dissipative, and so may seem to grow with a diagonal for M.
+        Method::ShiftInvert => {
+            is_parabolic && direction.re > 0.9 || case.family == Markov && !setting.has_mass
+        }
+        _ => is_parabolic || matches!(case.family, Skew | Normal | Markov),
     };
     let is_ordinary = is_served
         && !matches!(setting.solves, Solves::Inexact(error, _) if error > 1e-8 * case.rtol)

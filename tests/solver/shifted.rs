@@ -4,7 +4,7 @@ use crate::banded::direct;
 use crate::model::Kind;
 use crate::support::{Options, matrix, reference};
 use phirt::{Method, Report, Solver, Status};
-use phirt_problems::{Csr, Entry, Problem, elements, elements_exact, norm, relative_error};
+use phirt_problems::{Csr, Entry, Problem, elements, elements_exact, relative_error};
 use phirt_problems::{cooling, enzyme, heston, membrane, packet, stretched, toggle, wall};
 use std::cell::RefCell;
 use std::ops::ControlFlow;
@@ -75,7 +75,6 @@ fn the_solves_do_not_grow_with_the_mesh() {
         let plate = Plate::new(n);
         for (rtol, most) in [(1e-6, 20), (1e-10, 30)] {
             let report = plate.check(&mut plate.through_callbacks(inverting(rtol)), 0.02, rtol);
-            println!("{n} {rtol} {report:?}");
             assert!(report.solves <= most && report.factorisations == 0, "{n} {rtol} {report:?}");
             assert_eq!(plate.shifts.take().len(), 1);
         }
@@ -94,7 +93,7 @@ fn the_shift_is_kept_for_similar_times_and_can_be_fixed() {
     assert_eq!(plate.shifts.take().len(), 2);
     for gamma in [0.03, 1e-3, 2e-5] {
         solver.set_shift(gamma).unwrap();
-        println!("{:?}", plate.check(&mut solver, 0.02, 1e-8));
+        plate.check(&mut solver, 0.02, 1e-8);
         assert_eq!(plate.shifts.take(), [gamma]);
     }
 }
@@ -105,7 +104,6 @@ fn a_small_basis_restarts_with_the_same_shift() {
     for (m, most) in [(1, 120), (5, 90), (10, 60)] {
         let report =
             plate.check(&mut plate.through_callbacks(Options { m, ..inverting(1e-9) }), 0.02, 1e-9);
-        println!("{m} {report:?}");
         assert!(report.cycles > 1 && report.solves <= most, "{m} {report:?}");
         assert_eq!(plate.shifts.take().len(), 1);
     }
@@ -122,7 +120,6 @@ fn several_times_share_their_solves() {
         let mut w = vec![0.0; times.len() * v.len()];
         let report =
             plate.through_callbacks(inverting(1e-7)).solve_poly(times, u, Some(v), &mut w).unwrap();
-        println!("{report:?}");
         for (w, exact) in w.chunks(v.len()).zip(times.iter().map(|&t| plate.exact(t))) {
             assert!(error_in(&plate.mass, w, &exact) <= 1e-7 * norm_in(&plate.mass, &exact));
         }
@@ -172,7 +169,6 @@ fn an_inexact_solve_shows_in_the_bound_or_the_status() {
             .solve(*t, Some(u), Some(v), &mut w)
             .map_or_else(|e| e.status(), |_| Status::Success);
         let (error, report) = (error_in(&plate.mass, &w, &exact), solver.report());
-        println!("{sweeps} {status:?} {error:e} {report:?}");
         assert!(
             status.is_usable() && error <= report.error_bound,
             "{sweeps}: {error:e} {report:?}"
@@ -200,7 +196,6 @@ fn solves<T: Kind + Entry>(problem: Problem<T>, options: Options) -> u64 {
     let mut solver = options.solver(&problem.a);
     solver.set_shifted_solve(direct(&problem.a, None, &shifts));
     let (report, error) = options.check_with(solver, &problem, &exact);
-    println!("{report:?} {error:e}");
     assert!(error <= report.error_bound + 1e-10 * report.norm);
     report.solves
 }
@@ -230,12 +225,30 @@ fn a_wave_gets_a_status_or_products() {
 }
 
 #[test]
+fn a_stored_oscillator_is_not_taken_to_decay() {
+    // Far inside a stiff spectrum, where neither products nor solves would show it.
+    let (n, angle, shifts) = (2000, 3000f64, RefCell::default());
+    let rates: Vec<_> = (0..n).map(|i| -f64::from(i * i)).collect();
+    let n = rates.len();
+    let entries = rates.iter().enumerate().map(|(i, &rate)| (i, i, rate));
+    let a = Csr::from_triplets(n + 2, entries.chain([(n, n + 1, angle), (n + 1, n, -angle)]));
+    let v: Vec<_> = rates.iter().map(|_| 1.0).chain([1e-3, 0.0]).collect();
+    let turned = [1e-3 * angle.cos(), -1e-3 * angle.sin()];
+    let exact: Vec<_> = rates.iter().map(|rate| rate.exp()).chain(turned).collect();
+    let (mut solver, mut w) = (inverting(1e-6).stored(&a), v.clone());
+    solver.set_shifted_solve(direct(&a, None, &shifts));
+    match solver.solve(1.0, None, Some(&v), &mut w) {
+        Ok(_) => assert!(relative_error(&w, &exact) <= 1e-6),
+        Err(error) => assert_eq!(error.status(), Status::Inaccurate),
+    }
+}
+
+#[test]
 fn a_solution_that_decays_far_keeps_its_digits() {
     let mut plate = Plate::new(20);
     plate.problem.u.fill(0.0);
     for t in [1.0, 10.0] {
         let report = plate.check(&mut plate.through_callbacks(inverting(1e-7)), t, 1e-7);
-        println!("{report:?}");
         assert!(report.norm < (-19.0 * t).exp());
     }
 }
@@ -262,7 +275,7 @@ fn a_solve_stops_at_the_limit_and_for_the_monitor() {
         let status = solver.solve(*t, Some(u), Some(v), &mut w[..v.len()]).unwrap_err().status();
         let report = solver.report();
         assert_eq!((status, report.time_reached, &w[..v.len()]), (Status::WorkLimit, 0.0, &v[..]));
-        assert!(report.solves.max(report.products) <= limit && norm(v) > 0.0);
+        assert!(report.solves.max(report.products) <= limit);
     }
 }
 

@@ -4,6 +4,7 @@ use super::Matrix;
 use super::pattern::PURPOSE;
 use crate::error::{Error, Result, try_filled};
 use crate::scalar::Scalar;
+use num_complex::Complex64;
 
 /// What the rounding of an assembly may leave of m_ij − conj(m_ji), relative to √(m_ii m_jj).
 const ASSEMBLY_ROUNDING: f64 = 1e-12;
@@ -50,6 +51,30 @@ impl<T: Scalar> Matrix<T> {
             if i != j && value[k].modulus() >= scale * (1.0 - 2.0 * f64::EPSILON) {
                 return refuse("positive definite", [i, j], "is too large for the diagonal");
             }
+        }
+        Ok(())
+    }
+
+    /// The eigenvalues of the principal submatrices of order 2 of `factor` · D A D, where D has the
+    /// entries `scale`. They lie in its numerical range, and show modes that are local.
+    pub(in crate::operator) fn for_each_local_mode(
+        &self,
+        factor: T,
+        scale: impl Fn(usize) -> f64,
+        mut visit: impl FnMut(Complex64),
+    ) -> Result<()> {
+        let value = self.values()?;
+        let diagonal = self.diagonal_of(&value)?;
+        let scaled = |i: usize, j: usize, a: T| (factor * a).times(scale(i) * scale(j)).complex();
+        for (i, j, k) in self.pattern.entries().filter(|entry| entry.0 <= entry.1) {
+            let [first, second] = [i, j].map(|i| scaled(i, i, diagonal[i]));
+            let coupling = match i == j {
+                true => Complex64::ZERO,
+                false => scaled(i, j, value[k]) * scaled(j, i, self.entry(&value, j, i)),
+            };
+            let (mean, half) = (0.5 * (first + second), 0.5 * (first - second));
+            let root = nalgebra::ComplexField::sqrt(half * half + coupling);
+            [mean + root, mean - root].into_iter().filter(|it| it.is_finite()).for_each(&mut visit);
         }
         Ok(())
     }

@@ -5,7 +5,7 @@
 
 use super::Inputs;
 use super::shift::Group;
-use super::spectrum::Spectrum;
+use super::spectrum::{Grounds, Spectrum};
 use super::sums::{Block, Sums};
 use crate::error::{Error, Result, Status};
 use crate::krylov::{Basis, Prelude, STATE};
@@ -34,11 +34,8 @@ const PATIENCE: [u64; 2] = [150, 2000];
 const QUIET_STEPS: usize = 32;
 
 pub(super) enum End {
-    /// The errors are within the tolerance, or as small as rounding allows. They were taken to grow
-    /// by e to this power.
-    Done {
-        growth: f64,
-    },
+    /// The errors are within the tolerance, or as small as rounding allows.
+    Done(Grounds),
     /// The region has to hold these points too.
     Outgrown(Vec<Complex64>),
     Unsuitable,
@@ -82,7 +79,7 @@ impl<'c, 'j, 'w, 'p, 'a, T: Scalar> Cycle<'c, 'j, 'w, 'p, 'a, T> {
         } else if let Some(cause) = limit(job, b, Prelude::length(&forcing)) {
             return Ok(End::Stopped(cause));
         }
-        let prelude = Prelude::new(b, sigma, (*v, &forcing), (unit, slots))?;
+        let prelude = Prelude::new(b, sigma, *v, &forcing, (unit, slots))?;
         let sums = Sums::new(job, b, group, (unit, v.1))?;
         let mut basis = Basis::new(T::ONE, slots, false);
         basis.probes = false;
@@ -104,7 +101,11 @@ impl<'c, 'j, 'w, 'p, 'a, T: Scalar> Cycle<'c, 'j, 'w, 'p, 'a, T> {
             self.job.report.cycles += 1;
             let is_cancelled = self.tell()?;
             if miss <= 1.0 {
-                return Ok(if is_complete { End::Done { growth } } else { End::Unsuitable });
+                return Ok(if is_complete {
+                    End::Done(self.spectrum.grounds(growth))
+                } else {
+                    End::Unsuitable
+                });
             } else if let Some(cause) = is_cancelled {
                 return Ok(End::Stopped(cause));
             } else if miss < 0.5 * best.0 {
@@ -173,7 +174,8 @@ impl<'c, 'j, 'w, 'p, 'a, T: Scalar> Cycle<'c, 'j, 'w, 'p, 'a, T> {
 
     /// The roots of the block so far, if `small` can be made to serve the modes that they stand for.
     fn look(&mut self) -> std::result::Result<Roots, End> {
-        let roots = Roots::new(&self.basis.small.h).ok_or(End::Unsuitable)?;
+        let roots = Roots::new(&self.basis.small.h);
+        let roots = roots.ok_or(End::Unsuitable)?;
         let mut modes = self.spectrum.modes(&roots, self.sigma, self.basis.small.scale);
         if let Some(small) = self.small.as_ref().filter(|_| self.is_fixed) {
             modes.retain(|&mode| !small.admits(mode));

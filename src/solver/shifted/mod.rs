@@ -22,7 +22,7 @@ use crate::scalar::Scalar;
 use crate::vectors::Id;
 use cycle::{Cycle, End};
 use shift::{Group, groups};
-use spectrum::{Spectrum, Survey};
+use spectrum::Survey;
 
 /// The fewest slots for the basis.
 const SMALLEST_BASIS: usize = 5;
@@ -80,12 +80,12 @@ impl<T: Scalar> Job<'_, '_, T> {
         for (i, group) in groups.iter().enumerate() {
             self.watch.term = (i, groups.len());
             match self.serve(b, (&mut survey, kept), &inputs, group)? {
-                (End::Done { growth }, spectrum) => {
-                    is_proven &= spectrum.is_proven(growth);
-                    is_estimate |= spectrum.is_estimate(growth);
-                    amplifies |= growth > AMPLIFIED;
+                End::Done(own) => {
+                    is_proven &= own.is_proven;
+                    is_estimate |= own.is_estimate;
+                    amplifies |= own.growth > AMPLIFIED;
                 }
-                (End::Stopped(cause), _) => {
+                End::Stopped(cause) => {
                     self.stop(b.vectors(), v, group.outputs.start, None)?;
                     return Ok(Some(Err(cause)));
                 }
@@ -94,7 +94,7 @@ impl<T: Scalar> Job<'_, '_, T> {
         }
         self.summarise(self.outputs.len(), self.watch.last_time);
         (self.report.is_proven, self.report.is_estimate) = (is_proven, is_estimate);
-        Ok(Some(self.verdict(amplifies, matches!(b.by, Solves::Callback(_)))))
+        Ok(Some(self.verdict(amplifies, !b.has_factors())))
     }
 
     /// Whether solves promise to be faster than products.
@@ -121,14 +121,16 @@ impl<T: Scalar> Job<'_, '_, T> {
         (survey, kept): (&mut Survey<T>, &mut Kept),
         inputs: &Inputs<T>,
         group: &Group,
-    ) -> Result<(End, Spectrum)> {
+    ) -> Result<End> {
         let (is_free, mut found) = (self.settings.shift == 0.0, Vec::new());
         let mut shift = kept.choose(&self.settings, self.time, group);
         let mut has_moved = !is_free;
         for left in (0..MOST_TRIES).rev() {
             let may_move = is_free && left > MOST_TRIES / 2;
             let factored = b.shift(shift.gamma)?;
-            if factored == Factored::Singular && !(is_free && left > 0) {
+            if factored == Factored::Singular && is_free && left == 0 {
+                break;
+            } else if factored == Factored::Singular && !is_free {
                 let message = format!("M - gamma A is singular for gamma = {:e}", shift.gamma);
                 return Err(Error::argument(message));
             } else if factored == Factored::Singular || factored == Factored::Indefinite && may_move
@@ -140,9 +142,7 @@ impl<T: Scalar> Job<'_, '_, T> {
             let outcome =
                 survey.spectrum(b, (factored, sigma), group.last).and_then(|mut spectrum| {
                     spectrum.points.extend(&found);
-                    let end =
-                        Cycle::run(self, b, (&spectrum, sigma), inputs, (group, survey.slots))?;
-                    Ok((end, spectrum))
+                    Cycle::run(self, b, (&spectrum, sigma), inputs, (group, survey.slots))
                 });
             // The caller's solve shows a singular matrix only by what it gives.
             let seems_singular = match &outcome {
@@ -153,7 +153,13 @@ impl<T: Scalar> Job<'_, '_, T> {
                 _ if seems_singular && left > 0 && !std::mem::replace(&mut has_moved, true) => {
                     shift.gamma *= OTHER_SHIFT[0];
                 }
-                Ok((End::Outgrown(points), _)) if left > 0 => found.extend(points),
+                // B can overflow where the solution does not.
+                Err(error)
+                    if error.status() == Status::Overflow || seems_singular && b.has_factors() =>
+                {
+                    return Ok(End::Unsuitable);
+                }
+                Ok(End::Outgrown(points)) if left > 0 => found.extend(points),
                 outcome => {
                     *kept = shift;
                     return outcome;
@@ -161,7 +167,7 @@ impl<T: Scalar> Job<'_, '_, T> {
             }
             self.report.steps.rejected += 1;
         }
-        unreachable!("the last try returns")
+        Ok(End::Unsuitable)
     }
 
     /// The outputs from `done` on have no digit.
@@ -171,7 +177,7 @@ impl<T: Scalar> Job<'_, '_, T> {
         self.summarise(self.outputs.len(), self.watch.last_time);
         self.report.is_estimate = true;
         let message = "shift-and-invert does not converge here: A has waves, fast growth or unknowns \
-                       of very different scale, or gamma is far from t/13; use the default method";
+                       of very different scale, or gamma is far from t/10; use the default method";
         Ok(Err(Error::new(Status::Inaccurate, message)))
     }
 

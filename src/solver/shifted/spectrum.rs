@@ -2,8 +2,8 @@
 //!
 //! B maps all fast modes near 0, those that grow or oscillate as well as those that decay, so its
 //! Ritz values cannot tell them apart. Cholesky's factors prove that there are none of the first
-//! two kinds. Otherwise products with a random vector show the fastest modes, and a few solves with
-//! one show growth a little beyond 1/γ.
+//! two kinds. Otherwise products with a random vector show the fastest modes, the entries of a stored
+//! matrix the local ones, and a few solves with a random vector growth a little beyond 1/γ.
 
 use crate::accuracy::Envelope;
 use crate::error::Result;
@@ -17,9 +17,11 @@ use num_complex::Complex64;
 
 /// The products of a survey: for a general A, and by Lanczos's recurrence.
 const PRODUCTS: [usize; 2] = [30, 60];
-const SEARCH_SOLVES: usize = 4;
+const SEARCH_SOLVES: usize = 3;
 /// The search also reports the modes of a general A that decay more slowly than this.
 const SLOW: f64 = -10.0;
+/// B's own Ritz values show the modes that are slower than this.
+const FAST: f64 = 10.0;
 /// An H is Hermitian up to rounding if it departs from that by less than this share of its norm,
 const HERMITIAN: f64 = 1e-11;
 /// and a G up to the errors of the solves by less than this.
@@ -27,7 +29,8 @@ const NEARLY_HERMITIAN: f64 = 1e-6;
 /// A Ritz value of B below this share of its norm is put down to rounding.
 const VANISHING: f64 = 1e3 * ROUNDOFF;
 /// An A is out of reach if its numerical range passes its spectrum by the first number and the
-/// second share of its norm. Its transients then amplify errors in ways that B does not show.
+/// second share of its norm, or if a Ritz value is beyond [`COVERED`]. Its transients then amplify
+/// errors in ways that B does not show.
 const STEEP: [f64; 2] = [3.0, 0.25];
 /// The error function allows for hidden modes up to this rate.
 const COVERED: f64 = 30.0;
@@ -96,14 +99,19 @@ impl Spectrum {
     }
 
     /// For a solve whose errors were taken to grow by e to the power `growth`.
-    pub(super) fn is_proven(&self, growth: f64) -> bool {
+    pub(super) fn grounds(&self, growth: f64) -> Grounds {
         let is_refuted = self.shape == Shape::Hermitian && growth > self.bounds[1].max(0.0) + 1.0;
-        self.shape != Shape::General && self.bounds[1] <= self.ceiling && !is_refuted
+        let is_general = self.shape == Shape::General;
+        let is_proven = !is_general && self.bounds[1] <= self.ceiling && !is_refuted;
+        Grounds { growth, is_proven, is_estimate: !is_proven && (is_general || growth > NO_GROWTH) }
     }
+}
 
-    pub(super) fn is_estimate(&self, growth: f64) -> bool {
-        !self.is_proven(growth) && (self.shape == Shape::General || growth > NO_GROWTH)
-    }
+/// What the errors of a group rest on.
+pub(super) struct Grounds {
+    pub growth: f64,
+    pub is_proven: bool,
+    pub is_estimate: bool,
 }
 
 /// What products with a random vector show, in the time of the whole solve.
@@ -216,11 +224,13 @@ impl<T: Scalar> Survey<T> {
             let points = vec![abscissa(h, scale, f64::NEG_INFINITY)?.into()];
             return Ok(Fastest { points, shape: Shape::Hermitian, scale });
         }
-        let points: Option<Vec<_>> = Schur::new(&small.h).map(|it| it.ritz_values().collect());
+        let local = a.local_modes(self.time)?.into_iter().filter(|mode| mode.modulus() > FAST);
+        let points: Option<Vec<_>> =
+            Schur::eigenvalues(&small.h).map(|own| own.into_iter().chain(local).collect());
         let rightmost = points.iter().flatten().map(|point| point.re).fold(0.0, f64::max);
         let limit = rightmost + STEEP[0].max(STEEP[1] * small.scale);
-        let is_steep =
-            points.is_none() || !is_tame && abscissa(&small.h, small.scale, limit)? > limit;
+        let is_wild = rightmost > COVERED || abscissa(&small.h, small.scale, limit)? > limit;
+        let is_steep = points.is_none() || !is_tame && is_wild;
         let shape = if is_steep { Shape::Steep } else { Shape::General };
         Ok(Fastest { points: points.unwrap_or_default(), shape, scale: small.scale })
     }

@@ -63,8 +63,8 @@ pub(super) struct Sums {
     watched: Vec<Watched>,
     /// The most by which the error of a general A has been seen to exceed its error function.
     pub amplification: f64,
-    /// The largest error of the solves in a block so far, for a sensitivity of 1.
-    noise: Option<f64>,
+    /// The largest error of the solves in a block so far, for a sensitivity of 1. Zero at first.
+    noise: f64,
     /// The latest truncation error, and that over its goal at first and now.
     progress: [f64; 3],
 }
@@ -97,7 +97,7 @@ impl Sums {
             first_norm,
             watched,
             amplification: 1.0,
-            noise: None,
+            noise: 0.0,
             progress,
         })
     }
@@ -270,8 +270,8 @@ impl Sums {
         shape: &[f64],
         allowed: f64,
     ) -> Result<f64> {
-        let assumed = self.noise.map(|noise| LATER_BLOCKS * noise);
-        if let Some(assumed) = assumed.filter(|&assumed| assumed <= NEGLIGIBLE * allowed) {
+        let assumed = LATER_BLOCKS * self.noise;
+        if assumed > 0.0 && assumed <= NEGLIGIBLE * allowed {
             return Ok(assumed);
         }
         let (mut factors, mut measured, mut noise) = (shape.to_vec(), Vec::new(), 0.0);
@@ -289,8 +289,7 @@ impl Sums {
                 * block.basis.small.scale.max(1.0)
                 * sizes.map(|(a, b)| a * b).sum::<f64>();
             let mean = norm(&measured) / (measured.len() as f64).sqrt();
-            (noise, self.noise) =
-                (luck * mean + least, Some(self.noise.unwrap_or(least).max(mean)));
+            (noise, self.noise) = (luck * mean + least, self.noise.max(least).max(mean));
             if noise <= allowed {
                 break;
             }
