@@ -26,7 +26,7 @@ static void solves(form form, int stored, int method) {
 static void gamma_changes_rarely(void) {
     phirt_solver *solver = shifted_solver(MASS, STIFF, 0, PHIRT_METHOD_SHIFT_INVERT);
     rod_check(solver, &r, 1);
-    CHECK(r.gamma > 1.0 / 26 && r.gamma < 2.0 / 13);
+    CHECK(r.gamma > 0.05 && r.gamma < 0.15);
     rod_check(solver, &r, 2);
     rod_check(solver, &r, 0.5);
     CHECK(r.gamma_changes == 1);
