@@ -2,7 +2,7 @@
 
 use crate::banded::direct;
 use crate::model::Kind;
-use crate::support::{Options, matrix, reference};
+use crate::support::{Options, diagonal, diagonal_exact, matrix, reference};
 use phirt::{Method, Report, Solver, Status};
 use phirt_problems::{Csr, Entry, Problem, elements, elements_exact, relative_error};
 use phirt_problems::{cooling, enzyme, heston, membrane, packet, stretched, toggle, wall};
@@ -244,6 +244,22 @@ fn a_stored_oscillator_is_not_taken_to_decay() {
 }
 
 #[test]
+fn growth_that_v_hides_in_a_stiff_matrix_is_found() {
+    for growth in [35.0, 100.0, 400.0] {
+        let rates = (1..3000).map(|i| -f64::from(i * i) / 100.0).chain([growth]);
+        let v: Vec<_> = (1..3000).map(|_| 1.0).chain([(-growth).exp()]).collect();
+        let problem = Problem { a: diagonal(rates), u: vec![0.0; v.len()], v, t: 1.0 };
+        let (shifts, mut w) = (RefCell::default(), problem.v.clone());
+        let mut solver = inverting(1e-6).solver(&problem.a);
+        solver.set_shifted_solve(direct(&problem.a, None, &shifts));
+        match solver.solve(1.0, None, Some(&problem.v), &mut w) {
+            Ok(_) => assert!(relative_error(&w, &diagonal_exact(&problem)) <= 1e-6, "{growth}"),
+            Err(error) => assert_eq!(error.status(), Status::Inaccurate),
+        }
+    }
+}
+
+#[test]
 fn a_solution_that_decays_far_keeps_its_digits() {
     let mut plate = Plate::new(20);
     plate.problem.u.fill(0.0);
@@ -308,18 +324,18 @@ fn our_factors_are_kept_until_the_values_change() {
 #[test]
 fn auto_factors_only_within_its_memory_and_for_a_gain() {
     use phirt_problems::{Source, heat, supg};
-    fn factorisations<T: Kind + Entry>(problem: &Problem<T>, bytes: u64) -> u64 {
-        let options = Options::new(Method::Auto, 1e-6);
-        let mut solver = options.stored(&problem.a);
+    fn factorisations<T: Kind + Entry>(Problem { a, u, v, t }: &Problem<T>, bytes: u64) -> u64 {
+        let (mut solver, mut w) = (Options::new(Method::Auto, 1e-6).stored(a), v.clone());
         solver.set_factor_memory(bytes);
-        let report = options.check_with(solver, problem, &reference(problem)).0;
+        let report = solver.solve(*t, Some(u), Some(v), &mut w).unwrap();
         assert_eq!(report.solves > 0, report.factorisations > 0);
         report.factorisations
     }
-    assert_eq!(
-        [0, 100_000, 1 << 30].map(|bytes| factorisations(&stretched(100), bytes)),
-        [0, 0, 1]
-    );
+    let (problem, options) = (stretched(100), Options::new(Method::Auto, 1e-6));
+    assert_eq!([0, 100_000].map(|bytes| factorisations(&problem, bytes)), [0, 0]);
+    let mut solver = options.stored(&problem.a);
+    solver.set_factor_memory(1 << 30);
+    assert_eq!(options.check_with(solver, &problem, &reference(&problem)).0.factorisations, 1);
     let others = [heat(24, Source::Sine), membrane(60), supg(64, 1.0 / 1600.0)];
     assert_eq!(others.map(|problem| factorisations(&problem, 1 << 30)), [0; 3]);
     assert_eq!(factorisations(&packet(64), 1 << 30), 0);

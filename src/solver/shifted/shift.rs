@@ -6,7 +6,7 @@ use crate::solver::settings::Settings;
 use std::ops::Range;
 
 /// The best t/γ is the first number times the logarithm of the tolerance, between the other two.
-const RATIO: [f64; 3] = [0.6, 6.0, 11.0];
+const RATIO: [f64; 3] = [0.8, 6.0, 13.0];
 /// A γ is kept while the best one stays within this factor. That costs up to a third more solves.
 const SIMILAR: f64 = 3.3;
 /// The times of a group differ by up to the first factor. Forcing of degree p cancels by its pth

@@ -3,7 +3,7 @@
 //! B maps all fast modes near 0, those that grow or oscillate as well as those that decay, so its
 //! Ritz values cannot tell them apart. Cholesky's factors prove that there are none of the first
 //! two kinds. Otherwise products with a random vector show the fastest modes, the entries of a stored
-//! matrix the local ones, and a few solves with a random vector growth a little beyond 1/γ.
+//! matrix the local ones, and for a general A a few solves show growth a little beyond 1/γ.
 
 use crate::accuracy::Envelope;
 use crate::error::Result;
@@ -15,10 +15,15 @@ use crate::solver::march::normalise;
 use crate::solver::settings::Settings;
 use num_complex::Complex64;
 
-/// The products of a survey: for a general A, and by Lanczos's recurrence.
-const PRODUCTS: [usize; 2] = [30, 60];
-const SEARCH_SOLVES: usize = 3;
-/// The search also reports the modes of a general A that decay more slowly than this.
+/// The products of a survey. Lanczos's recurrence goes on, to between the other two numbers.
+const PRODUCTS: [usize; 3] = [30, 60, 250];
+/// It finds a mode of rate r in this many times √(‖Â‖/r) steps,
+const STEPS_TO_A_MODE: f64 = 3.8;
+/// and takes the fewest if the most would not find one that grows by e to this power.
+const OVERFLOWING: f64 = 700.0;
+/// A general A is also searched with so many solves.
+const SEARCH_SOLVES: usize = 5;
+/// The search also reports the modes that decay more slowly than this.
 const SLOW: f64 = -10.0;
 /// B's own Ritz values show the modes that are slower than this.
 const FAST: f64 = 10.0;
@@ -175,14 +180,15 @@ impl<T: Scalar> Survey<T> {
             exceeded: if is_indefinite { sigma.re } else { f64::NEG_INFINITY },
         };
         spectrum.points = points.into_iter().map(|point| spectrum.bounded(point)).collect();
-        if bounds[1] > COVERED && shape != Shape::Steep && self.has_room(b.solves, SEARCH_SOLVES) {
+        if bounds[1] > COVERED && shape == Shape::General && self.has_room(b.solves, SEARCH_SOLVES)
+        {
             let mut basis = from_random(b, Basis::new(T::ONE, self.slots, false), false)?;
             while basis.can_extend() && basis.order() < SEARCH_SOLVES {
                 basis.extend(b)?;
             }
             let roots = Roots::new(&basis.small.h).unwrap_or_default();
             let modes = spectrum.modes(&roots, sigma, basis.small.scale).into_iter();
-            spectrum.points.extend(modes.filter(|mode| shape != Shape::General || mode.re > SLOW));
+            spectrum.points.extend(modes.filter(|mode| mode.re > SLOW));
         }
         Ok(spectrum)
     }
@@ -213,7 +219,13 @@ impl<T: Scalar> Survey<T> {
         }
         let small = basis.project(a.vectors())?.small;
         if asymmetry(&small.h) <= HERMITIAN * small.scale {
-            while basis.recurrence == Recurrence::Lanczos && goes_on(&basis, PRODUCTS[1]) {
+            let needed = |rate: f64| (STEPS_TO_A_MODE * (small.scale / rate).sqrt()) as usize;
+            let is_bounded = is_tame || self.stated.is_some();
+            let most = match is_bounded || needed(OVERFLOWING) > PRODUCTS[2] {
+                true => PRODUCTS[1],
+                false => needed(COVERED).clamp(PRODUCTS[1], PRODUCTS[2]),
+            };
+            while basis.recurrence == Recurrence::Lanczos && goes_on(&basis, most) {
                 basis.fold(basis.order());
                 if !basis.can_extend() {
                     break;
@@ -261,6 +273,6 @@ fn from_random<T: Scalar>(
 
 /// The largest entry of H − H*.
 fn asymmetry<T: Scalar>(h: &Hessenberg<T>) -> f64 {
-    let pairs = (0..h.order()).flat_map(|j| (0..=j).map(move |i| (i, j)));
+    let pairs = (0..h.order()).flat_map(|j| (0..j + 1).map(move |i| (i, j)));
     pairs.map(|(i, j)| (h.get(i, j) - h.get(j, i).conjugate()).modulus()).fold(0.0, f64::max)
 }
