@@ -20,7 +20,7 @@ const PRODUCTS: [usize; 3] = [30, 60, 250];
 /// It finds a mode of rate r in this many times √(‖Â‖/r) steps,
 const STEPS_TO_A_MODE: f64 = 3.8;
 /// and takes the fewest if the most would not find one that grows by e to this power.
-const OVERFLOWING: f64 = 700.0;
+const OVERFLOWING: f64 = 650.0;
 /// A general A is also searched with so many solves.
 const SEARCH_SOLVES: usize = 5;
 /// The search also reports the modes that decay more slowly than this.
@@ -37,7 +37,8 @@ const VANISHING: f64 = 1e3 * ROUNDOFF;
 /// second share of its norm, or if a Ritz value is beyond [`COVERED`]. Its transients then amplify
 /// errors in ways that B does not show.
 const STEEP: [f64; 2] = [3.0, 0.25];
-/// The error function allows for hidden modes up to this rate.
+/// The error function allows for hidden modes up to this rate, and up to any that a proof leaves
+/// open where no survey is made.
 const COVERED: f64 = 30.0;
 /// The factors on its largest value at the samples: for a normal A, and for a general one.
 const MARGINS: [f64; 2] = [1.2, 4.0];
@@ -172,11 +173,12 @@ impl<T: Scalar> Survey<T> {
         let stated = self.stated.map(|it| fraction * it.rate + libm::log(it.factor));
         let bounds = [bound, bound.min(stated.unwrap_or(bound))];
         let is_indefinite = factored == Factored::Indefinite && is_real_time;
+        let covered = if matches!(shape, Shape::Real(_)) { OVERFLOWING } else { COVERED };
         let mut spectrum = Spectrum {
             points: Vec::new(),
             shape,
             bounds,
-            ceiling: if bounds[1] <= COVERED { bounds[1] } else { sigma.modulus().min(COVERED) },
+            ceiling: if bounds[1] <= covered { bounds[1] } else { sigma.modulus().min(covered) },
             exceeded: if is_indefinite { sigma.re } else { f64::NEG_INFINITY },
         };
         spectrum.points = points.into_iter().map(|point| spectrum.bounded(point)).collect();
