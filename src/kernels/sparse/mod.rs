@@ -103,6 +103,18 @@ impl<T: Scalar> Sliced<T> {
         }
     }
 
+    /// The value at this place of the compressed rows, which is in this row.
+    #[cfg(feature = "faer")]
+    pub(crate) fn value_at(&self, row: usize, place: usize) -> T {
+        let first = self.slices[row / HEIGHT].diagonals as usize;
+        let found =
+            self.terms[first..].iter().zip(&self.sources[first..]).find_map(|(term, source)| {
+                let lane = source.iter().position(|&k| k as usize == place)?;
+                Some(self.blocks[term.block as usize].0[lane])
+            });
+        found.expect("each place is in a term")
+    }
+
     fn link_twins(&mut self) {
         let mut recent = Recent::new();
         for index in (0..self.slices.len()).rev() {

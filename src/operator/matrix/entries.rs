@@ -22,6 +22,17 @@ impl<T: Scalar> Matrix<T> {
         self.unbalanced_values()
     }
 
+    /// The first few entries of row i beside the diagonal, each with its mirror image, as products
+    /// use them. It reads no other values.
+    #[cfg(feature = "faer")]
+    pub(in crate::operator) fn pairs(&self, i: usize, most: usize) -> impl Iterator<Item = [T; 2]> {
+        let places = self.pattern.row(i).map(|k| (self.pattern.column[k] as usize, k));
+        places.filter(move |&(j, _)| j != i).take(most).map(move |(j, k)| {
+            let mirror = self.place(j, i).map_or(T::ZERO, |k| self.sliced.value_at(j, k));
+            [self.sliced.value_at(i, k), mirror]
+        })
+    }
+
     /// With zeros where the pattern has no entry.
     pub(crate) fn diagonal(&self) -> Result<Vec<T>> {
         self.diagonal_of(&self.unbalanced_values()?)
@@ -86,9 +97,12 @@ impl<T: Scalar> Matrix<T> {
     }
 
     fn entry(&self, value: &[T], i: usize, j: usize) -> T {
+        self.place(i, j).map_or(T::ZERO, |k| value[k])
+    }
+
+    fn place(&self, i: usize, j: usize) -> Option<usize> {
         let row = self.pattern.row(i);
-        let found = self.pattern.column[row.clone()].binary_search(&(j as u32));
-        found.map_or(T::ZERO, |k| value[row.start + k])
+        self.pattern.column[row.clone()].binary_search(&(j as u32)).ok().map(|k| row.start + k)
     }
 }
 
@@ -107,6 +121,13 @@ mod tests {
             let mut diagonal = vec![0.0; n];
             a.triplets().filter(|(i, j, _)| i == j).for_each(|(i, _, value)| diagonal[i] = value);
             assert_eq!(matrix.diagonal().unwrap(), diagonal);
+            #[cfg(feature = "faer")]
+            {
+                matrix.unbalance().unwrap();
+                let pairs = (0..n).flat_map(|i| matrix.pairs(i, n));
+                let beside = a.triplets().filter(|(i, j, _)| i != j);
+                assert!(pairs.eq(beside.map(|(i, j, own)| [own, matrix.entry(&a.value, j, i)])));
+            }
         }
     }
 

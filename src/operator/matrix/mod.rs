@@ -139,8 +139,10 @@ impl<T: Scalar> Matrix<T> {
     /// Tells patterns apart.
     pub(crate) fn pattern_digest(&self) -> u64 {
         *self.digest.get_or_init(|| {
+            // A sum has no chain of dependent steps.
             let indices = self.pattern.row_start.iter().chain(&self.pattern.column);
-            indices.fold(0, |state, &index| mix(state, index.into()))
+            let words = (0u64..).zip(indices).map(|(k, &index)| mix(k << 32, index.into()));
+            words.fold(0, u64::wrapping_add)
         })
     }
 

@@ -6,7 +6,7 @@ use super::levels::Levels;
 use super::memory::{Budget, bytes, filled};
 use super::numeric::Numeric;
 use super::pencil::Pencil;
-use super::survey::{Survey, WALL};
+use super::survey::{Survey, WALL, sampled_phase};
 use super::{Factored, Factors, Stored, made, once};
 use crate::error::Result;
 use crate::kernels::Isa;
@@ -123,6 +123,9 @@ impl<T: Scalar> Factors<T> {
             return Ok(None);
         }
         if stored.mass.is_none() && self.survey.is_none() {
+            if stored.weights.is_none() && sampled_phase(stored.a, time) > WIDEST_PHASE {
+                return Ok(None);
+            }
             stiffness = stiffness.min(drained(stored.a, time, stiffness, self.budget(limit))?);
             if !could_gain(self, stiffness, model.least_size()) {
                 return Ok(None);

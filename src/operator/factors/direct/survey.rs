@@ -6,12 +6,15 @@ use super::levels::farthest_from;
 use super::memory::{collected, filled};
 use super::pencil::Pencil;
 use crate::error::Result;
+use crate::operator::Matrix;
 use crate::scalar::Scalar;
 
 /// A survey serves for times up to this factor from its own.
 const REACH: f64 = 4.0;
 /// The polynomial method gets rid of a few isolated eigenvalues in few steps, however large they are.
 const OUTLIERS: usize = 16;
+/// The rows of a sample, and the most entries of each.
+const SAMPLE: usize = 32;
 /// A row that loses more than this share of what it exchanges holds the solution near zero.
 pub(super) const WALL: f64 = 0.1;
 
@@ -67,10 +70,9 @@ impl<T: Scalar> Survey<T> {
                     continue;
                 }
                 let mirror = (time * a[graph.mirror(k)]).times(scales[j][0] * scales[i][1]);
-                let parts = [entry + mirror.conjugate(), entry - mirror.conjugate()];
-                let [hermitian, skew] = parts.map(|part| 0.5 * part.modulus());
+                let [hermitian, angle] = exchange(entry, mirror);
                 coupling += hermitian;
-                turn += skew / (1.0 + hermitian).sqrt();
+                turn += angle;
             }
             let leak = -(time * sum).re() * scales[i][0] * scales[i][1];
             is_wall[i] = leak > WALL * coupling;
@@ -100,4 +102,22 @@ impl<T: Scalar> Survey<T> {
             phase: self.phase * ratio.max(ratio.sqrt()),
         })
     }
+}
+
+/// The Hermitian part of a pair of entries, and their share of [`Survey::phase`].
+fn exchange<T: Scalar>(entry: T, mirror: T) -> [f64; 2] {
+    let parts = [entry + mirror.conjugate(), entry - mirror.conjugate()];
+    let [hermitian, skew] = parts.map(|part| 0.5 * part.modulus());
+    [hermitian, skew / (1.0 + hermitian).sqrt()]
+}
+
+/// At most [`Survey::phase`], from a few rows, and there from the pairs that no scaling could make
+/// Hermitian. Transport is so cheap by products that a whole survey would be felt.
+pub(super) fn sampled_phase<T: Scalar>(a: &Matrix<T>, time: T) -> f64 {
+    let of_row = |i: usize| {
+        let pairs = a.pairs(i, SAMPLE).map(|pair| pair.map(|entry| time * entry));
+        let opposed = pairs.filter(|&[entry, mirror]| (entry * mirror).re() < 0.0);
+        opposed.map(|[entry, mirror]| exchange(entry, mirror)[1]).sum::<f64>()
+    };
+    (0..a.order()).step_by(a.order() / SAMPLE + 1).map(of_row).fold(0.0, f64::max)
 }
