@@ -66,15 +66,16 @@ impl<T: Scalar> Job<'_, '_, T> {
         }
         let (terms, all) =
             (ids.len() - 1, slots(&self.settings, b.vectors().order(), ids.len() - 1));
-        for (i, slot) in (all - b.scratch.len()..all).enumerate() {
-            b.scratch[i] = b.vectors().slot(slot)?;
-        }
         let mut survey = Survey::new(self.time, &self.settings, all - b.scratch.len() - terms);
         let groups = groups(&self.outputs, Prelude::length(&inputs.forcing));
         if self.settings.method == Method::Auto && !self.gains(b, &mut survey, &groups, *kept)? {
             return Ok(None);
         }
 
+        // Only now, since taking a slot pays for the pages of all before it.
+        for (i, slot) in (all - b.scratch.len()..all).enumerate() {
+            b.scratch[i] = b.vectors().slot(slot)?;
+        }
         self.reset(b.vectors(), v, groups[0].outputs.start)?;
         let (mut is_proven, mut is_estimate, mut amplifies) = (true, false, false);
         for (i, group) in groups.iter().enumerate() {
