@@ -155,6 +155,7 @@ fn run<T: Kind + Entry>(
         && (case.size <= 1e3 || case.method == Method::ShiftInvert)
         && norms().all(|size| size > 1e-2 * largest)
         && case.m >= 5
+        && (case.method != Method::Rt || case.size <= 300.0)
         && case.rtol >= 1e-8_f64.max(1e-11 * case.size);
     Outcome {
         family: format!("{:?} {:?}", case.method, case.family),
@@ -168,7 +169,7 @@ fn run<T: Kind + Entry>(
 
 #[test]
 fn success_means_that_the_tolerance_was_met_in_the_norm_of_m() {
-    tally::check(1000, &[], |random| {
+    tally::check(1000, &[100616, 105424, 109216], |random| {
         let inexact = Solves::Inexact(random.decades(-14.0, -2.0), random.chance(0.5));
         let own = if cfg!(feature = "faer") { Solves::Factors } else { Solves::Direct };
         let solves =

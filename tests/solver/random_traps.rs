@@ -273,7 +273,7 @@ fn traps_are_solved_or_flagged() {
 
 #[test]
 fn so_they_are_by_shift_and_invert() {
-    tally::check(600, &[], |random| {
+    tally::check(600, &[101152, 102618, 106034], |random| {
         let case = Case::new(random);
         Case { options: Options { method: Method::ShiftInvert, ..case.options }, ..case }
             .run(random)

@@ -83,6 +83,8 @@ impl<'c, 'j, 'w, 'p, 'a, T: Scalar> Cycle<'c, 'j, 'w, 'p, 'a, T> {
         let sums = Sums::new(job, b, group, (unit, v.1))?;
         let mut basis = Basis::new(T::ONE, slots, false);
         basis.probes = false;
+        // The least remainder may be a mode that grows.
+        basis.keep_any_remainder();
         let (sigma, small, is_fixed) = (sigma.complex(), None, false);
         Self { job, b, spectrum, sigma, group, prelude, basis, sums, small, is_fixed }.blocks()
     }

@@ -9,7 +9,7 @@ use crate::accuracy::Envelope;
 use crate::error::Result;
 use crate::krylov::{Basis, Recurrence, STATE};
 use crate::operator::{Factored, Inverse, Lumped, Operator, Pencil};
-use crate::projected::{Hessenberg, Region, Roots, Schur, abscissa};
+use crate::projected::{Hessenberg, Region, Roots, Schur, SmallProblem, abscissa};
 use crate::scalar::{Number, ROUNDOFF, Scalar};
 use crate::solver::march::normalise;
 use crate::solver::settings::Settings;
@@ -37,6 +37,8 @@ const VANISHING: f64 = 1e3 * ROUNDOFF;
 /// second share of its norm, or if a Ritz value is beyond [`COVERED`]. Its transients then amplify
 /// errors in ways that B does not show.
 const STEEP: [f64; 2] = [3.0, 0.25];
+/// The rotation by 16°, within which of the imaginary axis a fast mode counts as a wave.
+const TURN: Complex64 = Complex64::new(0.96, 0.28);
 /// The error function allows for hidden modes up to this rate, and up to any that a proof leaves
 /// open where no survey is made.
 const COVERED: f64 = 30.0;
@@ -239,15 +241,46 @@ impl<T: Scalar> Survey<T> {
             return Ok(Fastest { points, shape: Shape::Hermitian, scale });
         }
         let local = a.local_modes(self.time)?.into_iter().filter(|mode| mode.modulus() > FAST);
-        let points: Option<Vec<_>> =
-            Schur::eigenvalues(&small.h).map(|own| own.into_iter().chain(local).collect());
-        let rightmost = points.iter().flatten().map(|point| point.re).fold(0.0, f64::max);
-        let limit = rightmost + STEEP[0].max(STEEP[1] * small.scale);
-        let is_wild = rightmost > COVERED || abscissa(&small.h, small.scale, limit)? > limit;
-        let is_steep = points.is_none() || !is_tame && is_wild;
-        let shape = if is_steep { Shape::Steep } else { Shape::General };
-        Ok(Fastest { points: points.unwrap_or_default(), shape, scale: small.scale })
+        let (mut points, mut is_steep, mut small) = (Vec::from_iter(local), false, small);
+        let mut steps = small.h.order();
+        loop {
+            let own = Schur::eigenvalues(&small.h);
+            is_steep |= own.is_none() || has_waves(&small)?;
+            points.extend(own.into_iter().flatten());
+            let rightmost = points.iter().map(|point| point.re).fold(0.0, f64::max);
+            let limit = rightmost + STEEP[0].max(STEEP[1] * small.scale);
+            is_steep |= !is_tame
+                && (rightmost > COVERED || abscissa(&small.h, small.scale, limit)? > limit);
+            // A small memory takes its steps in several blocks.
+            let is_short = 3 * steps < 2 * PRODUCTS[0] && self.has_room(1, steps + slots);
+            if is_steep || !is_short || basis.history.is_invariant {
+                let shape = if is_steep { Shape::Steep } else { Shape::General };
+                return Ok(Fastest { points, shape, scale: small.scale });
+            }
+            normalise(a, basis.latest(), 1.0, 1.0)?;
+            basis.probes = false;
+            basis.start(a, 1.0, None, None)?;
+            while basis.can_extend() {
+                basis.extend(a)?;
+            }
+            (steps, small) = (steps + basis.order(), basis.project(a.vectors())?.small);
+        }
     }
+}
+
+/// Whether a dissipative H has a numerical range that runs up the imaginary axis. Ritz values may
+/// miss that, the more so with a diagonal in place of M.
+fn has_waves<T: Scalar>(SmallProblem { h, scale, .. }: &SmallProblem<T>) -> Result<bool> {
+    let passes = |turn: Complex64, limit: f64| -> Result<bool> {
+        let mut turned = Hessenberg::default();
+        for j in 0..h.order() {
+            let column: Vec<_> = (0..j + 2).map(|i| turn * h.get(i, j).complex()).collect();
+            turned.push(&column[..j + 1], column[j + 1])?;
+        }
+        Ok(abscissa(&turned, *scale, limit)? > limit)
+    };
+    Ok(!passes(Complex64::ONE, STEEP[0])?
+        && (passes(TURN, COVERED)? || passes(TURN.conj(), COVERED)?))
 }
 
 /// The rate of growth that the entries of a stored A rule out.
