@@ -13,7 +13,7 @@
 //! Güttel and Schweitzer, SIAM J. Matrix Anal. Appl. 35, 2014.
 
 use super::contour::{Contour, exp};
-use super::{Hessenberg, Region, Schur};
+use super::{Hessenberg, Region, eigenvalues};
 use crate::scalar::{Number, Scalar, norm};
 use num_complex::Complex64;
 
@@ -32,11 +32,8 @@ pub(crate) struct Roots(pub Vec<(Complex64, f64)>);
 impl Roots {
     /// Those of a block. `None` if they cannot be found.
     pub(crate) fn new<T: Scalar>(g: &Hessenberg<T>) -> Option<Self> {
-        if g.order() == 0 {
-            return Some(Self::default());
-        }
         let below = (0..g.order()).map(|j| g.get(j + 1, j).re());
-        Some(Self(Schur::eigenvalues(g)?.into_iter().zip(below).collect()))
+        Some(Self(eigenvalues(g)?.into_iter().zip(below).collect()))
     }
 
     fn at(&self, b: Complex64) -> Complex64 {

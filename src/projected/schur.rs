@@ -41,25 +41,15 @@ impl<T> Default for Subspace<T> {
 impl Schur {
     /// `None` if the QR algorithm does not converge.
     pub(crate) fn new<T: Scalar>(h: &Hessenberg<T>) -> Option<Self> {
-        Self::within(h, f64::EPSILON)
-    }
-
-    /// The eigenvalues alone. A multiple one may keep the QR algorithm from the last digits.
-    pub(crate) fn eigenvalues<T: Scalar>(h: &Hessenberg<T>) -> Option<Vec<Complex64>> {
-        let schur = [f64::EPSILON, 1e-14, 1e-12].into_iter().find_map(|it| Self::within(h, it))?;
-        Some(schur.ritz_values().collect())
-    }
-
-    fn within<T: Scalar>(h: &Hessenberg<T>, tolerance: f64) -> Option<Self> {
         let k = h.order();
         let scale = (0..k).map(|j| norm(h.column(j))).fold(f64::MIN_POSITIVE, f64::max);
         // nalgebra deflates relative to the diagonal, which is zero for a wave unless it is shifted.
         let shifted = |i, j| h.get(i, j).over(scale).complex() - f64::from(i == j) / 8.0;
         let (q, mut t) = if T::IS_COMPLEX {
-            Matrix::from_fn(k, k, shifted).try_schur(tolerance, MAX_STEPS * k)?.unpack()
+            Matrix::from_fn(k, k, shifted).try_schur(f64::EPSILON, MAX_STEPS * k)?.unpack()
         } else {
             let real = DMatrix::from_fn(k, k, |i, j| shifted(i, j).re);
-            let (q, t) = real.try_schur(tolerance, MAX_STEPS * k)?.unpack();
+            let (q, t) = real.try_schur(f64::EPSILON, MAX_STEPS * k)?.unpack();
             (q.map(Complex64::from), t.map(Complex64::from))
         };
         (0..k).for_each(|i| t[(i, i)] += 1.0 / 8.0);

@@ -74,7 +74,7 @@ impl<T: Scalar> Matrix<T> {
         scale: impl Fn(usize) -> f64,
         mut visit: impl FnMut(Complex64),
     ) -> Result<()> {
-        let value = self.values()?;
+        let value = self.unbalanced_values()?;
         let diagonal = self.diagonal_of(&value)?;
         let scaled = |i: usize, j: usize, a: T| (factor * a).times(scale(i) * scale(j)).complex();
         for (i, j, k) in self.pattern.entries().filter(|entry| entry.0 <= entry.1) {

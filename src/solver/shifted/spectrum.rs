@@ -9,7 +9,7 @@ use crate::accuracy::Envelope;
 use crate::error::Result;
 use crate::krylov::{Basis, Recurrence, STATE};
 use crate::operator::{Factored, Inverse, Lumped, Operator, Pencil};
-use crate::projected::{Hessenberg, Region, Roots, Schur, SmallProblem, abscissa};
+use crate::projected::{Hessenberg, Region, Roots, SmallProblem, abscissa, eigenvalues};
 use crate::scalar::{Number, ROUNDOFF, Scalar};
 use crate::solver::march::normalise;
 use crate::solver::settings::Settings;
@@ -244,7 +244,7 @@ impl<T: Scalar> Survey<T> {
         let (mut points, mut is_steep, mut small) = (Vec::from_iter(local), false, small);
         let mut steps = small.h.order();
         loop {
-            let own = Schur::eigenvalues(&small.h);
+            let own = eigenvalues(&small.h);
             is_steep |= own.is_none() || has_waves(&small)?;
             points.extend(own.into_iter().flatten());
             let rightmost = points.iter().map(|point| point.re).fold(0.0, f64::max);
