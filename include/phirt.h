@@ -97,6 +97,9 @@ typedef double _Complex phirt_complex;
 /// Triplets: `first` has the row of each entry, and `second` its column.
 #define PHIRT_FORMAT_TRIPLETS 2
 
+/// A flag: matvec and mass set all of y whatever it holds, so it need not be zero on entry.
+#define PHIRT_VECTORS_OVERWRITE 1
+
 /// A solver for one real or complex operator. It keeps its workspace and options from call to call.
 typedef struct phirt_solver phirt_solver;
 
@@ -153,7 +156,8 @@ typedef struct phirt_report {
     /// The norm of the last column of w.
     double norm;
     /// 1 if `error_bound` is an estimate, because of growth that no bound covers, or because it was
-    /// measured by a second solve. 0 if it is proven, or if nothing has shown any growth.
+    /// measured by a second solve, or because the caller's vectors have no `random`.
+    /// 0 if it is proven, or if nothing has shown any growth.
     int is_estimate;
     /// 1 if `error_bound` rests on a bound on the growth: that of phirt_set_growth_bound, or one
     /// that the entries of a stored matrix prove. 0 if it rests on what products with A have shown.
@@ -175,6 +179,68 @@ typedef int (*phirt_zshifted)(void *ctx,
                               double gamma,
                               const phirt_complex *b,
                               phirt_complex *x);
+
+/// Operations on vectors that the library never looks into: a vector is any bits in a pointer. A
+/// non-zero result ends the solve at once with PHIRT_ERROR_CALLBACK. Over ranks, an operation must
+/// fail on all or on none. The members after matvec are optional, and may be 0 or NULL.
+typedef struct phirt_dvector_ops {
+    /// Set this to sizeof(phirt_dvector_ops).
+    size_t size;
+    /// Makes a vector, whose entries may be anything.
+    int (*create)(void *ctx, void **x);
+    void (*destroy)(void *ctx, void *x);
+    /// out[j] = sum_i conj(x[j][i]) y[i] over all ranks, with the same bits on each. y may be among
+    /// the x. Any other inner product will do, and the tolerances then hold in its norm.
+    int (*dots)(void *ctx, int64_t count, void *const *x, void *y, double *out);
+    /// y = a y + sum_j c[j] x[j]. y is none of the x, and must not be read if a = 0. count may be 0.
+    int (*combine)(void *ctx, void *y, double a, int64_t count, const double *c, void *const *x);
+    /// Sets y, which is zero on entry, to A x.
+    int (*matvec)(void *ctx, void *x, void *y);
+    /// The entries of a whole vector, by which costs are weighed and rounding errors modelled.
+    int64_t length;
+    /// PHIRT_VECTORS_OVERWRITE, or 0.
+    int64_t flags;
+    /// Fills x with independent real numbers, uniform from low to high: the same for the same seed,
+    /// and others on each rank. If dots has weights, divide each by the root of its weight. Without
+    /// it the search for growth sees only the entries that the solution comes to, and the report has
+    /// is_estimate = 1 unless a growth bound is stated.
+    int (*random)(void *ctx, uint64_t seed, double low, double high, void *x);
+    /// With it a solve checks that all ranks have the same options, and any rank's monitor can
+    /// cancel. Without it, monitors must cancel on all ranks at once.
+    phirt_sum sum;
+    /// Sets y, which is zero on entry, to M x; see phirt_dset_mass.
+    int (*mass)(void *ctx, void *x, void *y);
+    /// x[i] *= pow(M[i][i], exponent), for an exponent of 0.5, -0.5 or -1. Without it, a graded mesh
+    /// makes solves with M slow.
+    int (*scale)(void *ctx, double exponent, void *x);
+    /// Solves (M - gamma A) x = b, with x zero on entry; see phirt_dset_shifted_solve.
+    int (*shifted)(void *ctx, double gamma, void *b, void *x);
+    /// phirt_free calls it, after the last destroy. It is not called if no handle is made.
+    phirt_release release;
+} phirt_dvector_ops;
+
+/// The complex twin of phirt_dvector_ops.
+typedef struct phirt_zvector_ops {
+    size_t size;
+    int (*create)(void *ctx, void **x);
+    void (*destroy)(void *ctx, void *x);
+    int (*dots)(void *ctx, int64_t count, void *const *x, void *y, phirt_complex *out);
+    int (*combine)(void *ctx,
+                   void *y,
+                   phirt_complex a,
+                   int64_t count,
+                   const phirt_complex *c,
+                   void *const *x);
+    int (*matvec)(void *ctx, void *x, void *y);
+    int64_t length;
+    int64_t flags;
+    int (*random)(void *ctx, uint64_t seed, double low, double high, void *x);
+    phirt_sum sum;
+    int (*mass)(void *ctx, void *x, void *y);
+    int (*scale)(void *ctx, double exponent, void *x);
+    int (*shifted)(void *ctx, double gamma, void *b, void *x);
+    phirt_release release;
+} phirt_zvector_ops;
 
 /// What the a priori bounds guarantee for residual-time restarting.
 typedef struct phirt_plan {
@@ -421,6 +487,61 @@ int phirt_set_shift(struct phirt_solver *solver, double gamma);
 /// makes them if they fit and pay, so never with the default of 0. PHIRT_METHOD_SHIFT_INVERT takes
 /// 0 for no limit, and gives PHIRT_ERROR_MEMORY beyond any other. Factors are kept between solves.
 int phirt_set_factor_memory(struct phirt_solver *solver, int64_t bytes);
+
+/// Makes a handle on the caller's own vectors, for the _vectors solves alone. It copies *ops. The
+/// first solve creates m + 3 vectors, which later ones use again and phirt_free destroys.
+int phirt_dcreate_vectors(const struct phirt_dvector_ops *ops,
+                          void *ctx,
+                          struct phirt_solver **solver);
+
+/// The complex twin of phirt_dcreate_vectors.
+int phirt_zcreate_vectors(const struct phirt_zvector_ops *ops,
+                          void *ctx,
+                          struct phirt_solver **solver);
+
+/// phirt_dsolve on a handle from phirt_dcreate_vectors. u and v may be NULL, and either may be w.
+int phirt_dsolve_vectors(struct phirt_solver *solver, double t, void *u, void *v, void *w);
+
+/// The complex twin of phirt_dsolve_vectors. t is real.
+int phirt_zsolve_vectors(struct phirt_solver *solver, double t, void *u, void *v, void *w);
+
+/// phirt_zsolve_ct on the caller's vectors.
+int phirt_zsolve_ct_vectors(struct phirt_solver *solver,
+                            double t_re,
+                            double t_im,
+                            void *u,
+                            void *v,
+                            void *w);
+
+/// phirt_dsolve_poly on the caller's vectors. u lists `terms` vectors, and w lists n_times different
+/// ones. The list u, or any vector in it, may be NULL.
+int phirt_dsolve_poly_vectors(struct phirt_solver *solver,
+                              int64_t n_times,
+                              const double *times,
+                              int64_t terms,
+                              void *const *u,
+                              void *v,
+                              void *const *w);
+
+/// The complex twin of phirt_dsolve_poly_vectors. The times are real.
+int phirt_zsolve_poly_vectors(struct phirt_solver *solver,
+                              int64_t n_times,
+                              const double *times,
+                              int64_t terms,
+                              void *const *u,
+                              void *v,
+                              void *const *w);
+
+/// phirt_zsolve_poly_ct on the caller's vectors.
+int phirt_zsolve_poly_ct_vectors(struct phirt_solver *solver,
+                                 double direction_re,
+                                 double direction_im,
+                                 int64_t n_times,
+                                 const double *times,
+                                 int64_t terms,
+                                 void *const *u,
+                                 void *v,
+                                 void *const *w);
 
 /// Bounds the norm of the residual on [0, t] after k >= 2 Krylov steps, for
 /// beta = ||A v + u|| = 1, by the series of Bessel functions

@@ -37,4 +37,5 @@ pub use error::{Error, Status};
 pub use num_complex::Complex64;
 pub use operator::{Index, Matrix};
 pub use scalar::Scalar;
-pub use solver::{Method, Progress, Report, Solver};
+pub use solver::{Method, Progress, Report, Solver, VectorSolver};
+pub use vectors::VectorSpace;

@@ -56,9 +56,9 @@ pub(super) type Matvec<T> =
 pub(super) type Shifted<T> =
     Option<unsafe extern "C" fn(*mut c_void, i64, f64, *const T, *mut T) -> c_int>;
 
-type Outcome = std::result::Result<(), i32>;
+pub(super) type Outcome = std::result::Result<(), i32>;
 
-fn call(callback: impl FnOnce() -> c_int) -> Outcome {
+pub(super) fn call(callback: impl FnOnce() -> c_int) -> Outcome {
     let code = theirs(callback);
     if code == 0 { Ok(()) } else { Err(code) }
 }
@@ -95,9 +95,9 @@ pub(super) unsafe fn monitor(
 }
 
 /// A ctx that is released when this is dropped.
-struct Owned {
-    ctx: *mut c_void,
-    release: phirt_release,
+pub(super) struct Owned {
+    pub ctx: *mut c_void,
+    pub release: phirt_release,
 }
 
 impl Drop for Owned {

@@ -3,8 +3,10 @@
 use super::boundary::{boundary, catch_panic};
 use super::callbacks::{self, Matvec, phirt_dmatvec, phirt_zmatvec};
 use super::pointers::{checked, count, store};
+use super::vectors::OnVectors;
 use crate::error::{Error, Result};
 use crate::{Complex64, Scalar, Solver};
+use std::any::Any;
 use std::ffi::{c_int, c_void};
 use std::ptr;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
@@ -13,7 +15,7 @@ use std::sync::{Mutex, TryLockError};
 /// A solver for one real or complex operator. It keeps its workspace and options from call to call.
 pub struct Handle {
     /// Never waited for: it turns a call from a callback, or from a second thread, into an error.
-    solver: Mutex<AnySolver>,
+    solver: Mutex<Option<AnySolver>>,
     /// Whether to free the handle when the running call ends.
     freed: AtomicBool,
 }
@@ -21,59 +23,98 @@ pub struct Handle {
 pub(super) enum AnySolver {
     Real(Solver<'static, f64>),
     Complex(Solver<'static, Complex64>),
+    RealVectors(OnVectors<f64>),
+    ComplexVectors(OnVectors<Complex64>),
 }
 
-/// Evaluates `$body` with `$solver` as the real or the complex solver in `$any`.
+/// Evaluates `$body` with `$solver` as whichever solver is in `$any`.
 macro_rules! either {
     ($any:expr, $solver:ident => $body:expr) => {
+        $crate::ffi::handle::either!($any, $solver => $body, vectors $solver => $body)
+    };
+    ($any:expr, $solver:ident => $body:expr, vectors $other:pat => $otherwise:expr) => {
         match $any {
             $crate::ffi::handle::AnySolver::Real($solver) => $body,
             $crate::ffi::handle::AnySolver::Complex($solver) => $body,
+            $crate::ffi::handle::AnySolver::RealVectors($other) => $otherwise,
+            $crate::ffi::handle::AnySolver::ComplexVectors($other) => $otherwise,
         }
     };
 }
 pub(super) use either;
 
+/// The same for a call that needs arrays. `$body` is a `Result`.
+macro_rules! on_arrays {
+    ($any:expr, $solver:ident => $body:expr) => {
+        $crate::ffi::handle::either!($any, $solver => $body,
+            vectors _ => Err($crate::ffi::handle::not_on_arrays()))
+    };
+}
+pub(super) use on_arrays;
+
+pub(super) fn not_on_arrays() -> Error {
+    Error::argument(
+        "solver is on the caller's own vectors, and this function is for arrays: call the _vectors \
+         solves, and give any weights, mass matrix, shifted solve or sum through its operations",
+    )
+}
+
+impl AnySolver {
+    fn select<S: Any>(&mut self, wants_vectors: bool) -> Result<&mut S> {
+        let has_vectors = matches!(self, Self::RealVectors(_) | Self::ComplexVectors(_));
+        let is_real = matches!(self, Self::Real(_) | Self::RealVectors(_));
+        either!(self, solver => (solver as &mut dyn Any).downcast_mut()).ok_or_else(|| {
+            Error::argument(match (has_vectors, wants_vectors) {
+                (true, false) => return not_on_arrays(),
+                (false, true) => {
+                    "solver is on arrays, and this function needs one made for vectors"
+                }
+                _ if is_real => "solver is real, and this function needs a complex one",
+                _ => "solver is complex: call the z twin of this function",
+            })
+        })
+    }
+}
+
 /// What tells the d functions from their z twins.
 pub(super) trait Kind: Scalar {
-    fn wrap(solver: Solver<'static, Self>) -> AnySolver;
-    fn select(any: &mut AnySolver) -> Result<&mut Solver<'static, Self>>;
+    const WRAP: fn(Solver<'static, Self>) -> AnySolver;
+    const WRAP_VECTORS: fn(OnVectors<Self>) -> AnySolver;
+
+    fn select(any: &mut AnySolver) -> Result<&mut Solver<'static, Self>> {
+        any.select(false)
+    }
+
+    fn select_vectors(any: &mut AnySolver) -> Result<&mut OnVectors<Self>> {
+        any.select(true)
+    }
 }
 
 impl Kind for f64 {
-    fn wrap(solver: Solver<'static, Self>) -> AnySolver {
-        AnySolver::Real(solver)
-    }
-
-    fn select(any: &mut AnySolver) -> Result<&mut Solver<'static, Self>> {
-        let AnySolver::Real(solver) = any else {
-            return Err(Error::argument("solver is complex: call the z twin of this function"));
-        };
-        Ok(solver)
-    }
+    const WRAP: fn(Solver<'static, Self>) -> AnySolver = AnySolver::Real;
+    const WRAP_VECTORS: fn(OnVectors<Self>) -> AnySolver = AnySolver::RealVectors;
 }
 
 impl Kind for Complex64 {
-    fn wrap(solver: Solver<'static, Self>) -> AnySolver {
-        AnySolver::Complex(solver)
-    }
-
-    fn select(any: &mut AnySolver) -> Result<&mut Solver<'static, Self>> {
-        let AnySolver::Complex(solver) = any else {
-            return Err(Error::argument("solver is real, and this function needs a complex one"));
-        };
-        Ok(solver)
-    }
+    const WRAP: fn(Solver<'static, Self>) -> AnySolver = AnySolver::Complex;
+    const WRAP_VECTORS: fn(OnVectors<Self>) -> AnySolver = AnySolver::ComplexVectors;
 }
 
-/// The body of a function that makes a handle.
+/// The body of a function that makes a handle on arrays.
 pub(super) unsafe fn create<T: Kind>(
     place: *mut *mut Handle,
     make: impl FnOnce() -> Result<Solver<'static, T>>,
 ) -> c_int {
+    unsafe { create_any(place, || make().map(T::WRAP)) }
+}
+
+pub(super) unsafe fn create_any(
+    place: *mut *mut Handle,
+    make: impl FnOnce() -> Result<AnySolver>,
+) -> c_int {
     boundary(|| unsafe {
         store(place, ptr::null_mut(), "solver")?;
-        let handle = Handle { solver: Mutex::new(T::wrap(make()?)), freed: AtomicBool::new(false) };
+        let handle = Handle { solver: Mutex::new(Some(make()?)), freed: AtomicBool::new(false) };
         store(place, Box::into_raw(Box::new(handle)), "solver")
     })
 }
@@ -100,10 +141,10 @@ unsafe fn exclusively<R>(
             return Err(Error::argument(message));
         }
     };
-    let result = catch_panic(|| body(&mut guard));
+    let result = catch_panic(|| body(guard.as_mut().expect("only a freed handle is empty")));
     if freed.load(Relaxed) {
-        // This runs the caller's `release`, so the handle must still exist and be busy.
-        either!(&mut *guard, solver => solver.clear_reduction());
+        // This runs the caller's `destroy` and `release`, so the handle must still exist and be busy.
+        *guard = None;
         drop(guard);
         drop(unsafe { Box::from_raw(handle.as_ptr()) });
     }

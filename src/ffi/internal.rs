@@ -2,7 +2,7 @@
 
 use super::boundary::keep_message;
 use super::callbacks::{self, Matvec, Shifted};
-use super::handle::{Handle, either, enter};
+use super::handle::{Handle, enter, on_arrays};
 use super::pointers::{Copied, null, text};
 use crate::error::Result;
 use crate::{Scalar, Solver};
@@ -28,7 +28,7 @@ unsafe extern "C" fn phirt_internal_set_mass(
     unsafe {
         enter(solver, |any| {
             let ctx = Copied::new(ctx, bytes, "ctx")?;
-            either!(any, solver => set_mass(solver, matvec, ctx))
+            on_arrays!(any, solver => set_mass(solver, matvec, ctx))
         })
     }
 }
@@ -44,7 +44,7 @@ unsafe extern "C" fn phirt_internal_set_shifted_solve(
     unsafe {
         enter(solver, |any| {
             let ctx = Copied::new(ctx, bytes, "ctx")?;
-            either!(any, solver => set_shifted_solve(solver, solve, ctx))
+            on_arrays!(any, solver => set_shifted_solve(solver, solve, ctx))
         })
     }
 }

@@ -1,7 +1,7 @@
 //! Weights and mass matrices.
 
 use super::callbacks::{self, Matvec, phirt_dmatvec, phirt_zmatvec};
-use super::handle::{Handle, Kind, either, enter};
+use super::handle::{Handle, Kind, enter, on_arrays};
 use super::matrix::from_csr;
 use super::pointers::slice;
 use crate::Complex64;
@@ -44,11 +44,13 @@ unsafe fn set_mass_csr<T: Kind>(
 pub unsafe extern "C" fn phirt_set_weights(solver: *mut Handle, weights: *const f64) -> c_int {
     unsafe {
         enter(solver, |any| {
-            if weights.is_null() {
-                either!(any, solver => solver.clear_weights());
-                return Ok(());
-            }
-            either!(any, solver => solver.set_weights(slice(weights, solver.order(), "weights")?))
+            on_arrays!(any, solver => {
+                if weights.is_null() {
+                    solver.clear_weights();
+                    return Ok(());
+                }
+                solver.set_weights(slice(weights, solver.order(), "weights")?)
+            })
         })
     }
 }

@@ -25,5 +25,9 @@ mod options;
 mod mass;
 mod shift;
 
+mod vectors;
+
+mod vector_solves;
+
 mod bounds;
 mod messages;

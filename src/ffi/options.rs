@@ -1,7 +1,7 @@
 //! A handle's options and its report.
 
 use super::callbacks::{self, phirt_monitor, phirt_release, phirt_sum};
-use super::handle::{Handle, either, enter};
+use super::handle::{Handle, either, enter, on_arrays};
 use super::pointers::{count, store_sized};
 use super::types::{PHIRT_METHOD_AUTO, PHIRT_METHOD_RT, PHIRT_METHOD_SHIFT_INVERT, phirt_report};
 use crate::{Error, Method};
@@ -38,7 +38,12 @@ pub unsafe extern "C" fn phirt_set_krylov_dim(solver: *mut Handle, m: i64) -> c_
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn phirt_set_threads(solver: *mut Handle, threads: c_int) -> c_int {
     let threads = count(threads, "threads");
-    unsafe { enter(solver, |any| either!(any, solver => solver.set_threads(threads?))) }
+    unsafe {
+        enter(
+            solver,
+            |any| either!(any, solver => solver.set_threads(threads?), vectors _ => threads.map(drop)),
+        )
+    }
 }
 
 /// Limits the products with A, and the shifted solves, in each solve; see PHIRT_WORK_LIMIT. The
@@ -98,11 +103,11 @@ pub unsafe extern "C" fn phirt_set_reduction(
     unsafe {
         let sum = callbacks::sum(sum, ctx, release);
         enter(solver, |any| match sum {
-            Some(sum) => either!(any, solver => solver.set_reduction(sum)),
-            None => {
-                either!(any, solver => solver.clear_reduction());
+            Some(sum) => on_arrays!(any, solver => solver.set_reduction(sum)),
+            None => on_arrays!(any, solver => {
+                solver.clear_reduction();
                 Ok(())
-            }
+            }),
         })
     }
 }

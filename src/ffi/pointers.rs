@@ -95,6 +95,28 @@ pub(super) unsafe fn store_sized<T: Growing>(pointer: *mut T, value: T, name: &s
     Ok(())
 }
 
+/// Reads a struct whose first field is its size, for which zero bytes are a value. Members beyond the
+/// caller's version are zero, and members beyond ours must be. It needs the first `least` bytes.
+pub(super) unsafe fn load_sized<T>(pointer: *const T, least: usize, name: &str) -> Result<T> {
+    /// No version will be as large.
+    const MOST: usize = 4096;
+    let size = unsafe { checked(pointer, 1, name)?.cast::<usize>().read() };
+    if !(least..=MOST).contains(&size) || !size.is_multiple_of(align_of::<usize>()) {
+        return Err(Error::argument(format!("{name}->size = {size} must be sizeof(*{name})")));
+    }
+    let bytes = unsafe { slice(pointer.cast::<u8>(), size, name) }?;
+    let (known, newer) = bytes.split_at(size.min(size_of::<T>()));
+    if newer.iter().any(|&byte| byte != 0) {
+        let message = format!("{name} sets members that this version of phirt does not know");
+        return Err(Error::argument(message));
+    }
+    let mut value = MaybeUninit::<T>::zeroed();
+    unsafe {
+        value.as_mut_ptr().cast::<u8>().copy_from_nonoverlapping(known.as_ptr(), known.len());
+        Ok(value.assume_init())
+    }
+}
+
 /// A copy of the caller's bytes, aligned for pointers. It stays in place when this is moved.
 pub(super) struct Copied(Vec<MaybeUninit<usize>>);
 
@@ -142,7 +164,7 @@ impl<T> Output<T> {
     }
 
     /// An input vector: NULL, a column of w, or an array apart from w.
-    pub(super) unsafe fn input<'a>(&self, vector: *const T, name: &str) -> Result<Input<'a, T>> {
+    pub(super) unsafe fn input<'a>(&self, vector: *const T, name: &str) -> Result<Input<&'a [T]>> {
         if vector.is_null() {
             return Ok(Input::Zero);
         }
@@ -162,7 +184,7 @@ impl<T> Output<T> {
         matrix: *const T,
         columns: usize,
         name: &str,
-    ) -> Result<Vec<Input<'a, T>>> {
+    ) -> Result<Vec<Input<&'a [T]>>> {
         let stride = if matrix.is_null() { 0 } else { self.rows };
         checked(matrix, stride.saturating_mul(columns), name)?;
         let mut inputs = crate::error::try_with_capacity(columns, "the list of terms")?;

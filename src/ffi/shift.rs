@@ -55,6 +55,8 @@ pub unsafe extern "C" fn phirt_set_factor_memory(solver: *mut Handle, bytes: i64
     let bytes = u64::try_from(bytes)
         .map_err(|_| Error::argument(format!("bytes = {bytes} must not be negative")));
     unsafe {
-        enter(solver, |any| bytes.map(|it| either!(any, solver => solver.set_factor_memory(it))))
+        enter(solver, |any| {
+            bytes.map(|it| either!(any, solver => solver.set_factor_memory(it), vectors _ => ()))
+        })
     }
 }

@@ -124,6 +124,11 @@ impl<'a> Ranks<'a> {
         }
     }
 
+    /// Ends a solve before it has opened.
+    pub(crate) fn refuse(mut self, error: Error) -> Error {
+        self.close::<()>(Err(error.clone())).err().unwrap_or(error)
+    }
+
     fn exchange(&mut self, values: &mut [f64], failure: Option<Status>) -> Result<()> {
         let Some(reduction) = self.reduction.take() else { return Ok(()) };
         self.count += 1;

@@ -11,7 +11,7 @@ use std::slice;
 
 /// A vector in a [`Table`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct Id(pub(super) usize);
+pub(crate) struct Id(pub usize);
 
 impl Id {
     /// A vector of zeros that takes no memory. It may be measured by itself, copied, digested and

@@ -240,6 +240,9 @@ impl<T: Scalar> Basis<T> {
         if tracks {
             self.step.window.push(a.vectors().slot(STATE)?);
         }
+        if self.is_incomplete() {
+            a.vectors().foresee(&self.live);
+        }
         let scale = self.multiply(a, self.live[len - 1], x)?;
         self.step.window.truncate(width);
         self.small.frame.along.extend(self.step.sums.get(2 + 2 * width).map(|a| a.conjugate()));

@@ -84,7 +84,7 @@ impl<T: Scalar> Step<T> {
             let norm = stretch * if is_clean { square - removed } else { square }.sqrt();
             (self.length, self.has_cancelled) = (self.length / scale, round > 1);
             self.column.iter_mut().zip(&self.factors).for_each(|(h, a)| *h += a.times(self.length));
-            let spans_all = width as u64 == vectors.order();
+            let spans_all = width as u64 == vectors.order() && !vectors.lacks().order;
             if !(scale / norm).is_finite() || spans_all || !is_clean && round == self.projections {
                 self.length = 0.0;
                 break;

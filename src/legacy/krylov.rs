@@ -55,8 +55,8 @@ pub(crate) struct Call<'a, T> {
     pub sizes: Sizes,
     pub t: f64,
     pub tol: f64,
-    pub u: Input<'a, T>,
-    pub v: Input<'a, T>,
+    pub u: Input<&'a [T]>,
+    pub v: Input<&'a [T]>,
     pub w: &'a mut [T],
     pub wsp: &'a mut [T],
 }
@@ -151,7 +151,7 @@ fn solve<T: Scalar>(
 /// exp(tA) v with other errors: a shorter basis takes other steps, and a scaled A rounds otherwise.
 fn solve_differently<T: Scalar>(
     settings: Settings,
-    (t, v): (f64, Input<T>),
+    (t, v): (f64, Input<&[T]>),
     wsp: &mut [T],
     matvec: &mut Matvec<impl FnMut(&[T], &mut [T])>,
 ) -> Option<Vec<T>> {

@@ -12,7 +12,7 @@
 use super::{Forcing, Operator};
 use crate::error::{Error, Result};
 use crate::scalar::{Scalar, dot};
-use crate::vectors::{Combination, Id, Measure, SKETCH_LEN, Vectors};
+use crate::vectors::{Combination, Id, Lacks, Measure, SKETCH_LEN, Vectors};
 use std::collections::BTreeMap;
 
 /// The jth term is (j + 1)! times smaller than its fⱼ, and loses that much to rounding.
@@ -23,6 +23,7 @@ type Tail<T> = [T; MAX_TERMS];
 pub(crate) struct Augmented<'a, T> {
     inner: &'a mut dyn Operator<T>,
     order: u64,
+    lacks: Lacks,
     /// The new columns of A, with their places.
     columns: Vec<(usize, (Id, T))>,
     /// The new entries below the diagonal: Â has 1 there.
@@ -52,7 +53,8 @@ impl<'a, T: Scalar> Augmented<'a, T> {
         let columns: Vec<_> = forcing.iter().map(column).collect();
         let fits = terms <= MAX_TERMS && columns.iter().all(|(_, (_, a))| a.modulus().is_normal());
         let (order, tails) = (inner.vectors().order() + terms as u64, BTreeMap::new());
-        fits.then_some(Self { inner, order, columns, rate, terms, weight, tails })
+        let lacks = inner.vectors().lacks();
+        fits.then_some(Self { inner, order, lacks, columns, rate, terms, weight, tails })
     }
 
     /// Sets `target` to the start (v, ω, 0, …) divided by its norm, and returns that norm.
@@ -103,6 +105,10 @@ impl<T: Scalar> Vectors<T> for Augmented<'_, T> {
         self.order
     }
 
+    fn lacks(&self) -> Lacks {
+        self.lacks
+    }
+
     fn slot(&mut self, index: usize) -> Result<Id> {
         self.inner.vectors().slot(index)
     }
@@ -124,6 +130,10 @@ impl<T: Scalar> Vectors<T> for Augmented<'_, T> {
         let pairs = (first..ids.len()).flat_map(|j| (0..=j).map(move |i| (i, j)));
         sums.iter_mut().zip(pairs).for_each(|(sum, (i, j))| *sum += dot(&tails[i], &tails[j]));
         Ok(())
+    }
+
+    fn foresee(&mut self, ids: &[Id]) {
+        self.inner.vectors().foresee(ids);
     }
 
     fn assign(&mut self, target: Id, terms: &[(Id, T)]) -> Result<()> {

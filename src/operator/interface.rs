@@ -1,7 +1,7 @@
 //! What the method asks of A.
 
 use crate::accuracy::Rates;
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, Status};
 use crate::scalar::Scalar;
 use crate::vectors::{Id, Measure, Vectors};
 
@@ -33,6 +33,10 @@ pub(crate) trait Operator<T: Scalar> {
 
     /// The error for a latest product that holds NaN or infinity.
     fn not_finite(&self) -> Error;
+}
+
+pub(super) fn matvec_not_finite(product: u64) -> Error {
+    Error::new(Status::NotFinite, format!("matvec gave NaN or infinity at product {product}"))
 }
 
 /// A vector of the forcing, in the time that runs from 0 to 1: size · phase · u/‖u‖.

@@ -10,18 +10,14 @@ const CONVERGED: f64 = 0.3;
 /// ‖B‖ is at most 1 for a dissipative A.
 const NEAR_SINGULAR: f64 = 1e3;
 
-/// The caller's solve, for γ, b and x. `Err` carries the caller's own code.
-pub(crate) type ShiftedSolve<'a, T> =
-    dyn FnMut(f64, &[T], &mut [T]) -> std::result::Result<(), i32> + 'a;
-
 pub(crate) enum Solves<'a, T: Scalar> {
-    Callback(&'a mut ShiftedSolve<'a, T>),
+    Callers,
     /// With the limit on their bytes.
     Factors(&'a mut Factors<T>, Stored<'a, T>, u64),
 }
 
 pub(crate) struct Inverse<'p, 'a, T: Scalar> {
-    pub pencil: &'p mut Pencil<'a, T>,
+    pub pencil: Pencil<'p, 'a, T>,
     pub by: Solves<'a, T>,
     gamma: f64,
     /// The largest ‖B q‖ with that γ.
@@ -36,7 +32,7 @@ impl<'p, 'a, T: Scalar> Inverse<'p, 'a, T> {
     pub(crate) const SCRATCH: usize = 3;
 
     /// It needs a [`Self::shift`] before the first solve.
-    pub(crate) fn new(pencil: &'p mut Pencil<'a, T>, by: Solves<'a, T>) -> Self {
+    pub(crate) fn new(pencil: Pencil<'p, 'a, T>, by: Solves<'a, T>) -> Self {
         let scratch = [Id::ZERO; _];
         Self { pencil, by, gamma: 0.0, norm: 0.0, scratch, solves: 0, factorisations: 0 }
     }
@@ -76,20 +72,14 @@ impl<'p, 'a, T: Scalar> Inverse<'p, 'a, T> {
     }
 
     fn solve(&mut self, b: Id, x: Id) -> Result<()> {
-        self.pencil.a.arrays.ranks.settle()?;
+        let Solves::Factors(factors, ..) = &mut self.by else {
+            return self.pencil.a.solve(self.gamma, [b, x], &mut self.solves);
+        };
+        let a = self.pencil.a.on_arrays().expect("stored matrices act on arrays");
+        let (b, x) = a.arrays.table.pair(b, x);
+        factors.solve(b, x);
         self.solves += 1;
-        let (arrays, gamma, solves) = (&mut self.pencil.a.arrays, self.gamma, self.solves);
-        match &mut self.by {
-            Solves::Factors(factors, ..) => {
-                let (b, x) = arrays.table.pair(b, x);
-                factors.solve(b, x);
-                Ok(())
-            }
-            Solves::Callback(solve) => {
-                let failure = |code| format!("the shifted solve returned {code} at solve {solves}");
-                arrays.call([b, x], |b, x| solve(gamma, b, x), failure)
-            }
-        }
+        Ok(())
     }
 
     /// How far `image` is from what [`Self::apply_loaded`] should give for `source` and `load`, all
@@ -99,7 +89,7 @@ impl<'p, 'a, T: Scalar> Inverse<'p, 'a, T> {
         self.pencil.assign(x, source)?;
         self.pencil.weigh(x, residual)?;
         self.pencil.assign(residual, &[&[(residual, T::ONE)], load].concat())?;
-        let side = self.pencil.a.arrays.norm(residual)?;
+        let side = self.pencil.a.vectors().norm(residual)?;
         self.pencil.assign(x, image)?;
         let size = self.pencil.norm(x)?;
         let left = self.subtract()?;
@@ -126,14 +116,14 @@ impl<'p, 'a, T: Scalar> Inverse<'p, 'a, T> {
         self.pencil.assign(residual, &[(residual, T::ONE), (product, -T::ONE)])?;
         self.pencil.a.apply(x, product)?;
         self.pencil.assign(residual, &[(residual, T::ONE), (product, T::from(self.gamma))])?;
-        let left = self.pencil.a.arrays.norm(residual)?;
+        let left = self.pencil.a.vectors().norm(residual)?;
         if left.is_nan() { Err(self.pencil.not_finite()) } else { Ok(left) }
     }
 }
 
 impl<T: Scalar> Operator<T> for Inverse<'_, '_, T> {
     fn vectors(&mut self) -> &mut dyn Vectors<T> {
-        self.pencil
+        &mut self.pencil
     }
 
     fn products(&self) -> u64 {

@@ -1,14 +1,10 @@
-//! The mass matrix M: its product, its checks, and conjugate gradients with it.
+//! The checks of a mass matrix M, and conjugate gradients with it.
 
-use super::source::Matvec;
-use super::{Matrix, Product, Source};
-use crate::error::{Error, Result, Status, try_filled};
-use crate::kernels::randomise;
+use super::{Scaling, System};
+use crate::error::{Error, Result, Status};
 use crate::scalar::{ROUNDOFF, Scalar};
-use crate::vectors::{Arrays, Id, Measure, Vectors};
+use crate::vectors::{Id, Measure};
 
-/// The rows of a callback are scaled to like size in so many rounds of so many products.
-const EQUILIBRATION: [u64; 2] = [3, 8];
 /// x*My and y*Mx differ by less than this through rounding, for x and y of norm 1.
 const HERMITIAN: f64 = 1e-11;
 /// A random vector has more than this share of every mode, over √n, but for one mode in a thousand.
@@ -16,125 +12,61 @@ const LEAST_SHARE: f64 = 1e-3;
 /// The steps that look for a mode which is not positive, and those of a solve. The scaled mass matrix
 /// of a finite element takes about fifty for a solve.
 const MOST_STEPS: [u64; 2] = [300, 20_000];
+/// If the former end within so many, D M D has a condition of some tens at most.
+const EVEN_STEPS: u64 = 40;
 
-/// M, as a solver keeps it.
-pub(crate) struct MassMatrix<'a, T: Scalar> {
-    pub source: Source<'a, T>,
-    known: Known,
-}
-
-#[derive(Default)]
-struct Known {
-    /// A diagonal D for which D M D is near the identity.
-    scales: Vec<f64>,
+/// What the solves so far have found of M.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct MassChecks {
     is_definite: bool,
+    /// Whether D M D may stand in for the identity.
+    pub(super) is_even: bool,
 }
 
-/// M, as one solve borrows it.
-pub(crate) struct Mass<'a, T: Scalar> {
-    product: Product<'a, T>,
-    known: &'a mut Known,
+pub(crate) struct Mass<'a> {
+    pub(super) checks: &'a mut MassChecks,
+    pub(super) scaling: Scaling,
     /// What a method here, or of the pencil, needs while it runs.
-    pub scratch: [Id; Mass::<f64>::SCRATCH],
+    pub(super) scratch: [Id; Mass::SCRATCH],
 }
 
-impl<'a, T: Scalar> MassMatrix<'a, T> {
-    pub(crate) fn from_callback(matvec: Box<Matvec<'a, T>>) -> Self {
-        Self { source: Source::Callback(matvec), known: Known::default() }
-    }
-
-    pub(crate) fn from_matrix(mut matrix: Matrix<T>) -> Result<Self> {
-        matrix.unbalance()?;
-        matrix.check_mass()?;
-        let mut scales = try_filled(0.0, matrix.order(), "the mass matrix")?;
-        scales.iter_mut().zip(matrix.diagonal()?).for_each(|(d, a)| *d = 1.0 / a.re().sqrt());
-        let known = Known { scales, is_definite: false };
-        Ok(Self { source: Source::Stored(Box::new(matrix)), known })
-    }
-
-    pub(crate) fn borrow(&mut self) -> Mass<'_, T> {
-        Mass { product: self.source.product(), known: &mut self.known, scratch: [Id::ZERO; _] }
-    }
-}
-
-impl<'a, T: Scalar> Mass<'a, T> {
+impl<'a> Mass<'a> {
     pub(crate) const SCRATCH: usize = 3;
 
-    pub(crate) fn stored(&self) -> Option<&'a Matrix<T>> {
-        self.product.stored()
-    }
-
-    /// x = M q
-    pub(super) fn apply(&mut self, arrays: &mut Arrays<T>, q: Id, x: Id) -> Result<()> {
-        self.product
-            .apply(arrays, [q, x], |code| format!("the mass matrix's matvec returned {code}"))
-    }
-
-    /// An entry of D.
-    pub(super) fn scale_of(&self, i: usize) -> f64 {
-        self.known.scales[i]
-    }
-
-    /// Multiplies each entry of x by a function of its entry of D.
-    pub(super) fn scale(&self, arrays: &mut Arrays<T>, x: Id, factor: impl Fn(f64) -> f64) {
-        let entries = arrays.table.get_mut(x).iter_mut();
-        entries.zip(&self.known.scales).for_each(|(x, &d)| *x = x.times(factor(d)));
-    }
-
-    /// Finds D, and refuses an M that is not Hermitian and positive definite. `x` and `y` are free.
-    pub(crate) fn check(&mut self, arrays: &mut Arrays<T>, [x, y]: [Id; 2]) -> Result<()> {
-        let is_new = arrays.any(!self.known.is_definite)?;
-        if self.stored().is_none() {
-            if is_new {
-                self.equilibrate(arrays, [x, y])?;
-            }
-            self.check_symmetry(arrays, [x, y])?;
+    /// Finds D, and refuses an M that is not Hermitian and positive definite. All slots are free.
+    pub(crate) fn new<T: Scalar>(
+        a: &mut dyn System<T>,
+        checks: &'a mut MassChecks,
+        scratch: [Id; Mass::SCRATCH],
+    ) -> Result<Self> {
+        let (x, lacks_random) = (a.vectors().slot(0)?, a.vectors().lacks().random);
+        let is_new = a.vectors().any(!checks.is_definite || lacks_random)?;
+        let scaling = a.equilibrate(scratch, is_new)?;
+        let mass = Self { checks, scaling, scratch };
+        if a.stored()[1].is_none() {
+            mass.check_symmetry(a, x)?;
         }
         if is_new {
             // Conjugate gradients cannot reduce the share of a mode that is not positive.
-            self.randomise(arrays, y, 0, |d| 1.0 / d);
-            let share = LEAST_SHARE / (arrays.order as f64).sqrt();
-            self.iterate(arrays, y, share, MOST_STEPS[0])?;
+            a.draw(x, 0)?;
+            a.scale([x, x], -1, 1.0)?;
+            let share = LEAST_SHARE / (a.vectors().order() as f64).sqrt();
+            let steps = mass.iterate(a, x, share, MOST_STEPS[0])?;
+            let is_even = scaling == Scaling::Diagonal || steps.is_some_and(|it| it <= EVEN_STEPS);
+            *mass.checks = MassChecks { is_definite: true, is_even };
         }
-        self.known.is_definite = true;
-        Ok(())
+        Ok(mass)
     }
 
-    fn randomise(&self, arrays: &mut Arrays<T>, x: Id, draw: u64, factor: impl Fn(f64) -> f64) {
-        randomise(arrays.table.get_mut(x), None, arrays.seed ^ (draw << 40));
-        self.scale(arrays, x, factor);
-    }
-
-    /// Ruiz's iteration, with the norms of the rows from products with random vectors.
-    fn equilibrate(&mut self, arrays: &mut Arrays<T>, [x, y]: [Id; 2]) -> Result<()> {
-        let ([rounds, draws], sizes) = (EQUILIBRATION, self.scratch[0]);
-        self.known.scales = try_filled(1.0, arrays.table.get(x).len(), "the mass matrix")?;
-        for round in 0..rounds {
-            arrays.assign(sizes, &[])?;
-            for draw in 0..draws {
-                self.randomise(arrays, x, 1 + round * draws + draw, |d| d);
-                self.apply(arrays, x, y)?;
-                let (image, sizes) = arrays.table.pair(y, sizes);
-                sizes.iter_mut().zip(image).for_each(|(sum, a)| *sum += a.modulus().into());
-            }
-            for (d, size) in self.known.scales.iter_mut().zip(arrays.table.get(sizes)) {
-                match size.re() / draws as f64 {
-                    0.0 => return Err(indefinite()),
-                    size if size.is_finite() => *d = d.sqrt() / size.sqrt(),
-                    _ => return Err(not_finite()),
-                }
-            }
-        }
-        Ok(())
-    }
-
-    fn check_symmetry(&mut self, arrays: &mut Arrays<T>, [x, y]: [Id; 2]) -> Result<()> {
-        let ([mx, my, _], mut sums) = (self.scratch, Vec::new());
+    fn check_symmetry<T: Scalar>(&self, a: &mut dyn System<T>, x: Id) -> Result<()> {
+        let ([mx, my, y], mut sums) = (self.scratch, Vec::new());
         for (draw, vector, image) in [(1, x, mx), (2, y, my)] {
-            self.randomise(arrays, vector, draw, |d| d);
-            self.apply(arrays, vector, image)?;
+            a.draw(vector, draw)?;
+            a.scale([vector, vector], 1, 1.0)?;
+            a.weigh(vector, image)?;
         }
-        arrays.inner_products(Measure { x: mx, scale: 1.0, q: my, window: &[x, y] }, &mut sums)?;
+        let what = Measure { x: mx, scale: 1.0, q: my, window: &[x, y] };
+        a.vectors().inner_products(what, &mut sums)?;
         let [xx, xy, yx, yy] = [1, 2, 3, 4].map(|i| sums[i]);
         let defect = (xy - yx.conjugate()).modulus() + xx.im().abs();
         if !defect.is_finite() {
@@ -147,57 +79,64 @@ impl<'a, T: Scalar> Mass<'a, T> {
     }
 
     /// x ← M⁻¹ x, as exactly as rounding allows. NaN in x stays there.
-    pub(super) fn solve(&mut self, arrays: &mut Arrays<T>, x: Id) -> Result<()> {
-        match self.iterate(arrays, x, ROUNDOFF, MOST_STEPS[1])? {
-            true => Ok(()),
-            false => Err(Error::argument(format!(
-                "the mass matrix is singular or too ill-conditioned: {} steps of conjugate \
-                 gradients did not solve with it",
-                MOST_STEPS[1]
-            ))),
+    pub(super) fn solve<T: Scalar>(&self, a: &mut dyn System<T>, x: Id) -> Result<()> {
+        if self.iterate(a, x, ROUNDOFF, MOST_STEPS[1])?.is_some() {
+            return Ok(());
         }
+        let error = Error::argument(format!(
+            "the mass matrix is singular or too ill-conditioned: {} steps of conjugate gradients \
+             did not solve with it",
+            MOST_STEPS[1]
+        ));
+        Err(match self.scaling {
+            Scaling::Diagonal => error,
+            Scaling::Uniform => error.with_advice("give the operation that scales by its diagonal"),
+        })
     }
 
-    /// Conjugate gradients for x ← M⁻¹ x. Returns whether the residual has fallen to this `share`.
-    fn iterate(&mut self, arrays: &mut Arrays<T>, x: Id, share: f64, steps: u64) -> Result<bool> {
+    /// Conjugate gradients for x ← M⁻¹ x. Returns the steps, if the residual fell to this `share`.
+    fn iterate<T: Scalar>(
+        &self,
+        a: &mut dyn System<T>,
+        x: Id,
+        share: f64,
+        most_steps: u64,
+    ) -> Result<Option<u64>> {
         let ([r, p, s], mut sums) = (self.scratch, Vec::new());
-        let mut dot = |arrays: &mut Arrays<T>, a: Id, b: Id| {
-            let what = Measure { x: b, scale: 1.0, q: b, window: &[a] };
-            arrays.inner_products(what, &mut sums).map(|()| sums[1].re())
+        let mut dot = |a: &mut dyn System<T>, left: Id, right: Id| {
+            let what = Measure { x: right, scale: 1.0, q: right, window: &[left] };
+            a.vectors().inner_products(what, &mut sums).map(|()| sums[1].re())
         };
-        arrays.table.copy(p, x);
-        self.scale(arrays, p, |d| d);
-        let unit = arrays.norm(p)?;
+        a.scale([x, p], 1, 1.0)?;
+        let unit = a.vectors().norm(p)?;
         if !unit.is_normal() {
             return match unit {
                 f64::INFINITY => Err(Error::overflow()),
-                _ if unit.is_nan() => Ok(true),
-                _ => arrays.assign(x, &[]).map(|()| true),
+                _ if unit.is_nan() => Ok(Some(0)),
+                _ => a.vectors().assign(x, &[]).map(|()| Some(0)),
             };
         }
-        arrays.assign(r, &[(x, T::from(1.0 / unit))])?;
-        self.scale(arrays, p, |d| d / unit);
-        arrays.assign(x, &[])?;
+        a.vectors().assign(r, &[(x, T::from(1.0 / unit))])?;
+        a.scale([r, p], 2, 1.0)?;
+        a.vectors().assign(x, &[])?;
         let mut square = 1.0;
-        for _ in 0..steps {
-            self.apply(arrays, p, s)?;
-            let length = match dot(arrays, p, s)? {
+        for step in 1..=most_steps {
+            a.weigh(p, s)?;
+            let length = match dot(a, p, s)? {
                 curvature if !curvature.is_finite() => return Err(not_finite()),
                 curvature if curvature <= 0.0 => return Err(indefinite()),
                 curvature => square / curvature,
             };
-            arrays.assign(x, &[(x, T::ONE), (p, T::from(length * unit))])?;
-            arrays.assign(r, &[(r, T::ONE), (s, T::from(-length))])?;
-            let (residual, scaled) = arrays.table.pair(r, s);
-            let entries = scaled.iter_mut().zip(residual).zip(&self.known.scales);
-            entries.for_each(|((s, r), &d)| *s = r.times(d * d));
-            let before = std::mem::replace(&mut square, dot(arrays, r, s)?);
+            a.vectors().assign(x, &[(x, T::ONE), (p, T::from(length * unit))])?;
+            a.vectors().assign(r, &[(r, T::ONE), (s, T::from(-length))])?;
+            a.scale([r, s], 2, 1.0)?;
+            let before = std::mem::replace(&mut square, dot(a, r, s)?);
             if square <= share * share {
-                return Ok(true);
+                return Ok(Some(step));
             }
-            arrays.assign(p, &[(s, T::ONE), (p, T::from(square / before))])?;
+            a.vectors().assign(p, &[(s, T::ONE), (p, T::from(square / before))])?;
         }
-        Ok(false)
+        Ok(None)
     }
 }
 

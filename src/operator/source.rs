@@ -1,10 +1,9 @@
-//! A on arrays: the caller's callback, or a stored matrix.
+//! A matrix on arrays: the caller's callback, or its entries.
 
-use super::{Matrix, Operator};
-use crate::accuracy::Rates;
-use crate::error::{Error, Result, Status};
+use super::Matrix;
+use crate::error::Result;
 use crate::scalar::Scalar;
-use crate::vectors::{Arrays, Id, Measure, Vectors};
+use crate::vectors::{Arrays, Id, Measure};
 
 /// The caller's product. `Err` carries the caller's own code.
 pub(super) type Matvec<'a, T> = dyn FnMut(&[T], &mut [T]) -> std::result::Result<(), i32> + 'a;
@@ -54,55 +53,6 @@ impl<'a, T: Scalar> Product<'a, T> {
                 arrays.table.measure(what, Some(&fill), &mut Vec::new());
                 Ok(())
             }
-        }
-    }
-}
-
-pub(crate) struct OnArrays<'a, T: Scalar> {
-    pub arrays: Arrays<'a, T>,
-    pub product: Product<'a, T>,
-    pub products: u64,
-}
-
-impl<T: Scalar> Operator<T> for OnArrays<'_, T> {
-    fn vectors(&mut self) -> &mut dyn Vectors<T> {
-        &mut self.arrays
-    }
-
-    fn products(&self) -> u64 {
-        self.products
-    }
-
-    fn apply(&mut self, q: Id, x: Id) -> Result<()> {
-        // All ranks count alike, also if one has failed.
-        self.arrays.ranks.settle()?;
-        self.products += 1;
-        let failure = |code| format!("matvec returned {code} at product {}", self.products);
-        self.product.apply(&mut self.arrays, [q, x], failure)
-    }
-
-    fn multiply(&mut self, what: Measure, sums: &mut Vec<T>) -> Result<()> {
-        let Product::Stored(matrix) = self.product else {
-            self.apply(what.q, what.x)?;
-            return self.arrays.inner_products(what, sums);
-        };
-        self.products += 1;
-        let fill = |isa, first, q: &[T], x: &mut [T]| matrix.apply_rows(isa, first, q, x);
-        self.arrays.table.measure(what, Some(&fill), sums);
-        self.arrays.ranks.sum(bytemuck::cast_slice_mut(sums))
-    }
-
-    fn rates(&self, time: T) -> Option<Rates> {
-        self.product.stored().map(|matrix| matrix.rates(time))
-    }
-
-    fn not_finite(&self) -> Error {
-        match self.product {
-            Product::Callback(_) => {
-                let message = format!("matvec gave NaN or infinity at product {}", self.products);
-                Error::new(Status::NotFinite, message)
-            }
-            Product::Stored(_) => Error::new(Status::Overflow, "a product with A overflows"),
         }
     }
 }

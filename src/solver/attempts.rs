@@ -9,10 +9,10 @@
 use super::outputs::Output;
 use super::report::Steps;
 use super::settings::Settings;
-use super::sketches::Sketches;
+use super::sketches::{Room, Sketches};
 use crate::error::{Error, Result, Status};
 use crate::scalar::{ROUNDOFF, Scalar};
-use crate::vectors::{Id, Vectors};
+use crate::vectors::{Id, Vectors, entries};
 
 const MAX_ATTEMPTS: i32 = 6;
 /// The error is taken as this many times the distance between two attempts: without growth, and
@@ -93,8 +93,8 @@ pub(super) struct Attempts<'a> {
     /// Whether there are both a v and a u₀.
     can_split: bool,
     count: i32,
-    /// The effort of the attempt before.
-    effort: Option<Effort>,
+    /// The effort of the attempt before, and the slots that it had.
+    effort: Option<(Effort, usize)>,
     sketches: Sketches<'a>,
     /// Whether a distance between attempts stands in for the model of the rounding errors.
     pub has_compared: bool,
@@ -114,22 +114,32 @@ impl<'a> Attempts<'a> {
 
     pub(super) fn next<T: Scalar>(
         &mut self,
-        vectors: &mut dyn Vectors<T>,
+        (vectors, space): (&mut dyn Vectors<T>, &mut Room),
         outputs: &mut [Output],
         seen: &Evidence,
         effort: Effort,
     ) -> Result<Next> {
         (self.count, self.has_compared) = (self.count + 1, false);
-        let (tolerance, order) =
-            (|output: &Output| seen.settings.tolerance.limit(output.norm), vectors.order());
+        let tolerance = |output: &Output| seen.settings.tolerance.limit(output.norm);
         if seen.worst(outputs).is_none() {
             return Ok(Next::End(Ok(())));
         }
         let room = outputs.iter().map(|o| tolerance(o) / o.rounding).fold(f64::INFINITY, f64::min);
-        let has_room = outputs
-            .iter()
-            .all(|o| seen.least_rounding(o, order) <= (1.0 - TRUNCATION_SHARE) * tolerance(o));
-        self.compare(vectors, outputs, seen, effort.noise_share)?;
+        let (last, slots) = (outputs[outputs.len() - 1], space.slots);
+        let order = match vectors.lacks().order {
+            true => entries(vectors, (last.id, last.norm), slots)?,
+            false => vectors.order(),
+        };
+        let fits = self.sketches.fit(vectors, *space, outputs.len());
+        let has_room = fits
+            && outputs
+                .iter()
+                .all(|o| seen.least_rounding(o, order) <= (1.0 - TRUNCATION_SHARE) * tolerance(o));
+        // The caller's vectors pay for a comparison with many passes, or with slots.
+        if fits && (!vectors.lacks().blocks || room * TRUNCATION_SHARE < 1.0) {
+            let distances = self.sketches.distances((vectors, space), outputs)?;
+            self.compare(outputs, &distances, seen, (effort.noise_share, order));
+        }
         let Some(output) = seen.worst(outputs) else { return Ok(Next::End(Ok(()))) };
         // Errors within the limit need not be measured. Only the aim is left then.
         let is_settled = outputs.iter().all(|o| o.truncation + o.rounding <= tolerance(o));
@@ -149,7 +159,7 @@ impl<'a> Attempts<'a> {
         let is_loose = output.truncation > if can_compare { TRUNCATION_SHARE * goal } else { goal }
             && !(is_settled && effort.strictness <= strictest);
         // Only the distance between attempts of equal effort is all rounding.
-        let is_repeat = self.effort.replace(effort) == Some(effort);
+        let is_repeat = self.effort.replace((effort, slots)) == Some((effort, slots));
         let splits =
             effort.splits || self.can_split && output.norm < DECAYED * seen.steps.first_norm;
         let cancels =
@@ -190,23 +200,21 @@ impl<'a> Attempts<'a> {
     }
 
     /// Lowers each output's rounding error to what its distance from the attempt before shows.
-    fn compare<T: Scalar>(
+    fn compare(
         &mut self,
-        vectors: &mut dyn Vectors<T>,
         outputs: &mut [Output],
+        distances: &[f64],
         seen: &Evidence,
-        noise_share: f64,
-    ) -> Result<()> {
-        let distances = self.sketches.distances(vectors, outputs)?;
+        (noise_share, order): (f64, u64),
+    ) {
         for (output, distance) in outputs.iter_mut().zip(distances) {
             let distance = DISTANCE_MARGINS[usize::from(seen.has_growth)] * distance;
-            let measured = (distance + noise_share * output.rounding)
-                .max(seen.least_rounding(output, vectors.order()));
+            let measured =
+                (distance + noise_share * output.rounding).max(seen.least_rounding(output, order));
             if measured < output.rounding {
                 (output.rounding, self.has_compared) = (measured, true);
             }
         }
-        Ok(())
     }
 }
 

@@ -34,7 +34,14 @@ impl<T: Scalar> Job<'_, '_, T> {
         attempt: &mut Attempt<Self, T>,
     ) -> Result<End> {
         let (mut sketches, mut before) = (Sketches::new(inputs), f64::INFINITY);
-        sketches.distances(a.vectors(), &self.outputs)?;
+        if !sketches.fit(a.vectors(), self.room, self.outputs.len()) {
+            self.give_up_outputs();
+            let message = "the tolerance could not be confirmed, since the problem amplifies errors \
+                           and there is no room to compare solves: give the operation that makes \
+                           random vectors, raise m, or ask for fewer times";
+            return Ok(End { outcome: Err(Error::new(Status::Inaccurate, message)), ..end });
+        }
+        sketches.distances((a.vectors(), &mut self.room), &self.outputs)?;
         for _ in 0..MAX_SOLVES {
             let shares =
                 self.outputs.iter().map(|o| o.truncation / self.settings.tolerance(o.norm));
@@ -46,7 +53,8 @@ impl<T: Scalar> Job<'_, '_, T> {
             if end.floor.is_none() {
                 return Ok(end);
             }
-            let (distances, mut miss) = (sketches.distances(a.vectors(), &self.outputs)?, 0.0f64);
+            let distances = sketches.distances((a.vectors(), &mut self.room), &self.outputs)?;
+            let mut miss = 0.0f64;
             for (output, distance) in self.outputs.iter_mut().zip(distances) {
                 output.truncation = output.truncation.max(MARGIN * distance);
                 let tolerance = self.settings.tolerance.limit(output.norm);
@@ -61,8 +69,7 @@ impl<T: Scalar> Job<'_, '_, T> {
         }
         let last = self.outputs[self.outputs.len() - 1];
         if last.truncation > DIVERGED * last.norm {
-            let moved = self.outputs.iter_mut().filter(|output| output.time > 0.0);
-            moved.for_each(|output| output.truncation = f64::INFINITY);
+            self.give_up_outputs();
         }
         let message = format!(
             "the tolerance {:.1e} could not be met, since the problem amplifies errors: stricter \
@@ -71,5 +78,10 @@ impl<T: Scalar> Job<'_, '_, T> {
             last.truncation / MARGIN
         );
         Ok(End { outcome: Err(Error::new(Status::Inaccurate, message)), ..end })
+    }
+
+    fn give_up_outputs(&mut self) {
+        let moved = self.outputs.iter_mut().filter(|output| output.time > 0.0);
+        moved.for_each(|output| output.truncation = f64::INFINITY);
     }
 }

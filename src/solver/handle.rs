@@ -1,18 +1,18 @@
 //! The solver as its callers see it.
 
 use super::balanced::solve_balanced;
+use super::options::options;
 use super::session::Session;
 use super::settings::Settings;
+use super::shifted::Kept;
 use super::systems::Systems;
 use super::watch::Monitor;
-use super::{Input, Method, Progress, Report, Request, Tolerance};
-use crate::accuracy::Envelope;
+use super::{Input, Method, Report, Request};
 use crate::error::{Error, Result, try_with_capacity};
 use crate::kernels::{Memory, Ranks, Reduction, Team, Weights};
 use crate::operator::{Matrix, Source};
 use crate::scalar::Scalar;
 use std::fmt;
-use std::ops::ControlFlow;
 use std::sync::Arc;
 
 /// More threads than any machine has cores for are a mistake, and would only exhaust it.
@@ -36,7 +36,10 @@ pub struct Solver<'a, T: Scalar> {
     monitor: Option<Box<Monitor<'a>>>,
     reduction: Option<Box<Reduction<'a>>>,
     report: Report,
+    kept: Kept,
 }
+
+options!(['a, T: Scalar] Solver<'a, T>, 'a);
 
 impl<'a, T: Scalar> Solver<'a, T> {
     /// A solver for the matrix of order `n` whose product `matvec(x, y)` sets y = A x. y is zero on
@@ -94,6 +97,7 @@ impl<'a, T: Scalar> Solver<'a, T> {
             monitor,
             reduction,
             report,
+            kept: Kept::default(),
         })
     }
 
@@ -106,18 +110,6 @@ impl<'a, T: Scalar> Solver<'a, T> {
     pub fn matrix_mut(&mut self) -> Option<&mut Matrix<T>> {
         self.systems.outdate();
         self.source.stored_mut()
-    }
-
-    /// Asks for an error of at most max(atol, rtol · ‖w‖₂) in each column of w.
-    pub fn set_tolerances(&mut self, rtol: f64, atol: f64) -> Result<()> {
-        for (name, value) in [("rtol", rtol), ("atol", atol)] {
-            if !(0.0..f64::INFINITY).contains(&value) {
-                let message = format!("{name} must be finite and not negative, but is {value:e}");
-                return Err(Error::argument(message));
-            }
-        }
-        self.settings.tolerance = Tolerance::new(rtol.abs(), atol.abs());
-        Ok(())
     }
 
     /// Makes the inner product Σ wᵢ conj(xᵢ) yᵢ. The tolerances, the report's norm and error, and a
@@ -139,17 +131,9 @@ impl<'a, T: Scalar> Solver<'a, T> {
         self.systems.outdate();
     }
 
-    /// Chooses how the bases are built.
-    pub fn set_method(&mut self, method: Method) {
-        self.settings.method = method;
-    }
-
     /// Sets the Krylov dimension m ≥ 1, and makes the workspace m + 3 vectors.
     pub fn set_krylov_dim(&mut self, m: usize) -> Result<()> {
-        if m == 0 {
-            return Err(Error::argument("the Krylov dimension m must be at least 1"));
-        }
-        let settings = Settings { krylov_dim: m, ..self.settings };
+        let settings = self.settings.with_krylov_dim(m)?;
         self.memory.resize(settings.slots(self.n as u64).saturating_add(1))?;
         self.settings = settings;
         Ok(())
@@ -166,41 +150,6 @@ impl<'a, T: Scalar> Solver<'a, T> {
         Ok(())
     }
 
-    /// Limits the products of each solve, and its shifted solves; the default is ten million. A
-    /// solve also stops as soon as its cycles show that it would need several times the limit.
-    pub fn set_max_products(&mut self, limit: u64) -> Result<()> {
-        if limit == 0 {
-            return Err(Error::argument("the limit on products must be at least 1"));
-        }
-        self.settings.max_products = limit;
-        Ok(())
-    }
-
-    /// States that ‖exp(sA)‖₂ ≤ factor · exp(rate · |s|) for all s between 0 and the times solved
-    /// for. The errors are then carried along by this bound, and no products are spent on a search
-    /// for growth. A dissipative A has the factor 1 and the rate 0. An infinite factor withdraws it.
-    pub fn set_growth_bound(&mut self, factor: f64, rate: f64) -> Result<()> {
-        if factor.is_nan() || factor < 1.0 || !rate.is_finite() {
-            return Err(Error::argument(format!(
-                "a growth bound needs a factor of at least 1 and a finite rate, but has \
-                 {factor:e} and {rate:e}"
-            )));
-        }
-        self.settings.envelope =
-            factor.is_finite().then_some(Envelope { factor, rate: rate + 0.0 });
-        Ok(())
-    }
-
-    /// Calls `monitor` as a solve goes on. `Break` cancels the solve.
-    pub fn set_monitor(&mut self, monitor: impl FnMut(&Progress) -> ControlFlow<()> + 'a) {
-        self.monitor = Some(Box::new(monitor));
-    }
-
-    /// Removes the monitor.
-    pub fn clear_monitor(&mut self) {
-        self.monitor = None;
-    }
-
     /// Makes the vectors slices of longer ones, and each solve a collective call of all ranks.
     /// `sum` replaces each entry by its sum over the ranks, with the same bits on each.
     pub fn set_reduction(
@@ -211,7 +160,8 @@ impl<'a, T: Scalar> Solver<'a, T> {
             return Err(Error::argument(NOT_SPREAD));
         }
         self.reduction = Some(Box::new(sum));
-        self.systems.forget_shift();
+        // Ranks with different pasts have to agree on γ.
+        self.kept = Kept::default();
         Ok(())
     }
 
@@ -223,11 +173,6 @@ impl<'a, T: Scalar> Solver<'a, T> {
     /// Makes the vectors whole again.
     pub fn clear_reduction(&mut self) {
         self.reduction = None;
-    }
-
-    /// The account of the latest solve, whatever its outcome.
-    pub fn report(&self) -> Report {
-        self.report
     }
 
     /// w = exp(tA) v + t φ(tA) u. `None` stands for zero, and t may be zero or negative.
@@ -295,7 +240,9 @@ impl<'a, T: Scalar> Solver<'a, T> {
                 let settings = Settings { envelope: None, ..settings };
                 let solve = |own, request: Request<T>, report: &mut Report| {
                     *report = Report::default();
-                    Session { solves: None, ..self.session(own, weights) }.run(request, report)
+                    let mut session = self.session(own, weights);
+                    session.systems.solves = None;
+                    session.run(request, report)
                 };
                 solve_balanced(&scales, weights, settings, request, &mut report, solve)
             }
@@ -310,13 +257,12 @@ impl<'a, T: Scalar> Solver<'a, T> {
         weights: Option<&'s Weights>,
     ) -> Session<'s, 'a, T> {
         let product = self.source.product();
-        let (mass, solves, kept) = self.systems.borrow(settings.method, product.stored(), weights);
+        let systems = self.systems.borrow(settings.method, product.stored(), weights);
         Session {
             n: self.n,
             product,
-            mass,
-            solves,
-            kept,
+            systems,
+            kept: &mut self.kept,
             weights,
             memory: &mut self.memory,
             team: &mut self.team,
@@ -329,8 +275,7 @@ impl<'a, T: Scalar> Solver<'a, T> {
     /// Ends a solve whose arguments the caller found bad, so that the other ranks fail too.
     pub(crate) fn refuse(&mut self, error: Error) -> Error {
         self.report = Report::default();
-        let mut ranks = Ranks::new(self.reduction.as_mut().map(|sum| &mut **sum as _));
-        ranks.close::<()>(Err(error.clone())).err().unwrap_or(error)
+        Ranks::new(self.reduction.as_mut().map(|sum| &mut **sum as _)).refuse(error)
     }
 }
 

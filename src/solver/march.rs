@@ -39,7 +39,6 @@ pub(super) struct March<'r, 'w, T: Scalar> {
     pub report: &'r mut Report,
     pub max_products: u64,
     pub fills_first_basis: bool,
-    pub is_cancelled: bool,
 }
 
 impl<T: Scalar> March<'_, '_, T> {
@@ -53,7 +52,9 @@ impl<T: Scalar> March<'_, '_, T> {
                 self.outputs.deliver(&self.control, &self.control.vanished(&self.basis.small, due));
                 continue;
             }
-            if self.products_left() < 2 {
+            if self.watch.is_cancelled {
+                return stop(Status::Cancelled, "the monitor cancelled".into());
+            } else if self.products_left() < 2 {
                 return stop(
                     Status::WorkLimit,
                     format!("the limit of {limit} products was reached"),
@@ -64,9 +65,7 @@ impl<T: Scalar> March<'_, '_, T> {
             let needed = pace.note(time, self.a.products(), frame.beta * frame.unit, limit);
             if self.outputs.is_done() {
                 break;
-            } else if self.is_cancelled {
-                return stop(Status::Cancelled, "the monitor cancelled".into());
-            } else if let Some(needed) = needed {
+            } else if let Some(needed) = needed.filter(|_| !self.watch.is_cancelled) {
                 let advice = "raise m, the tolerance or the limit, or shorten t";
                 let cause = format!("about {needed:.1e} products would be needed");
                 return stop(
@@ -173,7 +172,7 @@ impl<T: Scalar> March<'_, '_, T> {
                     self.tell(now + safe, residual, now + done * span)?
                 }
             }
-            if self.is_cancelled || is_last {
+            if self.watch.is_cancelled || is_last {
                 break;
             }
             while self.can_extend() && self.basis.order() < way.block_end() {
@@ -257,7 +256,9 @@ impl<T: Scalar> March<'_, '_, T> {
         let (products, cycles) = (self.a.products(), self.report.cycles);
         let time_reached = time.max(self.outputs.reached());
         let progress = Progress { time_reached, products, cycles, residual, fraction_done };
-        self.is_cancelled = self.is_cancelled || self.watch.tell(self.a.vectors(), progress)?;
+        if !self.watch.is_cancelled {
+            self.watch.tell(self.a.vectors(), progress)?;
+        }
         Ok(())
     }
 

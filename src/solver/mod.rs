@@ -1,7 +1,8 @@
 //! The loop: extend the basis, solve the small problem, judge, and then stop, compress or restart.
 //!
-//! From the top: [`handle`] takes a request, [`session`] lays out its vectors, [`terms`] splits it
-//! up, and [`march`] takes one term through time. When the memory is full, [`plan`] chooses between
+//! From the top: [`handle`] takes a request, [`session`] lays out its vectors (for the caller's
+//! own, [`vector_solver`] and [`hosted`] do), [`terms`] splits it up,
+//! and [`march`] takes one term through time. When the memory is full, [`plan`] chooses between
 //! a restart in time, a [`fold`] and [`thick`] restarts. [`solve`] has the result [`audit`]ed for
 //! hidden growth. [`route`] sends small systems the [`dense`] way instead, and [`pencil`] stiff
 //! ones to the [`shifted`] inverse, where there is a way to solve with it.
@@ -16,8 +17,10 @@ mod fold;
 mod fold_policy;
 mod glimpse;
 mod handle;
+mod hosted;
 mod long;
 mod march;
+mod options;
 mod outputs;
 mod pace;
 mod pencil;
@@ -39,6 +42,7 @@ mod terms;
 mod thick;
 mod thick_policy;
 mod tolerance;
+mod vector_solver;
 mod watch;
 
 pub use handle::Solver;
@@ -47,3 +51,4 @@ pub(crate) use request::{Input, Request};
 pub use settings::Method;
 pub(crate) use settings::Settings;
 pub(crate) use tolerance::Tolerance;
+pub use vector_solver::VectorSolver;

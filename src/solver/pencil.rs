@@ -6,7 +6,7 @@ use super::solve::Job;
 use super::{Method, Report, route};
 use crate::error::{Error, Result, Status, try_with_capacity};
 use crate::krylov::STATE;
-use crate::operator::{Inverse, Mass, Pencil, Solves};
+use crate::operator::{Inverse, Mass, MassChecks, Pencil, Solves, System};
 use crate::scalar::Scalar;
 use crate::vectors::{Id, Vectors};
 
@@ -22,41 +22,37 @@ impl Needs {
     pub(super) fn slots(self, settings: &Settings, order: u64, terms: usize) -> usize {
         let products = settings.slots(order).saturating_add(if self.mass { terms } else { 0 });
         let solves = if self.solves { shifted::slots(settings, order, terms) } else { 0 };
-        products.max(solves).saturating_add(if self.mass { Mass::<f64>::SCRATCH } else { 0 })
+        products.max(solves).saturating_add(if self.mass { Mass::SCRATCH } else { 0 })
     }
 }
 
-/// `inputs` are v, and then the columns of u.
+/// `inputs` are v, and then the columns of u. `checks` are there if a mass matrix is.
 pub(super) fn solve<'a, T: Scalar>(
     mut job: Job<T>,
     direction: T,
-    pencil: &mut Pencil<'a, T>,
+    (a, checks): (&mut dyn System<'a, T>, Option<&mut MassChecks>),
     (solves, kept): (Option<Solves<'a, T>>, &mut Kept),
     inputs: &[Id],
 ) -> Result<()> {
-    let (order, is_auto) = (pencil.order(), job.settings.method == Method::Auto);
-    let needs = Needs { mass: pencil.mass.is_some(), solves: solves.is_some() };
+    let (order, is_auto) = (a.vectors().order(), job.settings.method == Method::Auto);
+    let needs = Needs { mass: checks.is_some(), solves: solves.is_some() };
     if job.settings.method == Method::ShiftInvert && !needs.solves {
         return Err(Error::argument(
             "shift-and-invert has no way to solve with M - gamma A: set a shifted solve, or store \
              both A and any mass matrix",
         ));
     }
-    if let Some(mass) = &mut pencil.mass {
-        let (arrays, end) =
-            (&mut pencil.a.arrays, needs.slots(&job.settings, order, inputs.len() - 1));
-        mass.scratch = std::array::from_fn(|i| arrays.table.slot(end - 1 - i));
-        let free = [0, 1].map(|slot| arrays.table.slot(slot));
-        mass.check(arrays, free)?;
-    }
-
-    let is_dense = is_auto && !needs.mass && route::is_dense_at_once(&job, &pencil.a);
+    let end = needs.slots(&job.settings, order, inputs.len() - 1);
+    let mass = checks.map(|checks| {
+        let [first, second, third] = [1, 2, 3].map(|i| a.vectors().slot(end - i));
+        Mass::new(a, checks, [first?, second?, third?])
+    });
+    let mass = mass.transpose()?;
+    let may_be_dense = is_auto && !needs.mass;
+    let is_dense = may_be_dense && a.on_arrays().is_some_and(|a| route::is_dense_at_once(&job, a));
+    let mut pencil = Pencil::new(a, mass);
     if let Some(solves) = solves.filter(|_| !is_dense) {
-        let (mut b, mut blank) = (
-            Inverse::new(pencil, solves),
-            try_with_capacity(job.outputs.len(), "the output times")?,
-        );
-        blank.extend_from_slice(&job.outputs);
+        let (mut b, blank) = (Inverse::new(pencil, solves), job.copy_of_outputs()?);
         let outcome = job.invert(&mut b, kept, inputs);
         let is_ours = b.has_factors();
         (job.report.solves, job.report.factorisations) = (b.solves, b.factorisations);
@@ -71,11 +67,14 @@ pub(super) fn solve<'a, T: Scalar>(
             },
             outcome => return outcome.map(drop),
         }
-        *job.report = Report::with_work_of(job.report);
+        (*job.report, pencil) = (Report::with_work_of(job.report), b.pencil);
         (job.settings.method, job.watch.term, job.outputs) = (Method::Auto, (0, 1), blank);
     }
     if !needs.mass {
-        return route::solve(job, direction, &mut pencil.a, inputs);
+        return match pencil.a.on_arrays() {
+            Some(a) => route::solve(job, direction, a, inputs),
+            None => job.solve(pencil.a, inputs),
+        };
     }
 
     let mut divided = try_with_capacity(inputs.len(), "the terms")?;
@@ -85,5 +84,5 @@ pub(super) fn solve<'a, T: Scalar>(
         pencil.divide(u, x, spare)?;
         divided.push(x);
     }
-    job.solve(pencil, &divided)
+    job.solve(&mut pencil, &divided)
 }

@@ -17,7 +17,8 @@ pub struct Report {
     /// The norm of the error at `time_reached` is at most this, rounding errors included.
     pub error_bound: f64,
     /// Whether `error_bound` is an estimate, because of growth that no bound covers, or because it
-    /// was measured by a second solve. If not, it is proven, or nothing has shown any growth.
+    /// was measured by a second solve, or because a [`VectorSolver`](crate::VectorSolver) has no
+    /// random vectors. If not, it is proven, or nothing has shown any growth.
     pub is_estimate: bool,
     /// Whether `error_bound` rests on a bound on the growth: the caller's, or one that the entries
     /// of a stored matrix prove. Otherwise it rests on what products with A have shown.

@@ -84,7 +84,8 @@ impl<T: Scalar> Job<'_, '_, T> {
         };
         let is_steep = growth.is_general && edge > (STEEP * scale).max(exponent);
         let decay = libm::log(last.norm.max(f64::MIN_POSITIVE)) - libm::log(largest);
-        let is_whole = self.report.steps.breakdown == Some((a.vectors().order() as usize, 0.0));
+        let is_whole = self.report.steps.breakdown == Some((a.vectors().order() as usize, 0.0))
+            && !a.vectors().lacks().order;
         let has_growth = growth.is_seen();
         let seen = Seen {
             exponent,

@@ -11,7 +11,7 @@ use super::solve::Job;
 use super::watch::Watch;
 use super::{Method, Progress, Report};
 use crate::dense::distinct_gaps;
-use crate::error::{Result, Status, try_with_capacity};
+use crate::error::{Result, Status};
 use crate::kernels::weighted_norm;
 use crate::operator::OnArrays;
 use crate::scalar::Scalar;
@@ -111,8 +111,7 @@ fn krylov<T: Scalar>(
     inputs: &[Id],
     max_products: u64,
 ) -> Result<()> {
-    let mut outputs = try_with_capacity(job.outputs.len(), "the output times")?;
-    outputs.extend_from_slice(&job.outputs);
+    let outputs = job.copy_of_outputs()?;
     *job.report = Report::with_work_of(job.report);
     let monitor = job.watch.monitor.as_mut().map(|monitor| &mut **monitor as _);
     let (settings, watch) =

@@ -2,6 +2,7 @@
 
 use super::Tolerance;
 use crate::accuracy::Envelope;
+use crate::error::{Error, Result};
 use crate::kernels::mix;
 
 /// How a solve builds its bases.
@@ -49,6 +50,13 @@ impl Default for Settings {
 }
 
 impl Settings {
+    pub(super) fn with_krylov_dim(self, m: usize) -> Result<Self> {
+        if m == 0 {
+            return Err(Error::argument("the Krylov dimension m must be at least 1"));
+        }
+        Ok(Self { krylov_dim: m, ..self })
+    }
+
     /// The error to aim at in a vector of this norm.
     pub(super) fn tolerance(&self, norm: f64) -> f64 {
         self.tolerance.aim(norm)

@@ -6,8 +6,9 @@ use super::glimpse::{self, glimpse};
 use super::outputs::Output;
 use super::review::{Case, Finding};
 use super::settings::Settings;
+use super::sketches::Room;
 use super::terms::Floor;
-use super::watch::Watch;
+use super::watch::{Monitor, Watch};
 use super::{Method, Report};
 use crate::accuracy::{Envelope, Growth};
 use crate::error::{Error, Result, Status, try_with_capacity};
@@ -33,9 +34,34 @@ pub(super) struct Job<'a, 'w, T> {
     pub outputs: Vec<Output>,
     pub watch: Watch<'w>,
     pub report: &'a mut Report,
+    pub room: Room,
 }
 
-impl<T: Scalar> Job<'_, '_, T> {
+impl<'a, 'w, T: Scalar> Job<'a, 'w, T> {
+    /// `outputs` has room for the `ids`, one for each time. `is_watched` if any rank has a monitor.
+    pub(super) fn new(
+        settings: Settings,
+        (direction, times): (T, &'a [f64]),
+        (mut outputs, ids): (Vec<Output>, impl Iterator<Item = Id>),
+        (monitor, is_watched): (Option<&'w mut Monitor<'w>>, bool),
+        report: &'a mut Report,
+    ) -> Self {
+        let last_time = times[times.len() - 1];
+        let time = direction.times(last_time);
+        let fraction = |t: &f64| if time == T::ZERO { 0.0 } else { t / last_time };
+        outputs.extend(times.iter().zip(ids).map(|(t, id)| Output::new(fraction(t), id)));
+        let (length, term, fraction_done, is_cancelled) = (time.modulus(), (0, 1), 0.0, false);
+        let watch =
+            Watch { monitor, is_watched, last_time, length, term, fraction_done, is_cancelled };
+        Self { settings, time, times, outputs, watch, report, room: Room::default() }
+    }
+
+    pub(super) fn copy_of_outputs(&self) -> Result<Vec<Output>> {
+        let mut outputs = try_with_capacity(self.outputs.len(), "the output times")?;
+        outputs.extend_from_slice(&self.outputs);
+        Ok(outputs)
+    }
+
     /// `inputs` are v, and then the columns of u.
     pub(super) fn solve(mut self, a: &mut dyn Operator<T>, inputs: &[Id]) -> Result<()> {
         let norms = measure_inputs(a.vectors(), inputs)?;
@@ -43,6 +69,7 @@ impl<T: Scalar> Job<'_, '_, T> {
         (self.report.steps.first_norm, self.report.steps.largest_norm) = (v.1, v.1);
         let (order, is_auto) = (a.vectors().order(), self.settings.method == Method::Auto);
         let (time, slots) = (self.time, self.settings.slots(order));
+        self.room.slots = slots;
         let forces = forcing.iter().map(|(_, f)| (f.u, f.norm, f.size));
         let sources: Vec<_> = [(v.0, v.1, v.1)].into_iter().chain(forces).collect();
         let sources = &sources[usize::from(v.1 == 0.0)..];
@@ -98,7 +125,7 @@ impl<T: Scalar> Job<'_, '_, T> {
             self.summarise(self.outputs.len(), self.watch.last_time);
         }
         self.report.is_proven = is_proven && !end.is_measured;
-        let seems_dissipative = is_clean && !end.growth.is_seen();
+        let seems_dissipative = is_clean && !end.growth.is_seen() && !a.vectors().lacks().random;
         self.report.is_estimate = end.is_measured || !(is_proven || seems_dissipative);
         end.outcome.map_err(|cause| match end.growth.is_badly_scaled() {
             true if cause.status() != Status::Cancelled => cause.with_advice(SCALING_ADVICE),

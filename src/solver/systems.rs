@@ -1,10 +1,11 @@
 //! The mass matrix and the ways to solve with M − γA, as a solver keeps them.
 
-use super::shifted::Kept;
 use super::{Method, Solver};
 use crate::error::{Error, Result};
 use crate::kernels::Weights;
-use crate::operator::{Factors, Mass, MassMatrix, Matrix, ShiftedSolve, Solves, Source, Stored};
+use crate::operator::{
+    ArrayMass, Factors, MassChecks, MassMatrix, Matrix, ShiftedSolve, Solves, Source, Stored,
+};
 use crate::scalar::Scalar;
 
 pub(super) struct Systems<'a, T: Scalar> {
@@ -14,13 +15,21 @@ pub(super) struct Systems<'a, T: Scalar> {
     factor_memory: u64,
     /// The digest of the pattern of A that the factors are for.
     pattern: u64,
-    kept: Kept,
+    checks: MassChecks,
+}
+
+/// What one solve may use.
+pub(super) struct Borrowed<'s, T: Scalar> {
+    pub mass: Option<ArrayMass<'s, T>>,
+    pub checks: &'s mut MassChecks,
+    pub solve: Option<&'s mut ShiftedSolve<'s, T>>,
+    pub solves: Option<Solves<'s, T>>,
 }
 
 impl<T: Scalar> Default for Systems<'_, T> {
     fn default() -> Self {
-        let (factors, kept) = (Factors::default(), Kept::default());
-        Self { mass: None, solve: None, factors, factor_memory: 0, pattern: 0, kept }
+        let (factors, checks) = Default::default();
+        Self { mass: None, solve: None, factors, factor_memory: 0, pattern: 0, checks }
     }
 }
 
@@ -38,27 +47,22 @@ impl<'a, T: Scalar> Systems<'a, T> {
         self.factors.outdate();
     }
 
-    /// Ranks with different pasts have to agree on γ.
-    pub(super) fn forget_shift(&mut self) {
-        self.kept = Kept::default();
-    }
-
     /// What a solve by this method may use. `a` is the stored matrix, if there is one.
     pub(super) fn borrow<'s>(
         &'s mut self,
         method: Method,
         a: Option<&'s Matrix<T>>,
         weights: Option<&'s Weights>,
-    ) -> (Option<Mass<'s, T>>, Option<Solves<'s, T>>, &'s mut Kept) {
+    ) -> Borrowed<'s, T> {
         let mass = self.mass.as_mut().map(MassMatrix::borrow);
         let limit = match (method, self.factor_memory) {
             (Method::ShiftInvert, 0) => u64::MAX,
             (_, limit) => limit,
         };
         let stored_mass = mass.as_ref().map_or(Some(None), |mass| mass.stored().map(Some));
-        let solves = match (&mut self.solve, a.zip(stored_mass)) {
+        let solves = match (&self.solve, a.zip(stored_mass)) {
             _ if method == Method::Rt => None,
-            (Some(solve), _) => Some(Solves::Callback(&mut **solve)),
+            (Some(_), _) => Some(Solves::Callers),
             (None, Some((a, mass))) if limit > 0 => {
                 if std::mem::replace(&mut self.pattern, a.pattern_digest()) != self.pattern {
                     self.factors = Factors::default();
@@ -68,7 +72,8 @@ impl<'a, T: Scalar> Systems<'a, T> {
             }
             _ => None,
         };
-        (mass, solves, &mut self.kept)
+        let solve = self.solve.as_mut().map(|solve| &mut **solve as _);
+        Borrowed { mass, checks: &mut self.checks, solve, solves }
     }
 
     fn replace_mass(&mut self, mass: Option<MassMatrix<'a, T>>) {
@@ -79,7 +84,7 @@ impl<'a, T: Scalar> Systems<'a, T> {
         if digest(&mass) != digest(&self.mass) {
             self.factors = Factors::default();
         }
-        self.mass = mass;
+        (self.mass, self.checks) = (mass, MassChecks::default());
         self.outdate();
     }
 }
@@ -125,17 +130,6 @@ impl<'a, T: Scalar> Solver<'a, T> {
     /// Removes the shifted solve.
     pub fn clear_shifted_solve(&mut self) {
         self.systems.solve = None;
-    }
-
-    /// Fixes γ, which must have the sign of t. With 0, the default, it is about t/10, and is kept
-    /// while t stays within a factor of 3.
-    pub fn set_shift(&mut self, gamma: f64) -> Result<()> {
-        if !gamma.is_finite() {
-            return Err(Error::argument(format!("the shift gamma must be finite, but is {gamma}")));
-        }
-        self.settings.shift = gamma + 0.0;
-        self.systems.forget_shift();
-        Ok(())
     }
 
     /// Sets the bytes that [`Method::Auto`] may spend on factors of the stored matrices. The default

@@ -76,12 +76,14 @@ impl<T: Scalar> Job<'_, '_, T> {
         let mut known = Knowledge { basis, growth, plan: Plan::new(self.settings.method, false) };
         let can_split = v.1 > 0.0 && forcing.first().is_some_and(|first| first.0 == 0);
         let (mut attempts, mut factor) = (Attempts::new(inputs, can_split, effort), 1.0);
+        let mut room = self.room;
         loop {
+            known.basis.slots.count = room.slots;
             let mut varied = Varied { inner: &mut *a, factor };
             let a: &mut dyn Operator<T> = if factor == 1.0 { varied.inner } else { &mut varied };
             let cycles = self.report.cycles;
             let terms = terms(v, forcing, effort.splits);
-            let has_room = forcing.last().is_some_and(|last| slots > last.0 + AUGMENTED_BASIS);
+            let has_room = forcing.last().is_some_and(|last| room.slots > last.0 + AUGMENTED_BASIS);
             let joins = is_auto && terms.len() > 1 && has_room && order >= slots as u64;
             let at_start = self.outputs.partition_point(|output| output.time == 0.0);
             self.reset(a.vectors(), v, at_start)?;
@@ -117,7 +119,7 @@ impl<T: Scalar> Job<'_, '_, T> {
                 cycles: self.report.cycles - cycles,
                 was_bold: is_joined || known.plan.thick.was_used,
             };
-            match attempts.next(a.vectors(), &mut self.outputs, &evidence, effort)? {
+            match attempts.next((a.vectors(), &mut room), &mut self.outputs, &evidence, effort)? {
                 Next::Again(next) => effort = next,
                 Next::End(outcome) => {
                     let floor = Some(Floor { relative: evidence.floor(), scale: evidence.scale });
@@ -186,7 +188,7 @@ impl<T: Scalar> Job<'_, '_, T> {
         let is_alone = count == 1 && integrals == 0;
         (self.watch.term, known.plan.stride) = ((index, count), 1.0);
         let mut march = March {
-            control: Control::new(budget, known.growth, norm, a.vectors().order()),
+            control: Control::new(budget, known.growth, norm, a.vectors().cautious_order()),
             a,
             forcing,
             basis: &mut known.basis,
@@ -195,7 +197,6 @@ impl<T: Scalar> Job<'_, '_, T> {
             report: self.report,
             max_products: self.settings.max_products,
             fills_first_basis: self.settings.fills_first_basis,
-            is_cancelled: false,
         };
         let cause = march.run(&mut known.plan)?;
         let March { a, control, mut outputs, .. } = march;

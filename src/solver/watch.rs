@@ -18,6 +18,8 @@ pub(super) struct Watch<'a> {
     /// The index of the current term, and the number of terms.
     pub term: (usize, usize),
     pub fraction_done: f64,
+    /// Whether a monitor has cancelled, maybe just as a part of the solve ended anyway.
+    pub is_cancelled: bool,
 }
 
 impl Watch<'_> {
@@ -39,6 +41,7 @@ impl Watch<'_> {
             fraction_done: self.fraction_done,
             ..own
         };
-        vectors.any(self.monitor.as_mut().is_some_and(|monitor| monitor(&progress).is_break()))
+        let cancels = self.monitor.as_mut().is_some_and(|monitor| monitor(&progress).is_break());
+        vectors.any(cancels).inspect(|&any| self.is_cancelled |= any)
     }
 }

@@ -1,6 +1,6 @@
 //! Vectors that are arrays, or slices of them on each rank, served by our kernels.
 
-use super::Vectors;
+use super::{Lacks, Vectors};
 use crate::error::{Error, Result, Status};
 use crate::kernels::{
     Combination, Id, Measure, Ranks, SKETCH_LEN, Table, digest, randomise, sketch,
@@ -35,6 +35,10 @@ impl<T: Scalar> Arrays<'_, T> {
 impl<T: Scalar> Vectors<T> for Arrays<'_, T> {
     fn order(&self) -> u64 {
         self.order
+    }
+
+    fn lacks(&self) -> Lacks {
+        Lacks::default()
     }
 
     fn slot(&mut self, index: usize) -> Result<Id> {

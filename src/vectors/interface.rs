@@ -4,11 +4,28 @@ use crate::error::Result;
 use crate::kernels::{Combination, Id, Measure, SKETCH_LEN};
 use crate::scalar::{Scalar, safe_scale};
 
+/// The model of the rounding errors takes vectors of unknown length to be this short.
+const CAUTIOUS_ORDER: u64 = 16;
+
+/// What vectors that are not ours may be unable to do.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Lacks {
+    /// [`Vectors::order`] is a guess, and good only to weigh costs.
+    pub order: bool,
+    /// [`Vectors::randomise`] reaches only the entries that the solve does.
+    pub random: bool,
+    pub sketch: bool,
+    /// [`Vectors::gram`] takes a pass and a sum for each column.
+    pub blocks: bool,
+}
+
 /// Every sum is over the whole vectors, and has the same bits on all ranks. Inner products and
 /// norms include any weights.
 pub(crate) trait Vectors<T: Scalar> {
     /// The length of the whole vectors.
     fn order(&self) -> u64;
+
+    fn lacks(&self) -> Lacks;
 
     /// A vector of the workspace, with whatever values it was left with.
     fn slot(&mut self, index: usize) -> Result<Id>;
@@ -19,20 +36,31 @@ pub(crate) trait Vectors<T: Scalar> {
     /// Sets `sums` to the columns of the Gram matrix from `first` on, each down to its diagonal.
     fn gram(&mut self, ids: &[Id], first: usize, sums: &mut Vec<T>) -> Result<()>;
 
+    /// Says that the next inner products' q is the last of `ids`, whose Gram matrix will be asked for.
+    fn foresee(&mut self, _ids: &[Id]) {}
+
     /// target = Σ factor · source. The target may be among the sources.
     fn assign(&mut self, target: Id, terms: &[(Id, T)]) -> Result<()>;
 
-    /// Makes all the combinations from the values that the vectors have now.
+    /// Makes all the combinations from the values that the vectors have now. A source that is
+    /// another's target is a slot, and has a norm of about 1 or less.
     fn combine(&mut self, combinations: &[Combination<T>]) -> Result<()>;
 
     /// The inner products of scale · x with some random vectors, which `seeds` determine.
+    /// It may overwrite the slots of a cycle.
     fn sketch(&mut self, x: Id, scale: f64, seeds: &[Id]) -> Result<[f64; SKETCH_LEN]>;
 
-    /// Gives x a share of every mode, and the same entries on every call.
+    /// Gives x a share of every mode, and the same entries on every call. It may overwrite the slots
+    /// 1 and 2.
     fn randomise(&mut self, x: Id) -> Result<()>;
 
     /// Whether `flag` is set on any rank.
     fn any(&mut self, flag: bool) -> Result<bool>;
+
+    /// The order, where too large a one would hide errors.
+    fn cautious_order(&self) -> u64 {
+        if self.lacks().order { CAUTIOUS_ORDER } else { self.order() }
+    }
 
     /// Takes the inner products in `sums` again if x was too large or too small to be squared.
     /// Returns the scale that x has in them.

@@ -1,8 +1,19 @@
 //! The one way to vectors of length n: inner products and linear combinations, many at a time.
 
 mod arrays;
+mod host;
+mod hosted;
+mod in_place;
 mod interface;
+mod measured;
+mod rounding;
+mod space;
 
 pub(crate) use crate::kernels::{Combination, Id, Measure, SKETCH_LEN};
 pub(crate) use arrays::Arrays;
-pub(crate) use interface::Vectors;
+pub(crate) use host::{Change, Host, Map, Offers};
+pub(crate) use hosted::{Hosted, Layout};
+pub(crate) use interface::{Lacks, Vectors};
+pub(crate) use rounding::entries;
+pub use space::VectorSpace;
+pub(crate) use space::{Operations, Place, Places};

@@ -80,7 +80,11 @@ impl<T: Scalar> Job<'_, '_, T> {
         let (mut is_proven, mut is_estimate, mut amplifies) = (true, false, false);
         for (i, group) in groups.iter().enumerate() {
             self.watch.term = (i, groups.len());
-            match self.serve(b, (&mut survey, kept), &inputs, group)? {
+            let end = match self.watch.is_cancelled {
+                true => End::Stopped(Error::new(Status::Cancelled, "the monitor cancelled")),
+                false => self.serve(b, (&mut survey, kept), &inputs, group)?,
+            };
+            match end {
                 End::Done(own) => {
                     is_proven &= own.is_proven;
                     is_estimate |= own.is_estimate;
@@ -94,6 +98,7 @@ impl<T: Scalar> Job<'_, '_, T> {
             }
         }
         self.summarise(self.outputs.len(), self.watch.last_time);
+        is_estimate |= !is_proven && b.vectors().lacks().random;
         (self.report.is_proven, self.report.is_estimate) = (is_proven, is_estimate);
         Ok(Some(self.verdict(amplifies, !b.has_factors())))
     }
@@ -107,7 +112,7 @@ impl<T: Scalar> Job<'_, '_, T> {
         kept: Kept,
     ) -> Result<bool> {
         let Solves::Factors(factors, stored, limit) = &mut b.by else {
-            return Ok(b.pencil.mass.is_some() || survey.suits_solves(b.pencil)?);
+            return Ok(b.pencil.mass.is_some() || survey.suits_solves(&mut b.pencil)?);
         };
         let gamma = kept.choose(&self.settings, self.time, &groups[groups.len() - 1]).gamma;
         let steps = SOLVES[0] * shift::digits(&self.settings) + SOLVES[1];

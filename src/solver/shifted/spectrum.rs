@@ -161,12 +161,12 @@ impl<T: Scalar> Survey<T> {
         fraction: f64,
     ) -> Result<Spectrum> {
         let (sigma, is_real_time) = (sigma.complex(), sigma.im() == 0.0);
-        let mut bound = fraction * discs(b.pencil, self.time);
+        let mut bound = fraction * discs(&b.pencil, self.time);
         let (shape, points) = match factored {
             Factored::Definite { spread } if is_real_time && spread <= WIDEST_SPREAD => {
                 (Shape::Real(spread), &[][..])
             }
-            _ => self.fastest(b.pencil).map(|fastest| (fastest.shape, &fastest.points[..]))?,
+            _ => self.fastest(&mut b.pencil).map(|fastest| (fastest.shape, &fastest.points[..]))?,
         };
         let points: Vec<_> = points.iter().map(|point| point * fraction).collect();
         if matches!(factored, Factored::Definite { .. }) && is_real_time {

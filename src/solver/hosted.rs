@@ -1,0 +1,128 @@
+//! A solve on the caller's own vectors: meets the other ranks, has the vectors made, and solves.
+//!
+//! The sums of a solve are the caller's, and carry no word of a failure. So the ranks compare their
+//! arguments at the start, and after that an operation must fail on all of them or on none.
+
+use super::pencil::{self, Needs};
+use super::request::{aliased, check_times, hash_times};
+use super::settings::Settings;
+use super::shifted::Kept;
+use super::solve::Job;
+use super::watch::Monitor;
+use super::{Input, Method, Report};
+use crate::error::{Result, try_with_capacity};
+use crate::kernels::{Ranks, mix};
+use crate::operator::{MassChecks, OnHost, Operator, Solves};
+use crate::scalar::Scalar;
+use crate::vectors::{Host, Hosted, Id, Layout, Offers, Vectors};
+use num_complex::Complex64;
+use std::any::Any;
+
+/// To keep to m + 3 vectors, m is lowered as far as this, and no further than to the half.
+const SMALLEST_DIM: usize = 8;
+
+/// Vectors shorter than m get a slot for each entry, and so many for what a request may need beside.
+const BESIDE_BASIS: u64 = 16;
+
+type Compiled<T> = for<'a> fn(HostedSession<'a, T>, &mut Report) -> Result<()>;
+
+static COMPILED: [&(dyn Any + Sync); 2] = [
+    &((|session, report| session.solve(report)) as Compiled<f64>),
+    &((|session, report| session.solve(report)) as Compiled<Complex64>),
+];
+
+/// A solver and a request. The host's list has an output for each time, and then the given inputs.
+pub(super) struct HostedSession<'a, T> {
+    pub host: &'a mut dyn Host<T>,
+    pub offers: Offers,
+    pub ranks: Ranks<'a>,
+    pub monitor: Option<&'a mut Monitor<'a>>,
+    pub settings: Settings,
+    pub kept: &'a mut Kept,
+    pub checks: &'a mut MassChecks,
+    pub direction: T,
+    pub times: &'a [f64],
+    /// v, and then the columns of u, with their places in the list.
+    pub inputs: &'a [Input<usize>],
+}
+
+impl<T: Scalar> HostedSession<'_, T> {
+    /// Calls this crate's own copy of the solver, as [`super::session::Session::run`] does.
+    pub(super) fn run(self, report: &mut Report) -> Result<()> {
+        super::session::compiled::<Compiled<T>>(COMPILED)(self, report)
+    }
+
+    fn solve(mut self, report: &mut Report) -> Result<()> {
+        let (direction, times) = (self.direction, self.times);
+        let opened = check_times(direction, times)
+            .and_then(|()| self.ranks.open(0, self.monitor.is_some(), self.hash()));
+        let census = opened.or_else(|error| self.ranks.close(Err(error)))?;
+        let needs = Needs {
+            mass: self.offers.mass,
+            solves: self.offers.shifted && self.settings.method != Method::Rt,
+        };
+        let aliased = aliased(self.inputs.iter().copied());
+        let (settings, layout) = self.lay_out(needs, aliased.len());
+        self.host.reserve(layout.slots)?;
+        let mut vectors = Hosted::new(self.host, self.offers, self.ranks, layout)?;
+
+        let mut inputs = try_with_capacity(self.inputs.len(), "the terms")?;
+        let first_copy = vectors.slot(layout.slots - aliased.len().max(1))?.0;
+        for (copy, &column) in (first_copy..).zip(&aliased) {
+            vectors.assign(Id(copy), &[(Id(column), T::ONE)])?;
+        }
+        inputs.extend(self.inputs.iter().map(|input| match *input {
+            Input::Zero => Id::ZERO,
+            Input::Given(place) => Id(place),
+            Input::Output(column) => Id(first_copy + aliased.partition_point(|&j| j < column)),
+        }));
+        vectors.inputs.clone_from(&inputs);
+
+        let outputs = (try_with_capacity(times.len(), "the output times")?, (0..).map(Id));
+        let watcher = (self.monitor, census.any_monitor);
+        let mut job = Job::new(settings, (direction, times), outputs, watcher, report);
+        job.room.spare = aliased.is_empty().then_some(Id(first_copy));
+        let (mut a, mut shift) = (OnHost::new(vectors), *self.kept);
+        let (checks, solves) =
+            (needs.mass.then_some(self.checks), needs.solves.then_some(Solves::Callers));
+        let outcome =
+            pencil::solve(job, direction, (&mut a, checks), (solves, &mut shift), &inputs);
+        if outcome.as_ref().is_err_and(|error| !error.status().is_usable()) {
+            *report = Report::with_work_of(report);
+        } else {
+            *self.kept = shift;
+        }
+        (report.products, report.reductions) = (a.products(), a.vectors.ranks.count);
+        outcome
+    }
+
+    /// All that steers the calls of the operations, and so must be the same on all ranks.
+    fn hash(&self) -> u64 {
+        let kinds = self.inputs.iter().map(|input| match *input {
+            Input::Zero => u64::MAX,
+            Input::Given(place) | Input::Output(place) => place as u64,
+        });
+        let options = self.offers.words().into_iter().chain(kinds).fold(self.settings.hash(), mix);
+        hash_times(options, self.direction, self.times)
+    }
+
+    /// The workspace is m + 3 vectors whatever the request, so that only the first solve makes any.
+    /// The basis leaves room for all else, and for the `copies` of outputs that are inputs.
+    fn lay_out(&self, needs: Needs, copies: usize) -> (Settings, Layout) {
+        let (order, terms, m) =
+            (self.offers.order(), self.inputs.len() - 1, self.settings.krylov_dim);
+        let with_dim = |krylov_dim| Settings { krylov_dim, ..self.settings };
+        let wanted = |dim| needs.slots(&with_dim(dim), order, terms).saturating_add(copies.max(1));
+        let promised = m.min(order.saturating_add(BESIDE_BASIS) as usize).saturating_add(3);
+        let least = SMALLEST_DIM.max(m / 2).min(m);
+        let dim = m.saturating_sub(wanted(m).saturating_sub(m.saturating_add(3))).max(least);
+        let is_given = |input: &&Input<usize>| matches!(input, Input::Given(_));
+        let layout = Layout {
+            outputs: self.times.len(),
+            inputs: self.inputs.iter().filter(is_given).count(),
+            slots: promised.max(wanted(dim)),
+            cycle: with_dim(dim).slots(order),
+        };
+        (with_dim(dim), layout)
+    }
+}

@@ -1,0 +1,251 @@
+//! The caller's own vectors, served by its operations.
+//!
+//! A call of `dots` is a sum over ranks, and has one vector on its right. So a step takes two, and
+//! the second also brings the column of the Gram matrix that the block will need.
+
+use super::host::{Change, Host, Map, Offers, failure};
+use super::measured::Measured;
+use super::{Combination, Id, Lacks, Measure, SKETCH_LEN, Vectors, in_place, rounding};
+use crate::error::{Error, Result, Status, try_with_capacity};
+use crate::kernels::Ranks;
+use crate::scalar::{Scalar, safe_scale};
+
+/// As on arrays, three entries in four are positive, which gives a large share of the smooth modes.
+const START: [f64; 2] = [-0.5, 1.5];
+/// What stands in for that has this share of the vectors that it is made from.
+const BIAS: f64 = 0.25;
+/// The interval of the entries that have the mean 0 and the variance 1.
+const STANDARD: [f64; 2] = [-1.732_050_807_568_877_2, 1.732_050_807_568_877_2];
+
+/// How many vectors of each kind the host's list has, in this order.
+#[derive(Clone, Copy)]
+pub(crate) struct Layout {
+    pub outputs: usize,
+    pub inputs: usize,
+    pub slots: usize,
+    /// How many of the slots are a cycle's.
+    pub cycle: usize,
+}
+
+pub(crate) struct Hosted<'a, T> {
+    host: &'a mut dyn Host<T>,
+    pub offers: Offers,
+    /// For all that is no inner product. It counts those too.
+    pub ranks: Ranks<'a>,
+    layout: Layout,
+    /// The place of each vector in the host's list. Slots may trade theirs.
+    places: Vec<usize>,
+    /// v and the columns of u, where the solve reads them.
+    pub inputs: Vec<Id>,
+    measured: Measured<T>,
+    foreseen: Vec<Id>,
+}
+
+impl<'a, T: Scalar> Hosted<'a, T> {
+    /// The host has reserved the slots.
+    pub(crate) fn new(
+        host: &'a mut dyn Host<T>,
+        offers: Offers,
+        ranks: Ranks<'a>,
+        layout: Layout,
+    ) -> Result<Self> {
+        let count = layout.outputs + layout.inputs + layout.slots;
+        let mut places = try_with_capacity(count, "the list of vectors")?;
+        places.extend(0..count);
+        let (measured, inputs, foreseen) = (Measured::new(count)?, Vec::new(), Vec::new());
+        Ok(Self { host, offers, ranks, layout, places, inputs, measured, foreseen })
+    }
+
+    /// Has a callback set x from q, in the call of this number.
+    pub(crate) fn map(&mut self, map: Map, [q, x]: [Id; 2], call: u64) -> Result<()> {
+        // Callbacks add into x, leave out its boundary entries, or start an iteration from it.
+        if !self.offers.overwrites || matches!(map, Map::Shifted(_)) {
+            self.assign(x, &[])?;
+        }
+        self.measured.note_write(x);
+        let outcome = self.host.map(map, self.places[q.0], self.places[x.0]);
+        outcome.map_err(|code| Error::new(Status::CallbackFailed, map.failure(code, call)))
+    }
+
+    pub(crate) fn change(&mut self, change: Change, x: Id) -> Result<()> {
+        self.measured.note_write(x);
+        let name = if matches!(change, Change::Random(..)) { "random" } else { "scale" };
+        self.host.change(change, self.places[x.0]).map_err(failure(name))
+    }
+
+    /// [`Vectors::randomise`], with other entries for each `draw`. It is zero if the host has no
+    /// random vectors, and no input is finite and other than zero.
+    pub(crate) fn draw(&mut self, x: Id, draw: u64) -> Result<()> {
+        if self.offers.random {
+            return self.change(Change::Random(draw, START), x);
+        }
+        let last = Some(Id(self.layout.outputs - 1)).filter(|&id| self.measured.is_written(id));
+        let mut sources = Vec::new();
+        for id in self.inputs.clone().into_iter().chain(last) {
+            sources.extend(Some((id, self.norm(id)?)).filter(|source| source.1.is_normal()));
+        }
+        rounding::noise(self, x, &sources, (draw, BIAS))
+    }
+
+    fn is_slot(&self, id: Id) -> bool {
+        id.0 >= self.layout.outputs + self.layout.inputs
+    }
+
+    fn dots(&mut self, x: &[Id], y: Id) -> Result<Vec<T>> {
+        let places: Vec<_> = x.iter().map(|id| self.places[id.0]).collect();
+        let mut out = vec![T::ZERO; x.len()];
+        self.ranks.count += 1;
+        self.host.dots(&places, self.places[y.0], &mut out).map_err(failure("dots"))?;
+        // Overflow can leave NaN in the imaginary part of a square.
+        out.iter_mut().zip(x).filter(|it| *it.1 == y).for_each(|(sum, _)| *sum = sum.re().into());
+        Ok(out)
+    }
+
+    /// The inner products of `ids` with q. Those of `also` are measured along with any that are needed.
+    fn column(&mut self, ids: &[Id], q: Id, also: &[Id]) -> Result<Vec<T>> {
+        let is_missing = |&id: &Id| self.measured.get([id, q]).is_none();
+        if ids.iter().any(is_missing) {
+            let others = ids.iter().filter(|id| !also.contains(id));
+            let missing: Vec<_> = also.iter().chain(others).copied().filter(is_missing).collect();
+            for (value, id) in self.dots(&missing, q)?.into_iter().zip(missing) {
+                self.measured.insert([id, q], value);
+            }
+        }
+        Ok(ids.iter().filter_map(|&id| self.measured.get([id, q])).collect())
+    }
+
+    /// The inner products of the window with scale · x, and then its square. `scale` is a power of 2.
+    fn scaled(&mut self, x: Id, scale: f64, window: &[Id]) -> Result<Vec<T>> {
+        if scale == 1.0 {
+            return match window {
+                [] => self.column(&[x], x, &[]),
+                _ => self.dots(&[window, &[x]].concat(), x),
+            };
+        }
+        // An input is not ours to scale, and is measured only while no basis lives.
+        let is_input = !self.is_slot(x) && x.0 >= self.layout.outputs;
+        let copy = if is_input { self.slot(1)? } else { x };
+        self.assign(copy, &[(x, T::from(scale))])?;
+        let sums = self.dots(&[window, &[copy]].concat(), copy)?;
+        if !is_input {
+            self.assign(x, &[(x, T::from(1.0 / scale))])?;
+        }
+        Ok(sums)
+    }
+
+    /// The same as [`Vectors::assign`], by places.
+    fn sum(&mut self, target: usize, terms: &[(usize, T)]) -> Result<()> {
+        let own = terms.iter().filter(|term| term.0 == target).map(|term| term.1).sum::<T>();
+        let others = terms.iter().filter(|term| term.0 != target && term.1 != T::ZERO);
+        let (places, factors): (Vec<_>, Vec<_>) = others.copied().unzip();
+        if places.is_empty() && own == T::ONE {
+            return Ok(());
+        }
+        self.host.combine(target, own, &factors, &places).map_err(failure("combine"))
+    }
+
+    fn placed(&self, terms: &[(Id, T)]) -> Vec<(usize, T)> {
+        let terms = terms.iter().filter(|term| term.0 != Id::ZERO);
+        terms.map(|&(id, factor)| (self.places[id.0], factor)).collect()
+    }
+}
+
+impl<T: Scalar> Vectors<T> for Hosted<'_, T> {
+    fn order(&self) -> u64 {
+        self.offers.order()
+    }
+
+    fn lacks(&self) -> Lacks {
+        let Offers { length, random, .. } = self.offers;
+        Lacks { order: length.is_none(), random: !random, sketch: !random, blocks: true }
+    }
+
+    fn slot(&mut self, index: usize) -> Result<Id> {
+        assert!(index < self.layout.slots);
+        Ok(Id(self.layout.outputs + self.layout.inputs + index))
+    }
+
+    fn inner_products(&mut self, what: Measure, sums: &mut Vec<T>) -> Result<()> {
+        let (Measure { x, scale, q, window }, foreseen) =
+            (what, std::mem::take(&mut self.foreseen));
+        sums.clear();
+        if x == Id::ZERO {
+            sums.push(T::ZERO);
+            return Ok(());
+        }
+        let mut with_x = self.scaled(x, scale, window)?;
+        sums.extend(with_x.pop());
+        let with_q = match q == x {
+            true => with_x.iter().map(|sum| sum.over(scale)).collect(),
+            false => self.column(window, q, &foreseen)?,
+        };
+        sums.extend(with_x.into_iter().zip(with_q).flat_map(<[T; 2]>::from));
+        Ok(())
+    }
+
+    fn gram(&mut self, ids: &[Id], first: usize, sums: &mut Vec<T>) -> Result<()> {
+        sums.clear();
+        for j in first..ids.len() {
+            sums.extend(self.column(&ids[..j + 1], ids[j], &[])?);
+        }
+        Ok(())
+    }
+
+    fn foresee(&mut self, ids: &[Id]) {
+        self.foreseen = ids.to_vec();
+    }
+
+    fn assign(&mut self, target: Id, terms: &[(Id, T)]) -> Result<()> {
+        // A multiple of a vector needs no measuring.
+        let square = match *terms {
+            [(id, factor)] if id != Id::ZERO => {
+                let known = self.measured.get([id, id]).map(T::re);
+                let known = known.filter(|&square| safe_scale(square) == 1.0);
+                known.map(|square| square * factor.modulus() * factor.modulus())
+            }
+            _ => None,
+        };
+        self.measured.note_write(target);
+        if let Some(square) = square {
+            self.measured.insert([target, target], square.into());
+        }
+        self.sum(self.places[target.0], &self.placed(terms))
+    }
+
+    fn combine(&mut self, combinations: &[Combination<T>]) -> Result<()> {
+        let (slots, outputs): (Vec<_>, Vec<_>) =
+            combinations.iter().partition(|each| self.is_slot(each.target));
+        outputs.iter().try_for_each(|each| self.assign(each.target, &each.terms))?;
+        let sum = |each: &&Combination<T>| (self.places[each.target.0], self.placed(&each.terms));
+        for (index, (place, terms)) in in_place::order(&Vec::from_iter(slots.iter().map(sum)))? {
+            self.measured.note_write(slots[index].target);
+            self.places[slots[index].target.0] = place;
+            self.sum(place, &terms)?;
+        }
+        Ok(())
+    }
+
+    fn sketch(&mut self, x: Id, scale: f64, _: &[Id]) -> Result<[f64; SKETCH_LEN]> {
+        let (copy, mut sums) = (self.slot(0)?, [0.0; SKETCH_LEN]);
+        self.assign(copy, &[(x, T::from(scale))])?;
+        // A complex sum is two samples.
+        let (draws, width) = (SKETCH_LEN / T::PARTS, self.layout.cycle - 1);
+        for (round, sums) in sums.chunks_mut(width * T::PARTS).enumerate() {
+            let slots = (1..1 + sums.len() / T::PARTS).map(|slot| self.slot(slot));
+            let ids = slots.collect::<Result<Vec<_>>>()?;
+            for (draw, &id) in (round * width..).zip(&ids) {
+                self.change(Change::Random(draw as u64, STANDARD), id)?;
+            }
+            sums.copy_from_slice(bytemuck::cast_slice(&self.dots(&ids, copy)?));
+        }
+        Ok(sums.map(|sum| sum / (draws as f64).sqrt()))
+    }
+
+    fn randomise(&mut self, x: Id) -> Result<()> {
+        self.draw(x, 0)
+    }
+
+    fn any(&mut self, flag: bool) -> Result<bool> {
+        if self.ranks.is_spread() { self.ranks.any(flag) } else { Ok(flag) }
+    }
+}

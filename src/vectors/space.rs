@@ -1,0 +1,160 @@
+//! Vectors of any type, and the list that gives them their places in one solve.
+
+use super::host::{Change, Host, Map, Offers, Outcome, failure};
+use crate::error::{Result, try_with_capacity};
+use crate::scalar::Scalar;
+
+/// The operations on vectors that a [`VectorSolver`](crate::VectorSolver) never looks into. An `Err`
+/// ends the solve at once, and its code appears in the message. Where the vectors are spread over
+/// ranks, an operation must fail on all or on none.
+pub trait VectorSpace {
+    /// `f64` or [`Complex64`](crate::Complex64).
+    type Scalar: Scalar;
+    /// A whole vector, or this rank's part of one.
+    type Vector;
+
+    /// A new vector. Its entries may be anything.
+    fn create(&mut self) -> std::result::Result<Self::Vector, i32>;
+
+    /// Sets `out[j]` to Σ conj(`x[j]`) y over all ranks, with the same bits on each. y may be among
+    /// the x. Any other inner product will do, and the tolerances then hold in its norm.
+    fn dots(
+        &mut self,
+        x: &[&Self::Vector],
+        y: &Self::Vector,
+        out: &mut [Self::Scalar],
+    ) -> std::result::Result<(), i32>;
+
+    /// y = a y + Σ `c[j]` `x[j]`. The sum may be empty. If a = 0, y must not be read: it may hold NaN.
+    fn combine(
+        &mut self,
+        y: &mut Self::Vector,
+        a: Self::Scalar,
+        c: &[Self::Scalar],
+        x: &[&Self::Vector],
+    ) -> std::result::Result<(), i32>;
+}
+
+type Product<'a, V> = Box<dyn FnMut(&V, &mut V) -> Outcome + 'a>;
+type Shifted<'a, V> = Box<dyn FnMut(f64, &V, &mut V) -> Outcome + 'a>;
+type Random<'a, V> = Box<dyn FnMut(u64, f64, f64, &mut V) -> Outcome + 'a>;
+type Scale<'a, V> = Box<dyn FnMut(f64, &mut V) -> Outcome + 'a>;
+
+/// All that the caller has given.
+pub(crate) struct Operations<'a, S: VectorSpace> {
+    pub space: S,
+    pub matvec: Product<'a, S::Vector>,
+    pub length: Option<u64>,
+    pub overwrites: bool,
+    pub random: Option<Random<'a, S::Vector>>,
+    pub mass: Option<Product<'a, S::Vector>>,
+    pub scale: Option<Scale<'a, S::Vector>>,
+    pub shifted: Option<Shifted<'a, S::Vector>>,
+}
+
+impl<'a, S: VectorSpace> Operations<'a, S> {
+    pub(crate) fn new(space: S, matvec: Product<'a, S::Vector>) -> Self {
+        let (length, overwrites, random, mass, scale, shifted) = Default::default();
+        Self { space, matvec, length, overwrites, random, mass, scale, shifted }
+    }
+
+    pub(crate) fn offers(&self) -> Offers {
+        Offers {
+            length: self.length,
+            overwrites: self.overwrites,
+            random: self.random.is_some(),
+            mass: self.mass.is_some(),
+            scale: self.scale.is_some(),
+            shifted: self.shifted.is_some(),
+        }
+    }
+}
+
+pub(crate) enum Place<'s, V> {
+    Read(&'s V),
+    Write(&'s mut V),
+    /// While an operation writes it.
+    Taken,
+}
+
+pub(crate) struct Places<'s, 'a, S: VectorSpace> {
+    pub operations: &'s mut Operations<'a, S>,
+    /// Until it joins the list.
+    pub workspace: Option<&'s mut Vec<S::Vector>>,
+    pub list: Vec<Place<'s, S::Vector>>,
+}
+
+fn read<'p, V>(list: &'p [Place<V>], place: usize) -> &'p V {
+    match &list[place] {
+        Place::Read(vector) => vector,
+        Place::Write(vector) => vector,
+        Place::Taken => unreachable!("a vector is read while it is written"),
+    }
+}
+
+fn read_all<'p, V>(list: &'p [Place<V>], places: &[usize]) -> Vec<&'p V> {
+    places.iter().map(|&place| read(list, place)).collect()
+}
+
+impl<'a, S: VectorSpace> Places<'_, 'a, S> {
+    fn write(
+        &mut self,
+        place: usize,
+        body: impl FnOnce(&mut Operations<'a, S>, &[Place<S::Vector>], &mut S::Vector) -> Outcome,
+    ) -> Outcome {
+        let Place::Write(vector) = std::mem::replace(&mut self.list[place], Place::Taken) else {
+            unreachable!("an input is written")
+        };
+        let outcome = body(self.operations, &self.list, vector);
+        self.list[place] = Place::Write(vector);
+        outcome
+    }
+}
+
+const OFFERED: &str = "only what was offered is called";
+
+impl<S: VectorSpace> Host<S::Scalar> for Places<'_, '_, S> {
+    fn reserve(&mut self, count: usize) -> Result<()> {
+        const PURPOSE: &str = "the list of vectors";
+        let workspace = self.workspace.take().expect("a solve reserves once");
+        if workspace.capacity() < count {
+            let mut longer = try_with_capacity(count, PURPOSE)?;
+            longer.append(workspace);
+            *workspace = longer;
+        }
+        let mut list = try_with_capacity(self.list.len().saturating_add(count), PURPOSE)?;
+        while workspace.len() < count {
+            workspace.push(self.operations.space.create().map_err(failure("create"))?);
+        }
+        list.extend(self.list.drain(..).chain(workspace[..count].iter_mut().map(Place::Write)));
+        self.list = list;
+        Ok(())
+    }
+
+    fn dots(&mut self, x: &[usize], y: usize, out: &mut [S::Scalar]) -> Outcome {
+        self.operations.space.dots(&read_all(&self.list, x), read(&self.list, y), out)
+    }
+
+    fn combine(&mut self, y: usize, a: S::Scalar, c: &[S::Scalar], x: &[usize]) -> Outcome {
+        self.write(y, |operations, list, y| operations.space.combine(y, a, c, &read_all(list, x)))
+    }
+
+    fn map(&mut self, map: Map, x: usize, y: usize) -> Outcome {
+        self.write(y, |operations, list, y| match map {
+            Map::Matvec => (operations.matvec)(read(list, x), y),
+            Map::Mass => operations.mass.as_mut().expect(OFFERED)(read(list, x), y),
+            Map::Shifted(gamma) => {
+                operations.shifted.as_mut().expect(OFFERED)(gamma, read(list, x), y)
+            }
+        })
+    }
+
+    fn change(&mut self, change: Change, x: usize) -> Outcome {
+        self.write(x, |operations, _, x| match change {
+            Change::Random(seed, [low, high]) => {
+                operations.random.as_mut().expect(OFFERED)(seed, low, high, x)
+            }
+            Change::Scale(exponent) => operations.scale.as_mut().expect(OFFERED)(exponent, x),
+        })
+    }
+}
