@@ -159,15 +159,36 @@ static inline int phirt_petsc_sum(void *ctx, int64_t count, double *values) {
 
 /* A and M */
 
+/* A call that fails leaves its input locked, which would fail every later solve. */
+static inline PetscErrorCode phirt_petsc_unlock(Vec x, PetscInt locks_before) {
+    PetscInt locks;
+    PetscFunctionBeginUser;
+    (void)x; /* the locks of some builds are empty macros */
+    PetscCall(VecLockGet(x, &locks));
+    for (; locks > locks_before; locks--) PetscCall(VecLockReadPop(x));
+    PetscFunctionReturn(PHIRT_PETSC_OK);
+}
+
+static inline PetscErrorCode phirt_petsc_multiply(Mat matrix, Vec x, Vec y) {
+    PetscInt locks;
+    PetscErrorCode error;
+    PetscFunctionBeginUser;
+    PetscCall(VecLockGet(x, &locks));
+    error = MatMult(matrix, x, y);
+    if (error) PetscCall(phirt_petsc_unlock(x, locks));
+    PetscCall(error);
+    PetscFunctionReturn(PHIRT_PETSC_OK);
+}
+
 static inline int phirt_petsc_matvec(void *ctx, void *x, void *y) {
     PetscFunctionBeginUser;
-    PetscCall(MatMult(((phirt_petsc_host *)ctx)->a, (Vec)x, (Vec)y));
+    PetscCall(phirt_petsc_multiply(((phirt_petsc_host *)ctx)->a, (Vec)x, (Vec)y));
     PetscFunctionReturn(0);
 }
 
 static inline int phirt_petsc_mass(void *ctx, void *x, void *y) {
     PetscFunctionBeginUser;
-    PetscCall(MatMult(((phirt_petsc_host *)ctx)->mass, (Vec)x, (Vec)y));
+    PetscCall(phirt_petsc_multiply(((phirt_petsc_host *)ctx)->mass, (Vec)x, (Vec)y));
     PetscFunctionReturn(0);
 }
 
@@ -293,6 +314,8 @@ static inline int phirt_petsc_shifted(void *ctx, double gamma, void *b, void *x)
     phirt_petsc_host *host = (phirt_petsc_host *)ctx;
     PetscBool is_set;
     Mat current = NULL;
+    PetscInt locks;
+    PetscErrorCode error;
     KSPConvergedReason reason;
     PetscFunctionBeginUser;
     PetscCall(phirt_petsc_renew_shifted(host, gamma));
@@ -300,7 +323,14 @@ static inline int phirt_petsc_shifted(void *ctx, double gamma, void *b, void *x)
     PetscCall(KSPGetOperatorsSet(host->ksp, &is_set, NULL));
     if (is_set) PetscCall(KSPGetOperators(host->ksp, &current, NULL));
     if (current != host->shifted) PetscCall(KSPSetOperators(host->ksp, host->shifted, host->shifted));
-    PetscCall(KSPSolve(host->ksp, (Vec)b, (Vec)x));
+    PetscCall(VecLockGet((Vec)b, &locks));
+    error = KSPSolve(host->ksp, (Vec)b, (Vec)x);
+    if (error) { /* its own vectors may be locked too */
+        PetscCall(phirt_petsc_unlock((Vec)b, locks));
+        PetscCall(KSPReset(host->ksp));
+        PetscCall(MatDestroy(&host->shifted));
+    }
+    PetscCall(error);
     PetscCall(KSPGetConvergedReason(host->ksp, &reason));
     PetscCheck(reason >= 0, PetscObjectComm((PetscObject)host->ksp), PETSC_ERR_NOT_CONVERGED,
                "The solve with M - %g A failed: %s", gamma, KSPConvergedReasons[reason]);
