@@ -22,6 +22,7 @@ endif()
 if(PHIRT_MPI)
   add_subdirectory(bindings/mpi)
 endif()
+include(cmake/Hosts.cmake)
 
 if(PHIRT_TESTS)
   enable_testing()

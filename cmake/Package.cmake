@@ -8,7 +8,7 @@ configure_file(cmake/phirt-config.cmake.in phirt-config.cmake @ONLY)
 write_basic_package_version_file(phirt-config-version.cmake COMPATIBILITY AnyNewerVersion)
 install(FILES
   "${PROJECT_BINARY_DIR}/phirt-config.cmake" "${PROJECT_BINARY_DIR}/phirt-config-version.cmake"
-  DESTINATION "${destination}")
+  cmake/phirt-hosts.cmake DESTINATION "${destination}")
 install(FILES LICENSE-APACHE LICENSE-MIT DESTINATION "${CMAKE_INSTALL_DATADIR}/doc/phirt")
 
 if(PROJECT_IS_TOP_LEVEL)

@@ -77,12 +77,38 @@ function(phirt_register_mpi_test name ranks)
     PROCESSORS ${ranks} ENVIRONMENT "MPIEXEC=${MPIEXEC_EXECUTABLE}")
 endfunction()
 
+# phirt_add_header_tests(<host> <its configuration header> <macro for double> <macro for single>)
+#
+# The host's adapter compiles alone as C99 and as C++, and refuses a host in single precision.
+function(phirt_add_header_tests host configuration double single)
+  foreach(extension c cpp)
+    file(CONFIGURE OUTPUT header.${extension} CONTENT "#include <phirt_${host}.h>\n")
+  endforeach()
+  add_library(${host}_header OBJECT header.c header.cpp)
+  target_link_libraries(${host}_header PRIVATE phirt::${host})
+  set_target_properties(${host}_header PROPERTIES C_STANDARD 99)
+
+  file(CONFIGURE OUTPUT single.c CONTENT
+    "#include <${configuration}>\n#undef ${double}\n#define ${single} 1\n#include <phirt_${host}.h>\n")
+  set(folders $<TARGET_PROPERTY:${host}_header,INCLUDE_DIRECTORIES>)
+  phirt_register_test(${host}_single_precision native "${CMAKE_C_COMPILER}" -fsyntax-only
+    "-I$<JOIN:${folders},$<SEMICOLON>-I>" single.c COMMAND_EXPAND_LISTS)
+  set_tests_properties(${host}_single_precision PROPERTIES
+    PASS_REGULAR_EXPRESSION "error.*phirt needs a [A-Za-z]+ in double precision")
+endfunction()
+
 set(folders tests/c tests/cpp examples/c examples/cpp)
 if(PHIRT_FORTRAN)
   list(APPEND folders tests/fortran tests/expokit examples/fortran)
 endif()
 if(PHIRT_MPI)
   list(APPEND folders tests/mpi examples/mpi)
+endif()
+if(PHIRT_PETSC AND PHIRT_MPI)
+  list(APPEND folders tests/petsc examples/petsc)
+endif()
+if(PHIRT_SUNDIALS)
+  list(APPEND folders tests/sundials)
 endif()
 if(PHIRT_FORTRAN AND PHIRT_MPI)
   list(APPEND folders tests/docs)

@@ -11,6 +11,7 @@ have() {
     openmpi-bin) command -v mpiexec ;;
     libopenmpi-dev) mpicc -E -x c - <<<'#include <mpi.h>' ;;
     libopenblas-dev) pkg-config --exists openblas ;;
+    libpetsc-real-dev) pkg-config --exists 'PETSc >= 3.18' || [[ -d ${PETSC_DIR:-} ]] ;;
     libslepc-real-dev) pkg-config --exists slepc ;;
     python3-venv) python3 -c 'import ensurepip' ;;
     lib* | python3-*) [[ $(dpkg-query --show --showformat='${db:Status-Status}' "$1") == installed ]] ;;

@@ -1,0 +1,56 @@
+# phirt::petsc and phirt::sundials. Their adapters are headers, so the hosts are looked for in the
+# build that uses them: phirt's own, or that of a caller of find_package(phirt).
+
+# phirt_find_petsc([GLOBAL]) makes phirt::petsc if it finds PETSc.
+function(phirt_find_petsc)
+  find_package(PkgConfig QUIET)
+  if(TARGET phirt::petsc OR NOT PKG_CONFIG_FOUND)
+    return()
+  endif()
+  foreach(name PETSC_DIR PETSC_ARCH)
+    if(NOT DEFINED ${name})
+      set(${name} "$ENV{${name}}")
+    endif()
+  endforeach()
+  # By the file's name, so that a wrong PETSC_DIR does not give the system's PETSc.
+  set(package PETSc)
+  if(PETSC_DIR)
+    set(package "${PETSC_DIR}/${PETSC_ARCH}/lib/pkgconfig/PETSc.pc")
+    if(NOT EXISTS "${package}")
+      set(package "${PETSC_DIR}/lib/pkgconfig/PETSc.pc")
+    endif()
+  endif()
+  pkg_check_modules(phirt_PETSc QUIET IMPORTED_TARGET ${ARGN} "${package}>=3.18")
+  if(phirt_PETSc_FOUND)
+    # PETSc's flags leave MPI to the compiler's wrapper.
+    if(NOT MPI_FOUND)
+      find_package(MPI QUIET)
+    endif()
+    set(mpi "")
+    foreach(language C CXX)
+      if(TARGET MPI::MPI_${language})
+        list(APPEND mpi MPI::MPI_${language})
+      endif()
+    endforeach()
+    phirt_add_host(petsc "PkgConfig::phirt_PETSc;${mpi}" ${ARGN})
+  endif()
+endfunction()
+
+# phirt_find_sundials([GLOBAL]) makes phirt::sundials if it finds SUNDIALS, or the project has it.
+function(phirt_find_sundials)
+  if(NOT TARGET SUNDIALS::core AND NOT TARGET SUNDIALS::generic)
+    find_package(SUNDIALS CONFIG QUIET)
+  endif()
+  foreach(library SUNDIALS::core SUNDIALS::generic) # in versions 7 and 6
+    if(TARGET ${library} AND NOT TARGET phirt::sundials)
+      phirt_add_host(sundials ${library} ${ARGN})
+    endif()
+  endforeach()
+endfunction()
+
+function(phirt_add_host name libraries)
+  foreach(suffix "" _static)
+    add_library(phirt::${name}${suffix} INTERFACE IMPORTED ${ARGN})
+    target_link_libraries(phirt::${name}${suffix} INTERFACE phirt::phirt${suffix} ${libraries})
+  endforeach()
+endfunction()
