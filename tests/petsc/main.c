@@ -9,7 +9,7 @@ static PetscLogDouble memory_in_use(void) {
 }
 
 int main(void) {
-    PETSC(PetscOptionsSetValue(NULL, "-malloc_dump", "1"));
+    PETSC(PetscOptionsSetValue(NULL, "-malloc_dump", NULL));
     PETSC(PetscInitializeNoArguments());
     MPI_Comm_rank(PETSC_COMM_WORLD, &rank);
     MPI_Comm_size(PETSC_COMM_WORLD, &ranks);
