@@ -3,9 +3,7 @@
  * Each function returns PETSc's error code. The process ends with the measurement, and holds one
  * solver or one matrix, which it never frees. */
 
-#include <slepcmfn.h>
-
-typedef int (*Matvec)(void *ctx, int64_t n, const double *x, double *y);
+#include "mfn.h"
 
 static struct {
     PetscInt n;
@@ -15,6 +13,8 @@ static struct {
     /* Without u, both solvers compute exp(tA) v. With it, `krylov` computes phi, and `expokit`,
      * which knows only exp, gets [A, u; 0, 0] and [v; 1]. */
     PetscBool is_phi, is_augmented;
+    /* Each rank has a share of that 1, so that no message is needed to add u. The norms stay. */
+    double share;
     double norm;
     Mat matrix;
     MFN solver;
@@ -29,7 +29,7 @@ static PetscErrorCode multiply(Mat matrix, Vec input, Vec output) {
     PetscCall(VecGetArrayWrite(output, &y));
     PetscCall(peer.matvec(peer.ctx, peer.n, x, y));
     if (peer.is_augmented) {
-        double factor = x[peer.n];
+        double factor = x[peer.n] / peer.share;
         for (PetscInt i = 0; i < peer.n; i++) y[i] += factor * peer.u[i];
         y[peer.n] = 0;
     }
@@ -43,30 +43,39 @@ static PetscErrorCode get_norm(Mat matrix, NormType type, PetscReal *norm) {
     return 0;
 }
 
-/* Only the `expokit` solver asks for `norm`, the infinity norm of [A, u]. u may be NULL. */
+int peer_configure(Mat matrix, int m, double t, double tolerance, int is_expokit, int is_phi,
+                   MFN *solver) {
+    FN function;
+    PetscCall(MFNCreate(PETSC_COMM_WORLD, solver));
+    PetscCall(MFNSetOperator(*solver, matrix));
+    PetscCall(MFNSetType(*solver, is_expokit ? MFNEXPOKIT : MFNKRYLOV));
+    PetscCall(MFNSetDimensions(*solver, m));
+    PetscCall(MFNSetTolerances(*solver, tolerance, PETSC_MAX_INT / 2));
+    PetscCall(MFNSetErrorIfNotConverged(*solver, PETSC_TRUE));
+    PetscCall(MFNGetFN(*solver, &function));
+    PetscCall(FNSetType(function, is_phi ? FNPHI : FNEXP));
+    PetscCall(FNSetScale(function, t, is_phi ? t : 1));
+    return MFNSetUp(*solver);
+}
+
+/* n, u, v and matvec are for this rank's rows, and u may be NULL. Only the `expokit` solver asks
+ * for `norm`, the infinity norm of [A, u]. */
 int peer_create(int n, int m, double t, double tolerance, double norm, int is_expokit,
                 const double *u, const double *v, Matvec matvec, void *ctx) {
-    FN function;
+    int ranks;
     peer.n = n, peer.matvec = matvec, peer.ctx = ctx, peer.u = u, peer.v = v;
     peer.is_phi = u && !is_expokit, peer.is_augmented = u && is_expokit, peer.norm = norm;
     PetscInt order = n + peer.is_augmented;
 
     PetscCall(SlepcInitializeNoArguments());
-    PetscCall(MatCreateShell(PETSC_COMM_SELF, order, order, order, order, NULL, &peer.matrix));
+    PetscCallMPI(MPI_Comm_size(PETSC_COMM_WORLD, &ranks));
+    peer.share = 1 / sqrt(ranks);
+    PetscCall(MatCreateShell(PETSC_COMM_WORLD, order, order, PETSC_DETERMINE, PETSC_DETERMINE, NULL,
+                             &peer.matrix));
     PetscCall(MatShellSetOperation(peer.matrix, MATOP_MULT, (void (*)(void))multiply));
     PetscCall(MatShellSetOperation(peer.matrix, MATOP_NORM, (void (*)(void))get_norm));
     PetscCall(MatCreateVecs(peer.matrix, &peer.x, &peer.y));
-
-    PetscCall(MFNCreate(PETSC_COMM_SELF, &peer.solver));
-    PetscCall(MFNSetOperator(peer.solver, peer.matrix));
-    PetscCall(MFNSetType(peer.solver, is_expokit ? MFNEXPOKIT : MFNKRYLOV));
-    PetscCall(MFNSetDimensions(peer.solver, m));
-    PetscCall(MFNSetTolerances(peer.solver, tolerance, PETSC_MAX_INT / 2));
-    PetscCall(MFNSetErrorIfNotConverged(peer.solver, PETSC_TRUE));
-    PetscCall(MFNGetFN(peer.solver, &function));
-    PetscCall(FNSetType(function, peer.is_phi ? FNPHI : FNEXP));
-    PetscCall(FNSetScale(function, t, peer.is_phi ? t : 1));
-    return MFNSetUp(peer.solver);
+    return peer_configure(peer.matrix, m, t, tolerance, is_expokit, peer.is_phi, &peer.solver);
 }
 
 int peer_solve(double *w) {
@@ -75,7 +84,7 @@ int peer_solve(double *w) {
     PetscCall(VecGetArrayWrite(peer.x, &x));
     if (!peer.is_phi) {
         PetscCall(PetscArraycpy(x, peer.v, peer.n));
-        if (peer.is_augmented) x[peer.n] = 1;
+        if (peer.is_augmented) x[peer.n] = peer.share;
     } else { /* w = v + t phi(tA) (A v + u) */
         PetscCall(peer.matvec(peer.ctx, peer.n, peer.v, x));
         for (PetscInt i = 0; i < peer.n; i++) x[i] += peer.u[i];

@@ -16,6 +16,7 @@ import calls
 import comparison
 import factors
 import machine
+import petsc
 import sizes
 from bench import Bench
 
@@ -25,6 +26,7 @@ SECTIONS: dict[str, Callable[[Bench], None]] = {
     "requests": calls.requests,
     "small": calls.small,
     "peers": comparison.peers,
+    "petsc": petsc.petsc,
     "packet": comparison.packet,
     "elements": factors.elements,
     "factors": factors.factors,

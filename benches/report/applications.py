@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 import baseline
-from bench import CYLINDER, RTOL, TOGGLE, WORKER, Bench, Case, Run, geometric_mean, show
+from bench import CYLINDER, MEMBRANE, RTOL, TOGGLE, WORKER, Bench, Case, Run, geometric_mean, show
 from curves import Curves, cost, tabulate
 
 
@@ -23,7 +23,7 @@ PROBLEMS = {
     TOGGLE: Facts(222, 1e-7, 1e-6),
     Case("enzyme", "enzyme:300:40"): Facts(math.nan, 1e-5, 1e-40),
     Case("heston", "heston:100:50"): Facts(284, 1e1, 1e-6),
-    Case("membrane", "membrane:100"): Facts(285, 1e-4, 1.0),
+    MEMBRANE: Facts(285, 1e-4, 1.0),
     Case("absorber", "absorber:128"): Facts(164),
     Case("cooling", "cooling:128"): Facts(73, 1e-4, 1e-12),
 }
@@ -37,15 +37,13 @@ START = 1.5
 
 
 def search(
-    bench: Bench, case: Case, solver: str, tolerance: float, goal: float, limit: float
+    bench: Bench, case: Case, tolerance: float, goal: float, limit: float, **options: object
 ) -> list[Run]:
     """Runs on both sides of the goal. One that is stopped counts as too tight."""
     runs: list[Run] = []
     sides: set[bool] = set()
     while len(runs) < RUNS and len(sides) < 2 and sum("error" not in run for run in runs) < 2:
-        run = bench.solve(
-            case, WORKER, limit, solver=solver, tolerance=tolerance, budget=PEER_BUDGET
-        )
+        run = bench.solve(case, WORKER, limit, tolerance=tolerance, budget=PEER_BUDGET, **options)
         run["tolerance"] = tolerance
         runs.append(run)
         is_loose = run["error"] > goal
@@ -54,12 +52,13 @@ def search(
     return sorted(runs, key=lambda run: -run["tolerance"])
 
 
-def trace(bench: Bench, case: Case, goal: float) -> Curves:
-    facts, limit = PROBLEMS[case], min(bench.limit, PEER_LIMIT)
+def trace(bench: Bench, case: Case, facts: Facts, goal: float, **options: object) -> Curves:
+    limit = min(bench.limit, PEER_LIMIT)
     curves = {}
     for solver, tolerance in ("expokit", facts.expokit), ("krylov", facts.krylov):
         if tolerance:
-            runs = curves[f"SLEPc {solver}"] = search(bench, case, solver, tolerance, goal, limit)
+            runs = search(bench, case, tolerance, goal, limit, solver=solver, **options)
+            curves[f"SLEPc {solver}"] = runs
             # Only the faster counts. The margin admits a run that overshoots the goal.
             limit = min(limit, START + 1.5 * cost(runs, goal).seconds)
     return curves
@@ -73,7 +72,7 @@ def applications(bench: Bench) -> None:
         floor, error, seconds = PROBLEMS[case].floor, ours["error"], ours["seconds"]
         ratios.append(ours["products"] / floor)
         row = [case.name, ours["products"], floor, ratios[-1], error, seconds, ours.outside]
-        if "error" in ours and (curves := trace(bench, case, error)):
+        if "error" in ours and (curves := trace(bench, case, PROBLEMS[case], error)):
             panels[case.name] = curves
             least, solver = min((cost(each, error), solver) for solver, each in curves.items())
             speeds.append(least.seconds / seconds)

@@ -1,5 +1,6 @@
 """Runs single measurements, each in a process of its own, and writes tables."""
 
+import errno
 import json
 import math
 import os
@@ -15,6 +16,7 @@ from typing import NamedTuple
 BUILD = Path("build/benchmark").absolute()
 RESULTS = BUILD / "results"
 WORKER = BUILD / "own/release/phirt-bench"
+LAUNCHER = "scripts/mpirun-local"
 PEERS = ("expokit", "krylov", "dgphiv")
 
 RTOL = 1e-6
@@ -26,6 +28,8 @@ ROUNDING_FLOOR, INACCURATE = 1, 4
 BUDGET = 0.7
 # How often the sides of a comparison take turns.
 ROUNDS = 3
+# Seconds that the launcher may take to end its ranks.
+GRACE = 10
 
 ENVIRONMENT = {
     **os.environ,
@@ -51,6 +55,7 @@ TINY = Case("tiny", "tiny:100", calls=10_000)
 STANDARD = [HEAT, WALL, SUPG, PACKET, TINY]
 CYLINDER = Case("cylinder", "cylinder:150")
 TOGGLE = Case("toggle", "toggle:100")
+MEMBRANE = Case("membrane", "membrane:100")
 
 
 class Run(dict[str, float]):
@@ -92,10 +97,7 @@ class Bench:
         environment = ENVIRONMENT | (SINGLETON if is_peer else {})
         run = Run()
         try:
-            done = subprocess.run(
-                command, env=environment, capture_output=True, text=True, timeout=limit, check=True
-            )
-            for line in done.stdout.splitlines():
+            for line in output(command, environment, limit).splitlines():
                 name, _, value = line.rpartition(" ")
                 try:
                     run[name.rstrip(":")] = float(value)
@@ -120,9 +122,11 @@ class Bench:
         words = [f"{name}={value}" for name, value in options.items()]
         shown = [word for word in words if "/" not in word and not word.startswith("budget")]
         command = [str(worker), f"problem={case.problem}", *words]
+        if "ranks" in options:
+            command = [LAUNCHER, str(options["ranks"]), *command]
         label = " ".join([case.name, *shown, *(["(baseline)"] if worker == self.baseline else [])])
-        is_peer = options["task"] == "peer" or worker == self.baseline
-        return self.execute(label, command, limit or self.limit, is_peer)
+        is_peer = options["task"] == "peer" or options.get("solver") in PEERS
+        return self.execute(label, command, limit or self.limit, is_peer or worker == self.baseline)
 
     def reference(self, case: Case) -> Path:
         """The file that holds the true answer."""
@@ -177,6 +181,23 @@ class Bench:
             lines = [heads, ["---"] * len(heads), *rows]
             text = "\n".join("| " + " | ".join(map(show, line)) + " |" for line in lines)
             self.write(f"### {title}\n\n{text}")
+
+
+def output(command: list[str], environment: dict[str, str], limit: float) -> str:
+    """Ranks would outlive a launcher that is killed, so that keeps the time limit itself."""
+    is_launched = command[0] == LAUNCHER
+    done = subprocess.run(
+        command,
+        env=environment | {"MPIEXEC_TIMEOUT": str(math.ceil(limit))},
+        capture_output=True,
+        text=True,
+        timeout=limit + GRACE * is_launched,
+        check=False,
+    )
+    if is_launched and done.returncode == errno.ETIMEDOUT:
+        raise subprocess.TimeoutExpired(command, limit)
+    done.check_returncode()
+    return done.stdout
 
 
 def show(cell: object) -> str:

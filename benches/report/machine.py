@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from bench import BUILD, HEAT, PACKET, STANDARD, WORKER, Bench, Case, in_turns
+from bench import BUILD, HEAT, LAUNCHER, PACKET, STANDARD, WORKER, Bench, Case, in_turns
 
 # Seconds for which a kernel, and then its yardstick, is repeated.
 KERNEL_BUDGET = 0.15
@@ -88,7 +88,7 @@ def threads(bench: Bench) -> None:
 
 def ranks(bench: Bench) -> None:
     def launch(count: int) -> list[str]:
-        return ["scripts/mpirun-local", str(count), str(BUILD / "bin/example_mpi_heat"), "60"]
+        return [LAUNCHER, str(count), str(BUILD / "bin/example_mpi_heat"), "60"]
 
     if not bench.chosen([HEAT]):
         return

@@ -10,7 +10,8 @@ fn main() {
 
 #[cfg(feature = "slepc")]
 fn compile_slepc() {
-    const SOURCE: &str = "../slepc.c";
+    const SOURCES: [&str; 2] = ["../slepc.c", "../petsc.c"];
+    const HEADERS: &str = "../../include";
     const PACKAGES: [&str; 2] = ["slepc", "mpi"];
     let find = |package, links| {
         let found = pkg_config::Config::new().cargo_metadata(links).probe(package);
@@ -21,12 +22,14 @@ fn compile_slepc() {
         // Warnings in their headers are not ours.
         build.flag(format!("-isystem{}", directory.display()));
     }
-    build.file(SOURCE).compile("slepc_peer");
+    build.include(HEADERS).files(SOURCES).compile("slepc_peer");
     // The linker needs the libraries after their caller.
     for package in PACKAGES {
         find(package, true);
     }
-    println!("cargo::rerun-if-changed={SOURCE}");
+    for path in SOURCES.into_iter().chain(["../mfn.h", HEADERS]) {
+        println!("cargo::rerun-if-changed={path}");
+    }
 }
 
 /// Debian's SUNDIALS and SuiteSparse have no files for pkg-config.

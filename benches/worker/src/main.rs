@@ -47,6 +47,8 @@ fn main() -> Result<()> {
 fn measure_real(arguments: &Arguments, problem: &Problem<f64>) -> Result<()> {
     match arguments.get::<String>("task")?.as_str() {
         "peer" => peers::measure(arguments, problem),
+        #[cfg(feature = "slepc")]
+        "petsc" => peers::petsc::measure(arguments, problem),
         "outputs" => requests::outputs(arguments, problem),
         "terms" => requests::terms(arguments, problem),
         "exact" => solve::save(arguments, &heat_exact(problem)),

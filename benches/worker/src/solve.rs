@@ -9,7 +9,7 @@ use phirt_problems::{Csr, Problem, relative_error};
 use std::fs;
 use std::time::Instant;
 
-/// Times `calls` calls of `solve`, and compares its answer with the file `reference` or saves it.
+/// Times `calls` calls of `solve`, and judges its answer.
 pub fn time<T: Value>(
     arguments: &Arguments,
     callback: &Callback<T>,
@@ -22,6 +22,11 @@ pub fn time<T: Value>(
         Ok(callback.take())
     })?;
     println!("seconds {seconds}\ninside {inside}\ncallbacks {}", products / calls);
+    judge(arguments, w)
+}
+
+/// Compares an answer with the file `reference`, or saves it.
+pub fn judge<T: Value>(arguments: &Arguments, w: &[T]) -> Result<()> {
     if arguments.has("save") {
         save(arguments, w)?;
     }

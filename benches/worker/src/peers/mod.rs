@@ -2,6 +2,8 @@
 
 mod dgphiv;
 #[cfg(feature = "slepc")]
+pub mod petsc;
+#[cfg(feature = "slepc")]
 mod slepc;
 #[cfg(feature = "sundials")]
 mod sundials;
@@ -44,6 +46,12 @@ pub fn measure_with_mass(
 
 fn check(code: i32) -> Result<()> {
     if code == 0 { Ok(()) } else { Err(format!("the peer ended with code {code}").into()) }
+}
+
+/// u, or null if it is zero.
+#[cfg(feature = "slepc")]
+fn source(problem: &Problem<f64>) -> *const f64 {
+    if problem.u.iter().any(|&u| u != 0.0) { problem.u.as_ptr() } else { std::ptr::null() }
 }
 
 /// The largest sum of moduli in a row of [A, u · factor].

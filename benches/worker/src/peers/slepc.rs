@@ -1,13 +1,12 @@
 //! SLEPc's solvers and PETSc's product, through benches/slepc.c.
 
-use super::{KRYLOV_DIM, check, matvec, row_norm};
+use super::{KRYLOV_DIM, check, matvec, row_norm, source};
 use crate::arguments::Arguments;
 use crate::clock::Callback;
 use crate::product::{Vectors, csr_bytes};
 use crate::{Result, solve};
 use phirt_problems::{Csr, Problem};
 use std::ffi::c_void;
-use std::ptr::null;
 
 type Matvec = unsafe extern "C" fn(*const c_void, i64, *const f64, *mut f64) -> i32;
 
@@ -25,11 +24,10 @@ unsafe extern "C" {
 }
 
 pub fn measure(arguments: &Arguments, problem: &Problem<f64>, is_expokit: bool) -> Result<()> {
-    let Problem { a, u, v, t } = problem;
+    let Problem { a, v, t, .. } = problem;
     let (n, callback, tolerance) = (a.order(), Callback::new(a), arguments.get("tolerance")?);
     let (norm, kind) = (row_norm(problem, 1.0), is_expokit.into());
-    let u = if u.iter().any(|&u| u != 0.0) { u.as_ptr() } else { null() };
-    let (v, context) = (v.as_ptr(), (&raw const callback).cast());
+    let (u, v, context) = (source(problem), v.as_ptr(), (&raw const callback).cast());
     // SAFETY: what slepc.c keeps pointers to outlives its use.
     unsafe {
         check(peer_create(n as i32, KRYLOV_DIM, *t, tolerance, norm, kind, u, v, matvec, context))?;
