@@ -1,4 +1,5 @@
-//! Entry points for this project's own bindings. They are not in phirt.h, and may change.
+//! Entry points for this project's own bindings. They are not in phirt.h. The adapters' headers compile
+//! `phirt_internal_fail` into users' programs, so it must stay as it is.
 
 use super::boundary::keep_message;
 use super::callbacks::{self, Matvec, Shifted};

@@ -1,7 +1,7 @@
 //! Handles on the caller's own vectors: the struct of operations, as a [`VectorSpace`].
 
 use super::callbacks::{self, Outcome, Owned, call, phirt_release, phirt_sum};
-use super::environment::theirs;
+use super::environment::{ours, theirs};
 use super::handle::{Handle, Kind, create_any};
 use super::pointers::{count, load_sized, null};
 use crate::error::{Error, Result};
@@ -185,6 +185,11 @@ impl<T: Scalar> VectorSpace for Space<T> {
     fn combine(&mut self, y: &mut Vector, a: T, c: &[T], x: &[&Vector]) -> Outcome {
         let (ctx, x) = (self.owned.ctx, raw(x));
         call(|| unsafe { (self.combine)(ctx, y.raw, a, x.len() as i64, c.as_ptr(), x.as_ptr()) })
+    }
+
+    fn combine_underflowing(&mut self, y: &mut Vector, a: T, c: &[T], x: &[&Vector]) -> Outcome {
+        // The library's mode then counts as the host's.
+        ours(|| self.combine(y, a, c, x))
     }
 }
 

@@ -11,8 +11,9 @@ use super::report::Steps;
 use super::settings::Settings;
 use super::sketches::{Room, Sketches};
 use crate::error::{Error, Result, Status};
+use crate::krylov::STATE;
 use crate::scalar::{ROUNDOFF, Scalar};
-use crate::vectors::{Id, Vectors, entries};
+use crate::vectors::{Id, Vectors};
 
 const MAX_ATTEMPTS: i32 = 6;
 /// The error is taken as this many times the distance between two attempts: without growth, and
@@ -125,11 +126,12 @@ impl<'a> Attempts<'a> {
             return Ok(Next::End(Ok(())));
         }
         let room = outputs.iter().map(|o| tolerance(o) / o.rounding).fold(f64::INFINITY, f64::min);
-        let (last, slots) = (outputs[outputs.len() - 1], space.slots);
-        let order = match vectors.lacks().order {
-            true => entries(vectors, (last.id, last.norm), slots)?,
-            false => vectors.order(),
-        };
+        if vectors.lacks().order {
+            // The solution may have come to more entries than the inputs have.
+            let state = vectors.slot(STATE)?;
+            vectors.randomise(state)?;
+        }
+        let (order, slots) = (vectors.cautious_order(), space.slots);
         let fits = self.sketches.fit(vectors, *space, outputs.len());
         let has_room = fits
             && outputs

@@ -78,6 +78,8 @@ pub(super) struct Audit<'a, T> {
     pub products: u64,
     pub checks: u64,
     pub max_products: u64,
+    /// The entries that the first steps started from, where they could not start from all.
+    pub glimpsed: u64,
     /// The exponent of the growth that the errors' margins cover: at most [`HARMLESS`].
     pub margin: f64,
     /// The logarithm of the most that the search's own vector has grown.

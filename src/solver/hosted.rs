@@ -57,6 +57,8 @@ impl<T: Scalar> HostedSession<'_, T> {
         let opened = check_times(direction, times)
             .and_then(|()| self.ranks.open(0, self.monitor.is_some(), self.hash()));
         let census = opened.or_else(|error| self.ranks.close(Err(error)))?;
+        // Only the sums that the caller makes are counted.
+        self.ranks.count *= u64::from(self.ranks.is_spread());
         let needs = Needs {
             mass: self.offers.mass,
             solves: self.offers.shifted && self.settings.method != Method::Rt,

@@ -35,6 +35,8 @@ pub(super) struct Case<'a, T> {
     pub glimpse: Option<&'a SmallProblem<T>>,
     /// The products before the first attempt.
     pub checks: u64,
+    /// See [`Audit::glimpsed`].
+    pub glimpsed: u64,
 }
 
 pub(super) enum Finding {
@@ -58,7 +60,7 @@ impl<T: Scalar> Job<'_, '_, T> {
         basis: &dyn Fn() -> Basis<T>,
         case: Case<T>,
     ) -> Result<Finding> {
-        let Case { inputs, growth, floor, scale, glimpse, checks } = case;
+        let Case { inputs, growth, floor, scale, glimpse, checks, glimpsed } = case;
         let moved = self.outputs.iter().filter(|output| output.time > 0.0);
         let tolerances: Vec<_> = moved.map(|o| (o.time, self.settings.tolerance(o.norm))).collect();
         if inputs.is_empty() || tolerances.is_empty() {
@@ -127,6 +129,7 @@ impl<T: Scalar> Job<'_, '_, T> {
             local_rate: rates.map(|rates| rates.local),
             products: a.products() - checks,
             checks,
+            glimpsed,
             max_products: self.settings.max_products,
             margin: HARMLESS.min(MARGIN_OF_A_STEP * self.settings.krylov_dim as f64),
             witnessed: 0.0,

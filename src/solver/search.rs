@@ -10,6 +10,7 @@ use crate::krylov::STATE;
 use crate::operator::Operator;
 use crate::projected::{SmallProblem, abscissa};
 use crate::scalar::Scalar;
+use crate::vectors::Vectors;
 
 /// The search takes this share of the solve's products, the checks before the solve included,
 const SHARE: f64 = 0.08;
@@ -29,6 +30,8 @@ const BAD_LUCK: f64 = 5.0;
 const GLIMPSE_GAIN: f64 = 1.1;
 /// for a mode within so many times ‖Â‖.
 const NEARBY: f64 = 1.4;
+/// Two counts of the same hundred entries seldom differ by this factor.
+const SPREAD: f64 = 1.4;
 /// A looser tolerance than e to this power hides milder growth, which takes more steps to find.
 const USUAL_ACCURACY: f64 = -13.8;
 /// A Ritz value this far beyond all that the solve saw is a suspicion.
@@ -55,17 +58,18 @@ impl<T: Scalar> Audit<'_, T> {
     ) -> Result<Option<Growth>> {
         let Seen { exponent, edge, is_steep, .. } = self.seen;
         let (limit, suspect) = (exponent + self.margin, self.suspect());
-        let order = a.vectors().order();
-        let (quarry, steps) = self.plan(order);
+        let ((quarry, _), order) = (self.plan(a.vectors()), a.vectors().cautious_order());
         if let Some(small) = glimpse.filter(|_| !is_steep)
             && let nearby = self.seen.rate + (NEARBY * small.scale).max(HARMLESS)
             && small.h.log_gain(quarry.rate.min(nearby)) >= GLIMPSE_GAIN * dilution(order)
             && abscissa(&small.h, small.scale, suspect.min(limit))? <= suspect.min(limit)
+            && !self.has_spread(a.vectors())?
         {
             return Ok(None);
         }
 
         let (mut scout, start) = (self.random_scout(a)?, a.products());
+        let (quarry, steps) = self.plan(a.vectors());
         let mut outcome = self.follow(a, &mut scout, quarry, steps, |_| false)?;
         let mut is_settled = false;
         // Twice the steps each time, until the suspicion is gone or the growth is known.
@@ -117,7 +121,7 @@ impl<T: Scalar> Audit<'_, T> {
         self.follow(a, &mut scout, Quarry::NONE, self.pursuit(), |_| false)?;
         let (time, height) = scout.position();
         let rate = match time > 0.0 {
-            true => (height + dilution(a.vectors().order())) / time,
+            true => (height + dilution(a.vectors().cautious_order())) / time,
             false => scout.rightmost,
         };
         let mut found = Growth::new(0, 0.0);
@@ -139,6 +143,16 @@ impl<T: Scalar> Audit<'_, T> {
         Ok(())
     }
 
+    /// Whether the solution has come to many entries that the first steps did not see.
+    fn has_spread(&self, vectors: &mut dyn Vectors<T>) -> Result<bool> {
+        if !vectors.lacks().random {
+            return Ok(false);
+        }
+        let state = vectors.slot(STATE)?;
+        vectors.randomise(state)?;
+        Ok(vectors.lacks().entries as f64 > SPREAD * self.glimpsed as f64)
+    }
+
     fn random_scout(&self, a: &mut dyn Operator<T>) -> Result<Scout<T>> {
         let state = a.vectors().slot(STATE)?;
         a.vectors().randomise(state)?;
@@ -158,13 +172,13 @@ impl<T: Scalar> Audit<'_, T> {
     }
 
     /// What is to be ruled out, and the most steps that this may take.
-    fn plan(&self, order: u64) -> (Quarry, u64) {
+    fn plan(&self, vectors: &dyn Vectors<T>) -> (Quarry, u64) {
         let (products, least) = (self.products as f64, self.seen.rate + HARMLESS);
         let spare = SHARE * products - self.checks as f64;
         let boost = (USUAL_ACCURACY / self.accuracy.min(-1.0)).clamp(1.0, 4.0);
         // Where A is general, a looser tolerance may save too few products to pay for that.
         let share = SHORT.0 * if self.seen.is_general { 1.0 } else { boost };
-        let cheap = (share * products).min(SHORT.1 / order as f64);
+        let cheap = (share * products).min(SHORT.1 / vectors.order() as f64);
         let (ratio, most) =
             if self.seen.is_general { SHORTER } else { (1.0, products.max(SHORTER.1)) };
         let root = self.extent.sqrt();
@@ -178,7 +192,7 @@ impl<T: Scalar> Audit<'_, T> {
             _ if spare > fewest => (least, spare),
             _ => (self.seen.rate + self.harmful(), fewest),
         };
-        (Quarry { rate, gain: dilution(order) + BAD_LUCK }, steps as u64)
+        (Quarry { rate, gain: dilution(vectors.cautious_order()) + BAD_LUCK }, steps as u64)
     }
 }
 

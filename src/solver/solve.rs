@@ -81,6 +81,7 @@ impl<'a, 'w, T: Scalar> Job<'a, 'w, T> {
             && self.settings.max_products > 2 * glimpse::PRODUCTS;
         let first = is_checked.then(|| glimpse(a, Basis::new(time, slots, false), time.modulus()));
         let (first, checks) = (first.transpose()?, a.products());
+        let glimpsed = a.vectors().lacks().entries;
         let inherited = Some(a.input_error()).filter(|&error| error > INPUT_ROUNDING);
         let noise = first.as_ref().map_or(0.0, |small| small.noise).max(inherited.unwrap_or(0.0));
         let new_basis = || {
@@ -102,7 +103,15 @@ impl<'a, 'w, T: Scalar> Job<'a, 'w, T> {
         let mut is_clean = true;
         if let Some(Floor { relative: floor, scale }) = end.floor {
             let glimpse = first.as_ref();
-            let case = Case { inputs: sources, growth: end.growth, floor, scale, glimpse, checks };
+            let case = Case {
+                inputs: sources,
+                growth: end.growth,
+                floor,
+                scale,
+                glimpse,
+                checks,
+                glimpsed,
+            };
             let finding = self.review(a, &new_basis, case)?;
             is_proven = matches!(finding, Finding::Proven);
             is_clean = matches!(finding, Finding::Clean);

@@ -45,7 +45,7 @@ pub(crate) trait Host<T> {
 
     fn dots(&mut self, x: &[usize], y: usize, out: &mut [T]) -> Outcome;
 
-    fn combine(&mut self, y: usize, a: T, c: &[T], x: &[usize]) -> Outcome;
+    fn combine(&mut self, y: usize, a: T, c: &[T], x: &[usize], underflows: bool) -> Outcome;
 
     fn map(&mut self, map: Map, x: usize, y: usize) -> Outcome;
 

@@ -1,19 +1,19 @@
 //! The caller's own vectors, served by its operations.
 //!
-//! A call of `dots` is a sum over ranks, and has one vector on its right. So a step takes two, and
-//! the second also brings the column of the Gram matrix that the block will need.
+//! A call of `dots` is a sum over ranks, and has one vector on its right. So a step takes one for
+//! A q, and one for q, which also brings the column of the Gram matrix that the block will need. Every
+//! other step does without the latter, since it [follows](Measured) from the step before.
 
 use super::host::{Change, Host, Map, Offers, failure};
 use super::measured::Measured;
-use super::{Combination, Id, Lacks, Measure, SKETCH_LEN, Vectors, in_place, rounding};
+use super::{Combination, Id, Lacks, Measure, SKETCH_LEN, Vectors, in_place};
 use crate::error::{Error, Result, Status, try_with_capacity};
 use crate::kernels::Ranks;
-use crate::scalar::{Scalar, safe_scale};
+use crate::scalar::Scalar;
 
 /// As on arrays, three entries in four are positive, which gives a large share of the smooth modes.
 const START: [f64; 2] = [-0.5, 1.5];
-/// What stands in for that has this share of the vectors that it is made from.
-const BIAS: f64 = 0.25;
+const START_SQUARE: f64 = 7.0 / 12.0;
 /// The interval of the entries that have the mean 0 and the variance 1.
 const STANDARD: [f64; 2] = [-1.732_050_807_568_877_2, 1.732_050_807_568_877_2];
 
@@ -39,6 +39,13 @@ pub(crate) struct Hosted<'a, T> {
     pub inputs: Vec<Id>,
     measured: Measured<T>,
     foreseen: Vec<Id>,
+    /// The left sides of the latest inner products.
+    latest: Vec<Id>,
+    /// Whether q was measured in the latest step, and whether the last such step gave the next q's square.
+    is_fresh: bool,
+    derives: bool,
+    /// About the entries of the latest random vector.
+    entries: u64,
 }
 
 impl<'a, T: Scalar> Hosted<'a, T> {
@@ -52,8 +59,22 @@ impl<'a, T: Scalar> Hosted<'a, T> {
         let count = layout.outputs + layout.inputs + layout.slots;
         let mut places = try_with_capacity(count, "the list of vectors")?;
         places.extend(0..count);
-        let (measured, inputs, foreseen) = (Measured::new(count)?, Vec::new(), Vec::new());
-        Ok(Self { host, offers, ranks, layout, places, inputs, measured, foreseen })
+        let (measured, (inputs, foreseen, latest)) = (Measured::new(count)?, Default::default());
+        let (is_fresh, derives, entries) = (false, true, 1);
+        Ok(Self {
+            host,
+            offers,
+            ranks,
+            layout,
+            places,
+            inputs,
+            measured,
+            foreseen,
+            latest,
+            is_fresh,
+            derives,
+            entries,
+        })
     }
 
     /// Has a callback set x from q, in the call of this number.
@@ -77,14 +98,25 @@ impl<'a, T: Scalar> Hosted<'a, T> {
     /// random vectors, and no input is finite and other than zero.
     pub(crate) fn draw(&mut self, x: Id, draw: u64) -> Result<()> {
         if self.offers.random {
-            return self.change(Change::Random(draw, START), x);
+            self.change(Change::Random(draw, START), x)?;
+            if self.offers.length.is_none() {
+                self.entries = (self.norm(x)?.powi(2) / START_SQUARE).max(1.0) as u64;
+            }
+            return Ok(());
         }
         let last = Some(Id(self.layout.outputs - 1)).filter(|&id| self.measured.is_written(id));
         let mut sources = Vec::new();
         for id in self.inputs.clone().into_iter().chain(last) {
             sources.extend(Some((id, self.norm(id)?)).filter(|source| source.1.is_normal()));
         }
-        rounding::noise(self, x, &sources, (draw, BIAS))
+        self.entries = self.noise(x, &sources, draw)?.max(1.0) as u64;
+        Ok(())
+    }
+
+    /// [`Vectors::assign`], where numbers are meant to underflow.
+    pub(super) fn assign_underflowing(&mut self, target: Id, terms: &[(Id, T)]) -> Result<()> {
+        self.measured.note_write(target);
+        self.sum(self.places[target.0], &self.placed(terms), true)
     }
 
     fn is_slot(&self, id: Id) -> bool {
@@ -103,11 +135,10 @@ impl<'a, T: Scalar> Hosted<'a, T> {
 
     /// The inner products of `ids` with q. Those of `also` are measured along with any that are needed.
     fn column(&mut self, ids: &[Id], q: Id, also: &[Id]) -> Result<Vec<T>> {
-        let is_missing = |&id: &Id| self.measured.get([id, q]).is_none();
-        if ids.iter().any(is_missing) {
+        if ids.iter().chain(also).any(|&id| self.measured.get([id, q]).is_none()) {
             let others = ids.iter().filter(|id| !also.contains(id));
-            let missing: Vec<_> = also.iter().chain(others).copied().filter(is_missing).collect();
-            for (value, id) in self.dots(&missing, q)?.into_iter().zip(missing) {
+            self.latest = also.iter().chain(others).copied().collect();
+            for (value, &id) in self.dots(&self.latest.clone(), q)?.into_iter().zip(&self.latest) {
                 self.measured.insert([id, q], value);
             }
         }
@@ -116,12 +147,6 @@ impl<'a, T: Scalar> Hosted<'a, T> {
 
     /// The inner products of the window with scale · x, and then its square. `scale` is a power of 2.
     fn scaled(&mut self, x: Id, scale: f64, window: &[Id]) -> Result<Vec<T>> {
-        if scale == 1.0 {
-            return match window {
-                [] => self.column(&[x], x, &[]),
-                _ => self.dots(&[window, &[x]].concat(), x),
-            };
-        }
         // An input is not ours to scale, and is measured only while no basis lives.
         let is_input = !self.is_slot(x) && x.0 >= self.layout.outputs;
         let copy = if is_input { self.slot(1)? } else { x };
@@ -134,14 +159,14 @@ impl<'a, T: Scalar> Hosted<'a, T> {
     }
 
     /// The same as [`Vectors::assign`], by places.
-    fn sum(&mut self, target: usize, terms: &[(usize, T)]) -> Result<()> {
+    fn sum(&mut self, target: usize, terms: &[(usize, T)], underflows: bool) -> Result<()> {
         let own = terms.iter().filter(|term| term.0 == target).map(|term| term.1).sum::<T>();
         let others = terms.iter().filter(|term| term.0 != target && term.1 != T::ZERO);
         let (places, factors): (Vec<_>, Vec<_>) = others.copied().unzip();
         if places.is_empty() && own == T::ONE {
             return Ok(());
         }
-        self.host.combine(target, own, &factors, &places).map_err(failure("combine"))
+        self.host.combine(target, own, &factors, &places, underflows).map_err(failure("combine"))
     }
 
     fn placed(&self, terms: &[(Id, T)]) -> Vec<(usize, T)> {
@@ -156,8 +181,8 @@ impl<T: Scalar> Vectors<T> for Hosted<'_, T> {
     }
 
     fn lacks(&self) -> Lacks {
-        let Offers { length, random, .. } = self.offers;
-        Lacks { order: length.is_none(), random: !random, sketch: !random, blocks: true }
+        let (Offers { length, random, .. }, entries) = (self.offers, self.entries);
+        Lacks { order: length.is_none(), entries, random: !random, sketch: !random, blocks: true }
     }
 
     fn slot(&mut self, index: usize) -> Result<Id> {
@@ -173,12 +198,18 @@ impl<T: Scalar> Vectors<T> for Hosted<'_, T> {
             sums.push(T::ZERO);
             return Ok(());
         }
-        let mut with_x = self.scaled(x, scale, window)?;
-        sums.extend(with_x.pop());
-        let with_q = match q == x {
-            true => with_x.iter().map(|sum| sum.over(scale)).collect(),
-            false => self.column(window, q, &foreseen)?,
+        let calls = self.ranks.count;
+        let mut with_q = if q == x { Vec::new() } else { self.column(window, q, &foreseen)? };
+        self.is_fresh = self.ranks.count > calls;
+        let also = if self.is_fresh && self.derives { &foreseen[..] } else { &[] };
+        let mut with_x = match scale {
+            1.0 => self.column(&[window, &[x]].concat(), x, also)?,
+            _ => self.scaled(x, scale, window)?,
         };
+        sums.extend(with_x.pop());
+        if q == x {
+            with_q.extend(with_x.iter().map(|sum| sum.over(scale)));
+        }
         sums.extend(with_x.into_iter().zip(with_q).flat_map(<[T; 2]>::from));
         Ok(())
     }
@@ -196,20 +227,11 @@ impl<T: Scalar> Vectors<T> for Hosted<'_, T> {
     }
 
     fn assign(&mut self, target: Id, terms: &[(Id, T)]) -> Result<()> {
-        // A multiple of a vector needs no measuring.
-        let square = match *terms {
-            [(id, factor)] if id != Id::ZERO => {
-                let known = self.measured.get([id, id]).map(T::re);
-                let known = known.filter(|&square| safe_scale(square) == 1.0);
-                known.map(|square| square * factor.modulus() * factor.modulus())
-            }
-            _ => None,
-        };
-        self.measured.note_write(target);
-        if let Some(square) = square {
-            self.measured.insert([target, target], square.into());
+        let has_square = self.measured.note_sum(target, terms, &self.latest);
+        if std::mem::take(&mut self.is_fresh) {
+            self.derives = has_square;
         }
-        self.sum(self.places[target.0], &self.placed(terms))
+        self.sum(self.places[target.0], &self.placed(terms), false)
     }
 
     fn combine(&mut self, combinations: &[Combination<T>]) -> Result<()> {
@@ -220,7 +242,7 @@ impl<T: Scalar> Vectors<T> for Hosted<'_, T> {
         for (index, (place, terms)) in in_place::order(&Vec::from_iter(slots.iter().map(sum)))? {
             self.measured.note_write(slots[index].target);
             self.places[slots[index].target.0] = place;
-            self.sum(place, &terms)?;
+            self.sum(place, &terms, false)?;
         }
         Ok(())
     }

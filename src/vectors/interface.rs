@@ -4,9 +4,6 @@ use crate::error::Result;
 use crate::kernels::{Combination, Id, Measure, SKETCH_LEN};
 use crate::scalar::{Scalar, safe_scale};
 
-/// The model of the rounding errors takes vectors of unknown length to be this short.
-const CAUTIOUS_ORDER: u64 = 16;
-
 /// What vectors that are not ours may be unable to do.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Lacks {
@@ -14,6 +11,8 @@ pub(crate) struct Lacks {
     pub order: bool,
     /// [`Vectors::randomise`] reaches only the entries that the solve does.
     pub random: bool,
+    /// Without either: about the number of entries that the latest random vector had.
+    pub entries: u64,
     pub sketch: bool,
     /// [`Vectors::gram`] takes a pass and a sum for each column.
     pub blocks: bool,
@@ -59,7 +58,7 @@ pub(crate) trait Vectors<T: Scalar> {
 
     /// The order, where too large a one would hide errors.
     fn cautious_order(&self) -> u64 {
-        if self.lacks().order { CAUTIOUS_ORDER } else { self.order() }
+        if self.lacks().order { self.lacks().entries } else { self.order() }
     }
 
     /// Takes the inner products in `sums` again if x was too large or too small to be squared.

@@ -6,7 +6,7 @@ mod hosted;
 mod in_place;
 mod interface;
 mod measured;
-mod rounding;
+mod noise;
 mod space;
 
 pub(crate) use crate::kernels::{Combination, Id, Measure, SKETCH_LEN};
@@ -14,6 +14,5 @@ pub(crate) use arrays::Arrays;
 pub(crate) use host::{Change, Host, Map, Offers};
 pub(crate) use hosted::{Hosted, Layout};
 pub(crate) use interface::{Lacks, Vectors};
-pub(crate) use rounding::entries;
 pub use space::VectorSpace;
 pub(crate) use space::{Operations, Place, Places};
