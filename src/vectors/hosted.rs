@@ -11,9 +11,10 @@ use crate::error::{Error, Result, Status, try_with_capacity};
 use crate::kernels::Ranks;
 use crate::scalar::Scalar;
 
-/// As on arrays, three entries in four are positive, which gives a large share of the smooth modes.
-const START: [f64; 2] = [-0.5, 1.5];
-const START_SQUARE: f64 = 7.0 / 12.0;
+/// No entry is near 0, which gives a share of every local mode and a large one of the smooth modes.
+/// The others have half the share that they have on arrays. The second is the mean square.
+const START: [f64; 2] = [0.25, 1.75];
+const START_SQUARE: f64 = 1.1875;
 /// The interval of the entries that have the mean 0 and the variance 1.
 const STANDARD: [f64; 2] = [-1.732_050_807_568_877_2, 1.732_050_807_568_877_2];
 

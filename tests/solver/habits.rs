@@ -31,7 +31,7 @@ impl Habit {
         options.apply(Solver::new(a.order(), callback).unwrap())
     }
 
-    fn apply(self, a: &Csr<f64>, x: &[f64], y: &mut [f64]) {
+    pub fn apply(self, a: &Csr<f64>, x: &[f64], y: &mut [f64]) {
         let n = a.order();
         match self {
             FiniteDifference | FixedDifference => {

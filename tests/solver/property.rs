@@ -1,9 +1,10 @@
 //! On seeded random problems, success means that the true error is within the tolerance, and
 //! ordinary problems succeed. `PHIRT_CASES=first..end` chooses the seeds.
 
+use crate::driver::{Carrier, Driver, Inner, on};
 use crate::model::{Block, Kind, Model, Random, cast, distance, norm};
 use crate::tally::{self, Outcome};
-use phirt::{Complex64, Method, Solver, Status};
+use phirt::{Complex64, Method, Status};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Family {
@@ -164,8 +165,12 @@ impl Case {
         }
     }
 
+    fn mixed(random: &mut Random) -> Self {
+        if random.chance(0.04) { Self::large(random) } else { Self::new(random) }
+    }
+
     fn weighted(random: &mut Random) -> Self {
-        let case = if random.chance(0.04) { Self::large(random) } else { Self::new(random) };
+        let case = Self::mixed(random);
         Self { units: Some(random.pick(&[0.0, 3.0, 20.0, 100.0])), ..case }
     }
 
@@ -216,7 +221,12 @@ impl Case {
     }
 
     /// The status, and for a success the largest true error over the tolerance.
-    fn run<T: Kind>(&self, random: &mut Random, is_complex: bool) -> (Status, f64, bool) {
+    fn run<T: Kind>(
+        &self,
+        random: &mut Random,
+        is_complex: bool,
+        carrier: Carrier,
+    ) -> (Status, f64, bool) {
         let (n, mut model) = (self.n, self.model(random, is_complex));
         let (v, u) = self.inputs(random, is_complex);
         let direction = self.direction(random, is_complex);
@@ -243,14 +253,14 @@ impl Case {
             u.chunks(n).enumerate().flat_map(|(j, u)| cast(u, scaled(j))).collect();
         let times: Vec<f64> = self.times.iter().map(|t| t * sign * unit_time).collect();
         model.weights.iter_mut().zip(&d).for_each(|(weight, d)| *weight /= d);
-        let mut solver = Solver::new(n, model.callback(sign / unit_time)).unwrap();
-        if self.units.is_some() {
+        let mut solver = Driver::new(carrier, n, model.callback(sign / unit_time));
+        if let (Some(_), Inner::Arrays(solver)) = (self.units, &mut solver.inner) {
             solver.set_weights(&roots.iter().map(|s| s * s).collect::<Vec<_>>()).unwrap();
         }
-        solver.set_tolerances(rtol, atol * unit).unwrap();
-        solver.set_krylov_dim(self.m).unwrap();
-        solver.set_method(self.method);
-        solver.set_max_products(100_000).unwrap();
+        on!(solver.set_tolerances(rtol, atol * unit)).unwrap();
+        on!(solver.set_krylov_dim(self.m)).unwrap();
+        on!(solver.set_method(self.method));
+        on!(solver.set_max_products(100_000)).unwrap();
         let mut w = vec![T::default(); n * times.len()];
         let outcome = solver.solve_along(
             T::cast(direction),
@@ -282,25 +292,35 @@ impl Case {
 
 #[test]
 fn success_means_that_the_tolerance_was_met() {
-    check(Case::new, 2000, &HARD_SEEDS);
+    check(Case::new, Carrier::Arrays, 2000, &HARD_SEEDS);
 }
 
 #[test]
 fn so_it_does_for_long_vectors() {
-    check(Case::large, 100, &[11380]);
+    check(Case::large, Carrier::Arrays, 100, &[11380]);
 }
 
 #[test]
 fn so_it_does_with_weights() {
-    check(Case::weighted, 1000, &[]);
+    check(Case::weighted, Carrier::Arrays, 1000, &[]);
 }
 
-fn check(draw: fn(&mut Random) -> Case, count: u64, hard: &[u64]) {
+#[test]
+fn so_it_does_on_the_callers_vectors() {
+    check(Case::mixed, Carrier::Full, 500, &[]);
+}
+
+#[test]
+fn so_it_does_with_the_required_operations_alone() {
+    check(Case::mixed, Carrier::Bare, 500, &[]);
+}
+
+fn check(draw: fn(&mut Random) -> Case, carrier: Carrier, count: u64, hard: &[u64]) {
     tally::check(count, hard, |random| {
         let case = draw(random);
         let (status, miss, is_ordinary) = match random.chance(0.3) {
-            true => case.run::<Complex64>(random, true),
-            false => case.run::<f64>(random, false),
+            true => case.run::<Complex64>(random, true, carrier),
+            false => case.run::<f64>(random, false, carrier),
         };
         let (family, description) = (format!("{:?}", case.family), format!("{case:?}"));
         Outcome { family, status, miss, is_ordinary, flaw: None, description }

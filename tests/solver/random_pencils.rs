@@ -4,6 +4,7 @@
 //! The norm of w in M is then that of ŵ.
 
 use crate::banded::direct;
+use crate::driver::{Carrier, Driver, Inner, VECTORS, on};
 use crate::model::{Kind, Random, cast, distance, norm};
 use crate::property::{Case, Family::*};
 use crate::support::matrix;
@@ -26,6 +27,7 @@ struct Setting {
     solves: Solves,
     has_mass: bool,
     is_stored: bool,
+    carrier: Carrier,
 }
 
 /// S: bidiagonal, with columns in different units. Its products with short numbers are exact.
@@ -92,19 +94,23 @@ fn run<T: Kind + Entry>(
     let mass = setting.has_mass.then(|| assemble::<T>(n, 1.0, |x| times(&adjoint, &times(&s, x))));
     let shifts = RefCell::default();
     let mut solver = match setting.is_stored {
-        true => Solver::from_matrix(matrix(&a)).unwrap(),
-        false => Solver::new(n, a.callback()).unwrap(),
+        true => Solver::from_matrix(matrix(&a)).unwrap().into(),
+        false => Driver::new(setting.carrier, n, a.callback()),
     };
-    match &mass {
-        Some(mass) if setting.is_stored => solver.set_mass_matrix(matrix(mass)).unwrap(),
-        Some(mass) => solver.set_mass(mass.callback()),
-        None => (),
+    match (&mass, &mut solver.inner) {
+        (Some(mass), Inner::Arrays(solver)) if setting.is_stored => {
+            solver.set_mass_matrix(matrix(mass)).unwrap()
+        }
+        (Some(mass), _) => solver.set_mass(mass),
+        (None, _) => (),
+    }
+    if let (Solves::Factors, Inner::Arrays(solver)) = (setting.solves, &mut solver.inner) {
+        solver.set_factor_memory(1 << 30);
     }
     let (mut solve, mut noise) = (direct(&a, mass.as_ref(), &shifts), Random::new(n as u64));
     match setting.solves {
-        Solves::None => (),
+        Solves::None | Solves::Factors => (),
         Solves::Direct => solver.set_shifted_solve(solve),
-        Solves::Factors => solver.set_factor_memory(1 << 30),
         Solves::Inexact(error, is_aligned) => solver.set_shifted_solve(move |gamma, b, x| {
             solve(gamma, b, x)?;
             let (first, common) = (x[0], noise.between(-1.0, 1.0));
@@ -114,10 +120,10 @@ fn run<T: Kind + Entry>(
             Ok(())
         }),
     }
-    solver.set_tolerances(rtol, atol * unit).unwrap();
-    solver.set_krylov_dim(case.m).unwrap();
-    solver.set_method(case.method);
-    solver.set_max_products(20_000).unwrap();
+    on!(solver.set_tolerances(rtol, atol * unit)).unwrap();
+    on!(solver.set_krylov_dim(case.m)).unwrap();
+    on!(solver.set_method(case.method));
+    on!(solver.set_max_products(20_000)).unwrap();
     let scaled =
         |(j, u)| cast::<T>(&times(&adjoint, u), (0..=j).fold(unit, |scale, _| scale / unit_time));
     let loads: Vec<T> = u.chunks(n).enumerate().flat_map(scaled).collect();
@@ -136,7 +142,7 @@ fn run<T: Kind + Entry>(
     let misses = errors.iter().zip(tolerances).map(|(error, tolerance)| error / tolerance);
     let miss = misses.fold(0.0, |worst, miss| if miss <= worst { worst } else { miss });
     // Assembling A has rounded its entries.
-    let (report, largest) = (solver.report(), norms().fold(norm(start), f64::max));
+    let (report, largest) = (on!(solver.report()), norms().fold(norm(start), f64::max));
     let rounded = (8.0 * f64::EPSILON * case.size * largest + 1e-290) * unit + f64::MIN_POSITIVE;
     let is_bound = report.is_estimate
         || report.outputs < at.len()
@@ -169,25 +175,36 @@ fn run<T: Kind + Entry>(
 
 #[test]
 fn success_means_that_the_tolerance_was_met_in_the_norm_of_m() {
-    tally::check(1000, &[100616, 105424, 109216], |random| {
-        let inexact = Solves::Inexact(random.decades(-14.0, -2.0), random.chance(0.5));
-        let own = if cfg!(feature = "faer") { Solves::Factors } else { Solves::Direct };
-        let solves =
-            random.pick(&[Solves::None, Solves::Direct, Solves::Direct, inexact, own, own]);
-        let has_mass = solves == Solves::None || random.chance(0.5);
-        let setting = Setting {
-            solves,
-            has_mass,
-            is_stored: solves == Solves::Factors || random.chance(0.3),
-        };
-        let mut case = Case::new(random);
-        if solves != Solves::None && random.chance(0.75) {
-            case.method = Method::ShiftInvert;
-            case.size *= random.pick(&[1.0, 1.0, 100.0, 1e4]);
-        }
-        match random.chance(0.3) {
-            true => run::<Complex64>(&case, &setting, random, true),
-            false => run::<f64>(&case, &setting, random, false),
-        }
+    tally::check(1000, &[100616, 105424, 109216], |random| draw_and_run(random, Carrier::Arrays));
+}
+
+#[test]
+fn so_it_does_on_the_callers_vectors() {
+    tally::check(400, &[], |random| {
+        let carrier = random.pick(&VECTORS);
+        draw_and_run(random, carrier)
     });
+}
+
+fn draw_and_run(random: &mut Random, carrier: Carrier) -> Outcome {
+    let on_arrays = carrier == Carrier::Arrays;
+    let inexact = Solves::Inexact(random.decades(-14.0, -2.0), random.chance(0.5));
+    let own = if cfg!(feature = "faer") && on_arrays { Solves::Factors } else { Solves::Direct };
+    let solves = random.pick(&[Solves::None, Solves::Direct, Solves::Direct, inexact, own, own]);
+    let has_mass = solves == Solves::None || random.chance(0.5);
+    let setting = Setting {
+        solves,
+        has_mass,
+        is_stored: solves == Solves::Factors || on_arrays && random.chance(0.3),
+        carrier,
+    };
+    let mut case = Case::new(random);
+    if solves != Solves::None && random.chance(0.75) {
+        case.method = Method::ShiftInvert;
+        case.size *= random.pick(&[1.0, 1.0, 100.0, 1e4]);
+    }
+    match random.chance(0.3) {
+        true => run::<Complex64>(&case, &setting, random, true),
+        false => run::<f64>(&case, &setting, random, false),
+    }
 }

@@ -1,5 +1,6 @@
 //! Solving a problem, and checking the answer against an exact one.
 
+use crate::driver::{Driver, on};
 use crate::model::{Kind, Random, distance, norm};
 use phirt::{Matrix, Method, Report, Solver};
 use phirt_problems::{Csr, Entry, Problem};
@@ -24,6 +25,12 @@ impl Options {
         solver.set_krylov_dim(self.m).unwrap();
         solver.set_tolerances(self.rtol, self.atol).unwrap();
         solver
+    }
+
+    pub fn drive<T: Kind>(self, driver: &mut Driver<T>) {
+        on!(driver.set_method(self.method));
+        on!(driver.set_krylov_dim(self.m)).unwrap();
+        on!(driver.set_tolerances(self.rtol, self.atol)).unwrap();
     }
 
     pub fn solver<T: Kind + Entry>(self, a: &Csr<T>) -> Solver<'_, T> {

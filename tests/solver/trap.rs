@@ -1,5 +1,6 @@
 //! A problem with an independent answer, and what the solver makes of it.
 
+use crate::driver::{Driver, on};
 use crate::model::{Block, Model, cast, distance, norm};
 use crate::positive;
 use crate::support::Options;
@@ -68,17 +69,23 @@ impl Trap {
     }
 
     /// Runs `solver`, which has these `options`. A u of zeros is passed as absent.
-    pub fn attempt(&self, mut solver: Solver<f64>, options: Options, max_products: u64) -> Attempt {
+    pub fn attempt<'a>(
+        &self,
+        solver: impl Into<Driver<'a, f64>>,
+        options: Options,
+        max_products: u64,
+    ) -> Attempt {
         let Problem { u, v, t, .. } = &self.problem;
-        let u = u.iter().any(|&u| u != 0.0).then_some(&u[..]);
+        let (mut solver, u) =
+            (solver.into(), if u.iter().any(|&u| u != 0.0) { &u[..] } else { &[] });
         let mut w = vec![0.0; self.order()];
-        solver.set_max_products(max_products).unwrap();
-        let (status, message) = match solver.solve(*t, u, Some(v), &mut w) {
+        on!(solver.set_max_products(max_products)).unwrap();
+        let (status, message) = match solver.solve_along(1.0, &[*t], u, Some(v), &mut w) {
             Ok(_) => (Status::Success, String::new()),
             Err(error) => (error.status(), error.to_string()),
         };
         let (report, error, size) =
-            (solver.report(), distance(&w, &lift(&self.exact)), self.size());
+            (on!(solver.report()), distance(&w, &lift(&self.exact)), self.size());
         let is_complete = status.is_usable() && report.time_reached == *t;
         let is_within_bound = !is_complete || error <= report.error_bound + self.accuracy * size;
         let miss = error / options.atol.max(options.rtol * size).max(f64::MIN_POSITIVE);

@@ -1,0 +1,147 @@
+//! One face for a solver on arrays and for one on vectors of our own, so that a test can run on both.
+
+use crate::model::{Kind, Random};
+use phirt::{Complex64, Error, Report, Solver, VectorSolver, VectorSpace};
+use phirt_problems::{Csr, Entry};
+use std::cell::Cell;
+use std::rc::Rc;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Carrier {
+    Arrays,
+    /// Vectors with the required operations alone, and with all.
+    Bare,
+    Full,
+}
+
+pub const VECTORS: [Carrier; 2] = [Carrier::Bare, Carrier::Full];
+
+/// Vectors that start as NaN.
+pub struct Plain<T> {
+    n: usize,
+    created: Rc<Cell<usize>>,
+    entry: T,
+}
+
+impl<T: Kind> VectorSpace for Plain<T> {
+    type Scalar = T;
+    type Vector = Vec<T>;
+
+    fn create(&mut self) -> Result<Vec<T>, i32> {
+        self.created.set(self.created.get() + 1);
+        Ok(vec![self.entry; self.n])
+    }
+
+    fn dots(&mut self, x: &[&Vec<T>], y: &Vec<T>, out: &mut [T]) -> Result<(), i32> {
+        for (out, x) in out.iter_mut().zip(x) {
+            *out = x.iter().zip(y).map(|(&x, &y)| T::cast(x.lift().conj()) * y).sum();
+        }
+        Ok(())
+    }
+
+    fn combine(&mut self, y: &mut Vec<T>, a: T, c: &[T], x: &[&Vec<T>]) -> Result<(), i32> {
+        y.iter_mut().for_each(|y| *y = if a == T::default() { a } else { a * *y });
+        for (&c, x) in c.iter().zip(x) {
+            y.iter_mut().zip(*x).for_each(|(y, &x)| *y += c * x);
+        }
+        Ok(())
+    }
+}
+
+pub enum Inner<'a, T: Kind> {
+    Arrays(Box<Solver<'a, T>>),
+    Vectors(Box<VectorSolver<'a, Plain<T>>>),
+}
+
+pub struct Driver<'a, T: Kind> {
+    pub inner: Inner<'a, T>,
+    carrier: Carrier,
+    n: usize,
+    pub created: Rc<Cell<usize>>,
+}
+
+/// Calls a method that both kinds of solver have.
+macro_rules! on {
+    ($driver:ident.$($call:tt)*) => {
+        match &mut $driver.inner {
+            $crate::driver::Inner::Arrays(solver) => solver.$($call)*,
+            $crate::driver::Inner::Vectors(solver) => solver.$($call)*,
+        }
+    };
+}
+pub(crate) use on;
+
+impl<'a, T: Kind> From<Solver<'a, T>> for Driver<'a, T> {
+    fn from(solver: Solver<'a, T>) -> Self {
+        let (n, created) = (solver.order(), Rc::default());
+        Self { inner: Inner::Arrays(Box::new(solver)), carrier: Carrier::Arrays, n, created }
+    }
+}
+
+impl<'a, T: Kind> Driver<'a, T> {
+    pub fn new(
+        carrier: Carrier,
+        n: usize,
+        mut matvec: impl FnMut(&[T], &mut [T]) -> Result<(), i32> + 'a,
+    ) -> Self {
+        if carrier == Carrier::Arrays {
+            return Solver::new(n, matvec).unwrap().into();
+        }
+        let (created, entry) = (Rc::<Cell<usize>>::default(), T::cast(f64::NAN.into()));
+        let space = Plain { n, created: created.clone(), entry };
+        let mut solver = VectorSolver::new(space, move |x, y| matvec(x, y));
+        if carrier == Carrier::Full {
+            solver.set_length(n as u64);
+            solver.set_random(|seed, low, high, x| {
+                let mut random = Random::new(seed);
+                x.fill_with(|| T::cast(random.between(low, high).into()));
+                Ok(())
+            });
+        }
+        Self { inner: Inner::Vectors(Box::new(solver)), carrier, n, created }
+    }
+
+    pub fn set_mass(&mut self, mass: &'a Csr<T>)
+    where
+        T: Entry,
+    {
+        let mut product = mass.callback();
+        on!(self.set_mass(move |x, y| product(x, y)));
+        if let (Inner::Vectors(solver), Carrier::Full) = (&mut self.inner, self.carrier) {
+            solver.set_mass_scale(|exponent, x| {
+                for (i, _, entry) in mass.triplets().filter(|(i, j, _)| i == j) {
+                    x[i] *= T::cast(Complex64::from(entry.lift().re.powf(exponent)));
+                }
+                Ok(())
+            });
+        }
+    }
+
+    pub fn set_shifted_solve(
+        &mut self,
+        mut solve: impl FnMut(f64, &[T], &mut [T]) -> Result<(), i32> + 'a,
+    ) {
+        on!(self.set_shifted_solve(move |gamma, b, x| solve(gamma, b, x)));
+    }
+
+    /// As [`Solver::solve_along`].
+    pub fn solve_along(
+        &mut self,
+        direction: T,
+        times: &[f64],
+        u: &[T],
+        v: Option<&[T]>,
+        w: &mut [T],
+    ) -> Result<Report, Error> {
+        let solver = match &mut self.inner {
+            Inner::Arrays(solver) => return solver.solve_along(direction, times, u, v, w),
+            Inner::Vectors(solver) => solver,
+        };
+        let (u, v) = (Vec::from_iter(u.chunks(self.n).map(<[T]>::to_vec)), v.map(<[T]>::to_vec));
+        let mut columns = vec![vec![T::cast(f64::NAN.into()); self.n]; times.len()];
+        let outcome =
+            solver.solve_along(direction, times, &Vec::from_iter(&u), v.as_ref(), &mut columns);
+        w.copy_from_slice(&columns.concat());
+        outcome
+    }
+}

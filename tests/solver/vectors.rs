@@ -1,0 +1,136 @@
+//! The caller's own vectors: the same solver, in the same memory, with few sums.
+
+use crate::banded::direct;
+use crate::driver::{Carrier, Driver, VECTORS, on};
+use crate::model::Kind;
+use crate::support::{Options, reference};
+use phirt::{Method, Report};
+use phirt_problems::{Entry, Problem, Source, heat, heat_exact, relative_error, wall};
+use phirt_problems::{absorber, cooling, cylinder, held, heston, membrane, stretched, toggle};
+use phirt_problems::{elements, elements_exact, packet, packet_exact, supg, tiny};
+use std::cell::RefCell;
+
+/// Asserts a success within the tolerance, in m + 3 vectors.
+#[track_caller]
+fn solve<T: Kind>(
+    mut driver: Driver<T>,
+    options: Options,
+    Problem { u, v, t, .. }: &Problem<T>,
+    is_right: impl Fn(&[T]) -> bool,
+) -> Report {
+    let mut w = v.clone();
+    options.drive(&mut driver);
+    let report = driver.solve_along(T::from(1.0), &[*t], u, Some(v), &mut w).unwrap();
+    assert!(is_right(&w), "{options:?}");
+    assert!(driver.created.get() <= options.m + 3);
+    report
+}
+
+/// The ways in which vectors cost more than arrays.
+fn excesses<T: Kind + Entry>(
+    name: &str,
+    problem: Problem<T>,
+    exact: Option<Vec<T>>,
+    options: Options,
+) -> Vec<String> {
+    let exact = exact.unwrap_or_else(|| reference(&problem));
+    let run = |carrier| {
+        let driver = Driver::new(carrier, exact.len(), problem.a.callback());
+        solve(driver, options, &problem, |w| relative_error(w, &exact) <= options.rtol)
+    };
+    let on_arrays = run(Carrier::Arrays).products;
+    let excess = |carrier| {
+        let Report { products, reductions, .. } = run(carrier);
+        let line = format!(
+            "{name}, {carrier:?}: {products} products against {on_arrays}, {:.2} dots each",
+            reductions as f64 / products as f64
+        );
+        println!("{line}");
+        (10 * products > 11 * on_arrays || 2 * reductions > 5 * products).then_some(line)
+    };
+    VECTORS.into_iter().filter_map(excess).collect()
+}
+
+#[test]
+fn the_applications_take_the_products_of_arrays_and_few_dots() {
+    let usual = Options::new(Method::Auto, 1e-6);
+    let all = [
+        excesses("stretched", stretched(100), None, usual),
+        excesses("cylinder", cylinder(150), None, usual),
+        excesses("held", held(150), None, usual),
+        excesses("toggle", toggle(100), None, usual),
+        excesses("heston", heston(100, 50), None, usual),
+        excesses("membrane", membrane(100), None, usual),
+        excesses("absorber", absorber(128), None, usual),
+        excesses("cooling", cooling(128), None, usual),
+        excesses("toggle, m = 15", toggle(100), None, Options { m: 15, ..usual }),
+        excesses("toggle, RT", toggle(100), None, Options::new(Method::Rt, 1e-6)),
+        excesses("tiny", tiny(100), None, usual),
+    ];
+    assert!(all.iter().all(Vec::is_empty), "{all:#?}");
+}
+
+#[test]
+fn so_do_the_standard_problems() {
+    let (usual, cube, wave) =
+        (Options::new(Method::Auto, 1e-6), heat(40, Source::Sine), packet(128));
+    let (cube_exact, wave_exact) = (heat_exact(&cube), packet_exact(&wave));
+    let all = [
+        excesses("heat", cube.clone(), Some(cube_exact.clone()), usual),
+        excesses("heat at 1e-10", cube, Some(cube_exact), Options { rtol: 1e-10, ..usual }),
+        excesses("wall", wall(202, 10.0, 1e-3), None, usual),
+        excesses("supg", supg(128, 1.0 / 1600.0), None, usual),
+        excesses("packet", wave, Some(wave_exact), usual),
+    ];
+    assert!(all.iter().all(Vec::is_empty), "{all:#?}");
+}
+
+#[test]
+fn finite_elements_take_the_solves_of_arrays() {
+    let (problem, mass) = elements(40);
+    let (exact, shifts) = (elements_exact(&problem), RefCell::default());
+    let square = |x: &[f64]| -> f64 { mass.triplets().map(|(i, j, m)| x[i] * m * x[j]).sum() };
+    let is_right = |w: &[f64]| {
+        square(&Vec::from_iter(w.iter().zip(&exact).map(|(a, b)| a - b))) <= 1e-16 * square(&exact)
+    };
+    let run = |carrier| {
+        let mut driver = Driver::new(carrier, exact.len(), problem.a.callback());
+        driver.set_mass(&mass);
+        driver.set_shifted_solve(direct(&problem.a, Some(&mass), &shifts));
+        solve(driver, Options::new(Method::Auto, 1e-8), &problem, is_right).solves
+    };
+    let solves = [Carrier::Arrays, Carrier::Bare, Carrier::Full].map(run);
+    assert!(solves.iter().all(|&own| own > 0 && 10 * own <= 11 * solves[0]), "{solves:?}");
+}
+
+#[test]
+fn only_the_first_solve_creates_vectors() {
+    let Problem { a, u, v, t } = cooling(16);
+    let (shifts, terms) = (RefCell::default(), [&u[..], &v, &v].concat());
+    for carrier in VECTORS {
+        let (mut driver, mut w) = (Driver::new(carrier, v.len(), a.callback()), v.repeat(2));
+        driver.solve_along(1.0, &[0.0], &[], Some(&v), &mut w[..v.len()]).unwrap();
+        assert_eq!(driver.created.get(), 33);
+        driver.set_shifted_solve(direct(&a, None, &shifts));
+        for method in [Method::Rt, Method::ShiftInvert] {
+            on!(driver.set_method(method));
+            driver.solve_along(1.0, &[0.5 * t, t], &terms, Some(&v), &mut w).unwrap();
+        }
+        assert_eq!(driver.created.get(), 33);
+    }
+}
+
+#[test]
+fn the_report_says_whether_a_random_vector_has_looked_for_growth() {
+    let problem = wall(52, 10.0, 1e-3);
+    let (exact, options) = (reference(&problem), Options::new(Method::Auto, 1e-4));
+    let grounds = |carrier, factor| {
+        let mut driver = Driver::new(carrier, exact.len(), problem.a.callback());
+        on!(driver.set_growth_bound(factor, 0.0)).unwrap();
+        let report = solve(driver, options, &problem, |w| relative_error(w, &exact) <= 1e-4);
+        (report.is_estimate, report.is_proven)
+    };
+    assert_eq!(grounds(Carrier::Full, f64::INFINITY), (false, false));
+    assert_eq!(grounds(Carrier::Bare, f64::INFINITY), (true, false));
+    assert_eq!(grounds(Carrier::Bare, 1.0), (false, true));
+}
