@@ -73,6 +73,15 @@ private:
 
 namespace detail {
 
+template <class T> constexpr bool is_complex = std::is_same_v<T, std::complex<double>>;
+template <class T> constexpr bool is_scalar = is_complex<T> || std::is_same_v<T, double>;
+
+template <class T, class D, class Z>
+auto twin([[maybe_unused]] D *real, [[maybe_unused]] Z *complex) {
+    if constexpr (is_complex<T>) return complex;
+    else return real;
+}
+
 inline void check(int status) {
     if (status != PHIRT_SUCCESS) throw Error(status, phirt_last_message());
 }
@@ -129,11 +138,104 @@ template <class F> struct Callback {
 
 } // namespace detail
 
+/// The handle, the options and the report: what Solver shares with VectorSolver, of
+/// phirt_vectors.hpp.
+class SolverBase {
+public:
+    void set_tolerances(double rtol, double atol = 0) {
+        detail::check(phirt_set_tolerances(handle(), rtol, atol));
+    }
+    void set_method(Method method) {
+        detail::check(phirt_set_method(handle(), static_cast<int>(method)));
+    }
+    void set_krylov_dim(std::int64_t m) { detail::check(phirt_set_krylov_dim(handle(), m)); }
+    void set_threads(int threads) { detail::check(phirt_set_threads(handle(), threads)); }
+    void set_max_products(std::int64_t limit) {
+        detail::check(phirt_set_max_products(handle(), limit));
+    }
+
+    /// States that the norm of exp(sA) is at most factor * exp(rate * |s|).
+    void set_growth_bound(double factor, double rate) {
+        detail::check(phirt_set_growth_bound(handle(), factor, rate));
+    }
+
+    void set_shift(double gamma) { detail::check(phirt_set_shift(handle(), gamma)); }
+    void set_factor_memory(std::int64_t bytes) {
+        detail::check(phirt_set_factor_memory(handle(), bytes));
+    }
+
+    /// `monitor(const Progress &)` returns true to cancel, or returns nothing.
+    template <class F> void set_monitor(F monitor) {
+        auto held = hold(std::move(monitor));
+        detail::check(phirt_set_monitor(handle(), &detail::Callback<F>::monitor, held.get()));
+        monitor_ = std::move(held);
+    }
+    void clear_monitor() {
+        detail::check(phirt_set_monitor(handle(), nullptr, nullptr));
+        monitor_.reset();
+    }
+
+    /// The account of the latest solve, also after one that threw.
+    Report report() const {
+        Report report{};
+        report.size = sizeof report;
+        detail::check(phirt_get_report(handle(), &report));
+        return report;
+    }
+
+    /// For C functions such as phirt_set_mpi_comm. The solver still owns it.
+    phirt_solver *handle() const noexcept { return handle_.get(); }
+
+protected:
+    SolverBase() = default;
+    SolverBase(SolverBase &&) = default;
+    SolverBase &operator=(SolverBase &&) = default;
+    ~SolverBase() = default;
+
+    void adopt(phirt_solver *made) noexcept { handle_.reset(made); }
+
+    /// Where callbacks leave an exception, for `checked_solve` to throw.
+    std::exception_ptr *thrown() const noexcept { return thrown_.get(); }
+
+    /// `check()` throws if the arguments do not fit, and `solve(n_times)` calls the library.
+    template <class Check, class Solve>
+    Report checked_solve(std::size_t n_times, Check check, Solve solve) {
+        const auto call = [&](std::int64_t count) {
+            const int status = solve(count);
+            if (thrown_ && *thrown_) std::rethrow_exception(std::exchange(*thrown_, nullptr));
+            return status;
+        };
+        try {
+            check();
+        } catch (const Error &) {
+            // A solve that the library refuses clears the report, and fails on the other ranks too.
+            call(-1);
+            throw;
+        }
+        detail::check(call(static_cast<std::int64_t>(n_times)));
+        return report();
+    }
+
+    template <class F> std::shared_ptr<void> hold(F function) {
+        using Held = detail::Callback<F>;
+        return std::make_shared<Held>(Held{std::move(function), thrown()});
+    }
+
+private:
+    struct Free {
+        void operator()(phirt_solver *solver) const noexcept { phirt_free(solver); }
+    };
+
+    // On the heap, so that the library's pointers to them survive a move.
+    std::unique_ptr<std::exception_ptr> thrown_ = std::make_unique<std::exception_ptr>();
+    std::shared_ptr<void> monitor_;
+    std::unique_ptr<phirt_solver, Free> handle_;
+};
+
 /// Owns a handle and its callables. T is double or std::complex<double>. An exception from a
 /// callable ends the solve and reaches the solve's caller; the solver stays usable.
-template <class T> class Solver {
-    static constexpr bool is_complex = std::is_same_v<T, std::complex<double>>;
-    static_assert(is_complex || std::is_same_v<T, double>, "T is double or std::complex<double>");
+template <class T> class Solver : public SolverBase {
+    static_assert(detail::is_scalar<T>, "T is double or std::complex<double>");
 
 public:
     using In = Span<const T>;
@@ -175,23 +277,6 @@ public:
     void set_values(In value) {
         if (!matvec_) detail::check_length("value", value.size(), entries_);
         detail::check(twin(phirt_dset_values, phirt_zset_values)(handle(), value.data()));
-    }
-
-    void set_tolerances(double rtol, double atol = 0) {
-        detail::check(phirt_set_tolerances(handle(), rtol, atol));
-    }
-    void set_method(Method method) {
-        detail::check(phirt_set_method(handle(), static_cast<int>(method)));
-    }
-    void set_krylov_dim(std::int64_t m) { detail::check(phirt_set_krylov_dim(handle(), m)); }
-    void set_threads(int threads) { detail::check(phirt_set_threads(handle(), threads)); }
-    void set_max_products(std::int64_t limit) {
-        detail::check(phirt_set_max_products(handle(), limit));
-    }
-
-    /// States that the norm of exp(sA) is at most factor * exp(rate * |s|).
-    void set_growth_bound(double factor, double rate) {
-        detail::check(phirt_set_growth_bound(handle(), factor, rate));
     }
 
     /// Copies the n weights of the inner product, in whose norm the tolerances then hold.
@@ -242,27 +327,11 @@ public:
         shifted_.reset();
     }
 
-    void set_shift(double gamma) { detail::check(phirt_set_shift(handle(), gamma)); }
-    void set_factor_memory(std::int64_t bytes) {
-        detail::check(phirt_set_factor_memory(handle(), bytes));
-    }
-
-    /// `monitor(const Progress &)` returns true to cancel, or returns nothing.
-    template <class F> void set_monitor(F monitor) {
-        auto held = hold(std::move(monitor));
-        detail::check(phirt_set_monitor(handle(), &detail::Callback<F>::monitor, held.get()));
-        monitor_ = std::move(held);
-    }
-    void clear_monitor() {
-        detail::check(phirt_set_monitor(handle(), nullptr, nullptr));
-        monitor_.reset();
-    }
-
     /// `sum(double *values, std::size_t count)` sums the values over all ranks, in place.
     template <class F> void set_reduction(F sum) {
         using Sum = detail::Callback<F>;
         const auto release = [](void *ctx) { delete static_cast<Sum *>(ctx); };
-        Sum *owned = new Sum{std::move(sum), thrown_.get()};
+        Sum *owned = new Sum{std::move(sum), thrown()};
         detail::check(phirt_set_reduction(handle(), &Sum::sum, owned, release));
     }
     void clear_reduction() {
@@ -285,25 +354,14 @@ public:
     /// solve_poly at the complex times direction * times[i].
     Report solve_along(std::complex<double> direction, Span<const double> times, std::size_t terms,
                        In u, In v, Out w) {
-        static_assert(is_complex, "a complex time needs a complex solver");
+        static_assert(detail::is_complex<T>, "a complex time needs a complex solver");
         const auto along = [&](phirt_solver *solver, auto... rest) {
             return phirt_zsolve_poly_ct(solver, direction.real(), direction.imag(), rest...);
         };
         return run(along, times, terms, u, v, w);
     }
 
-    /// The account of the latest solve, also after one that threw.
-    Report report() const {
-        Report report{};
-        report.size = sizeof report;
-        detail::check(phirt_get_report(handle(), &report));
-        return report;
-    }
-
     std::size_t order() const noexcept { return n_; }
-
-    /// For C functions such as phirt_set_mpi_comm. The solver still owns it.
-    phirt_solver *handle() const noexcept { return handle_.get(); }
 
 private:
     template <class Indices>
@@ -318,55 +376,32 @@ private:
                static_cast<int>(sizeof(Index)), value.data(), index_base);
     }
 
-    template <class D, class Z>
-    static auto twin([[maybe_unused]] D *real, [[maybe_unused]] Z *complex) {
-        if constexpr (is_complex) return complex;
-        else return real;
-    }
-
-    template <class F> std::shared_ptr<void> hold(F function) {
-        using Held = detail::Callback<F>;
-        return std::make_shared<Held>(Held{std::move(function), thrown_.get()});
+    template <class D, class Z> static auto twin(D *real, Z *complex) {
+        return detail::twin<T>(real, complex);
     }
 
     template <class Make, class... Arguments> void create(Make make, Arguments... arguments) {
         phirt_solver *made = nullptr;
         detail::check(make(static_cast<std::int64_t>(n_), arguments..., &made));
-        handle_.reset(made);
+        adopt(made);
     }
 
     template <class Function>
     Report run(Function function, Span<const double> times, std::size_t terms, In u, In v, Out w) {
-        const auto call = [&](std::int64_t n_times) {
-            const int status =
-                function(handle(), n_times, times.data(), static_cast<std::int64_t>(terms),
-                         u.data(), v.data(), w.data());
-            if (thrown_ && *thrown_) std::rethrow_exception(std::exchange(*thrown_, nullptr));
-            return status;
-        };
-        try {
+        const auto check = [&] {
             if (u.size() != 0) detail::check_length("u", u.size(), n_ * terms);
             if (v.size() != 0) detail::check_length("v", v.size(), n_);
             detail::check_length("w", w.size(), n_ * times.size());
-        } catch (const Error &) {
-            // A solve that the library refuses clears the report, and fails on the other ranks too.
-            call(-1);
-            throw;
-        }
-        detail::check(call(static_cast<std::int64_t>(times.size())));
-        return report();
+        };
+        return checked_solve(times.size(), check, [&](std::int64_t n_times) {
+            return function(handle(), n_times, times.data(), static_cast<std::int64_t>(terms),
+                            u.data(), v.data(), w.data());
+        });
     }
-
-    struct Free {
-        void operator()(phirt_solver *solver) const noexcept { phirt_free(solver); }
-    };
 
     std::size_t n_;
     std::size_t entries_ = 0;
-    // On the heap, so that the library's pointers to them survive a move.
-    std::unique_ptr<std::exception_ptr> thrown_ = std::make_unique<std::exception_ptr>();
-    std::shared_ptr<void> matvec_, monitor_, mass_, shifted_;
-    std::unique_ptr<phirt_solver, Free> handle_;
+    std::shared_ptr<void> matvec_, mass_, shifted_;
 };
 
 /// exp(tA) v + t phi(tA) u in one call. One of u and v may be `{}`, meaning zero.
