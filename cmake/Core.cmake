@@ -47,4 +47,4 @@ foreach(target phirt phirt_static)
     "$<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>"
     "$<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>")
 endforeach()
-install(FILES include/phirt.h include/phirt.hpp TYPE INCLUDE)
+install(FILES include/phirt.h include/phirt.hpp include/phirt_vectors.hpp TYPE INCLUDE)
