@@ -12,7 +12,7 @@ recursive subroutine set_weights(self, weights, status)
   type(section) :: arrays(1)
 
   given = VIEW(weights)
-  status = check_solver(self, self%scalar_bits)
+  status = check_arrays(self, self%scalar_bits)
   call expect_rank("weights", given, 1, status)
   call expect("size(weights)", given%rows, "n", self%n, status)
   if (status /= 0) return
@@ -72,7 +72,7 @@ recursive integer(c_int) function store_mass(self, scalar_bits, row_start, colum
 
   base = 1
   if (present(index_base)) base = index_base
-  status = check_solver(self, scalar_bits)
+  status = check_arrays(self, scalar_bits)
   call expect_rank("row_start", row_start, 1, status)
   call expect_rank("column", column, 1, status)
   call expect_rank("values", values, 1, status)

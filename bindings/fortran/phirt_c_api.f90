@@ -219,6 +219,33 @@ module phirt_c_api
       integer(c_int64_t), value :: n_times, terms
     end function
 
+    integer(c_int) function c_dcreate_vectors(ops, ctx, solver) bind(c, name="phirt_dcreate_vectors")
+      import
+      type(c_ptr), value :: ops, ctx
+      type(c_ptr), intent(out) :: solver
+    end function
+
+    integer(c_int) function c_zcreate_vectors(ops, ctx, solver) bind(c, name="phirt_zcreate_vectors")
+      import
+      type(c_ptr), value :: ops, ctx
+      type(c_ptr), intent(out) :: solver
+    end function
+
+    integer(c_int) function c_dsolve_vectors(solver, n_times, times, terms, u, v, w) &
+      bind(c, name="phirt_dsolve_poly_vectors")
+      import
+      type(c_ptr), value :: solver, times, u, v, w
+      integer(c_int64_t), value :: n_times, terms
+    end function
+
+    integer(c_int) function c_zsolve_vectors(solver, re, im, n_times, times, terms, u, v, w) &
+      bind(c, name="phirt_zsolve_poly_ct_vectors")
+      import
+      real(c_double), value :: re, im
+      type(c_ptr), value :: solver, times, u, v, w
+      integer(c_int64_t), value :: n_times, terms
+    end function
+
     subroutine c_free(solver) bind(c, name="phirt_free")
       import
       type(c_ptr), value :: solver

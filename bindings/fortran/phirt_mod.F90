@@ -7,12 +7,14 @@ module phirt_mod
   use phirt_messages
   use phirt_sections
   use phirt_solvers
+  use phirt_spaces
   implicit none
   private
 
   public :: phirt, phirt_solve, phirt_solve_in_place, phirt_solver, phirt_report
   public :: phirt_real_operator, phirt_complex_operator, phirt_monitor, phirt_progress
   public :: phirt_real_shifted, phirt_complex_shifted
+  public :: phirt_vector, phirt_vector_pointer, phirt_real_space, phirt_complex_space
   public :: phirt_strerror, phirt_last_message
   public :: phirt_residual_bound, phirt_residual_bound_closed, phirt_plan_restarts, phirt_plan
   public :: PHIRT_SUCCESS, PHIRT_ROUNDING_FLOOR, PHIRT_WORK_LIMIT, PHIRT_CANCELLED, PHIRT_INACCURATE

@@ -1,6 +1,8 @@
 ! These modules are included, so that scripts which list the files to compile keep working.
 #include "handles.inc"
 #include "sections.inc"
+#include "spaces.inc"
+#include "space_calls.inc"
 
 !> The reusable solver. It checks the shapes of arrays, which C cannot see; the library checks the
 !> rest. docs/fortran.md describes its use.
@@ -11,6 +13,8 @@ module phirt_solvers
   use phirt_handles
   use phirt_messages, only: refusal, no_memory
   use phirt_sections
+  use phirt_space_calls
+  use phirt_spaces
   implicit none
   private
   public :: phirt_solver, phirt_solve, phirt_solve_in_place
@@ -18,6 +22,8 @@ module phirt_solvers
   public :: request, view, run_once
 
   integer, parameter :: real_bits = storage_size(0.0_c_double)
+  !> The n of a solver on the caller's own vectors.
+  integer(int64), parameter :: no_arrays = -1
 
   !> The data of a solver. Compiled programs hold its layout and its default values.
   type, abstract :: phirt_state
@@ -45,6 +51,11 @@ module phirt_solvers
     generic :: solve => d_solve, z_solve, z_solve_ct
     generic :: solve_in_place => d_in_place, z_in_place, z_in_place_ct
     generic :: set_mass_csr => d_set_mass_csr, z_set_mass_csr
+    generic :: init => init_space
+    generic :: solve => solve_vector, solve_vector_ct, solve_vectors
+    generic :: solve_in_place => vector_in_place, vector_in_place_ct
+    procedure, private, non_overridable :: init_space, solve_vector, solve_vector_ct, solve_vectors, &
+      vector_in_place, vector_in_place_ct
     procedure, non_overridable :: set_growth_bound, set_weights, clear_weights, set_mass, clear_mass
     procedure, non_overridable :: set_shifted_solve, clear_shifted_solve, set_shift, &
       set_factor_memory, shifted_solves, factorisations
@@ -267,8 +278,6 @@ contains
     type(section) :: arrays(4)
     type(c_ptr) :: c_handle, start
     integer(int64) :: terms
-    logical :: is_monitored
-    integer(c_int) :: ignored
 
     arrays = [job%t%elements, job%u%elements, job%v%elements, job%w%elements]
     if (job%t%rows < 0) arrays(t)%address = c_loc(job%time)
@@ -277,20 +286,18 @@ contains
 
     c_handle = own_handle(self)
     if (check_request(self, job) /= 0) then
-      call tell_other_ranks(c_handle)
+      call tell_other_ranks(self)
       status = check_request(self, job)
       return
     end if
     if (.not. gathered(arrays)) then
-      call tell_other_ranks(c_handle)
+      call tell_other_ranks(self)
       status = no_memory("a copy of an array section")
       return
     end if
     start = arrays(merge(w, v, job%is_in_place))%address
 
-    status = 0
-    is_monitored = associated(job%callbacks%monitor)
-    if (is_monitored) status = c_set_monitor(c_handle, c_funloc(on_progress), c_loc(job%callbacks))
+    status = attach_monitor(self, job%callbacks)
     if (status == 0) then
       if (job%scalar_bits == real_bits) then
         status = c_dsolve(c_handle, times(job), arrays(t)%address, terms, arrays(u)%address, start, &
@@ -300,22 +307,47 @@ contains
                           arrays(t)%address, terms, arrays(u)%address, start, arrays(w)%address)
       end if
       call scatter(arrays(w))
-      if (is_monitored) then
-        ! A callback may have freed the solver.
-        c_handle = own_handle(self)
-        if (c_associated(c_handle)) ignored = c_set_monitor(c_handle, c_null_funptr, c_null_ptr)
-      end if
+      call detach_monitor(self, job%callbacks)
     end if
     call discard(arrays)
   end function
 
-  !> With a reduction the other ranks wait for this one. A call that the library refuses tells them.
-  !> It also replaces the last message.
-  recursive subroutine tell_other_ranks(c_handle)
-    type(c_ptr), intent(in) :: c_handle
+  recursive integer(c_int) function attach_monitor(self, callbacks) result(status)
+    class(phirt_state), target, intent(in) :: self
+    type(context), target, intent(in) :: callbacks
+
+    status = 0
+    if (.not. associated(callbacks%monitor)) return
+    status = c_set_monitor(own_handle(self), c_funloc(on_progress), c_loc(callbacks))
+  end function
+
+  recursive subroutine detach_monitor(self, callbacks)
+    class(phirt_state), target, intent(in) :: self
+    type(context), intent(in) :: callbacks
+    type(c_ptr) :: c_handle
     integer(c_int) :: ignored
 
-    ignored = c_dsolve(c_handle, -1_int64, c_null_ptr, 0_int64, c_null_ptr, c_null_ptr, c_null_ptr)
+    if (.not. associated(callbacks%monitor)) return
+    ! A callback may have freed the solver.
+    c_handle = own_handle(self)
+    if (c_associated(c_handle)) ignored = c_set_monitor(c_handle, c_null_funptr, c_null_ptr)
+  end subroutine
+
+  !> With a reduction the other ranks wait for this one. A call that the library refuses tells them.
+  !> It also replaces the last message.
+  recursive subroutine tell_other_ranks(self)
+    class(phirt_state), target, intent(in) :: self
+    type(c_ptr), parameter :: none = c_null_ptr
+    integer(c_int) :: ignored
+
+    if (self%n /= no_arrays) then
+      ignored = c_dsolve(own_handle(self), -1_int64, none, 0_int64, none, none, none)
+    else if (self%scalar_bits == real_bits) then
+      ignored = c_dsolve_vectors(own_handle(self), -1_int64, none, 0_int64, none, none, none)
+    else
+      ignored = c_zsolve_vectors(own_handle(self), 1.0_c_double, 0.0_c_double, -1_int64, none, &
+                                 0_int64, none, none, none)
+    end if
   end subroutine
 
   !> The number of times.
@@ -398,12 +430,23 @@ contains
     end if
   end function
 
+  !> check_solver for a call that takes arrays, or a callback on arrays.
+  recursive integer(c_int) function check_arrays(self, scalar_bits) result(status)
+    class(phirt_state), target, intent(in) :: self
+    integer, intent(in) :: scalar_bits
+
+    status = check_solver(self, scalar_bits)
+    if (status == 0 .and. self%n == no_arrays) then
+      status = refusal("solver works on the vectors of a space, and this call is for arrays")
+    end if
+  end function
+
   recursive integer(c_int) function check_callback(self, scalar_bits, name) result(status)
     class(phirt_state), target, intent(in) :: self
     integer, intent(in) :: scalar_bits
     character(*), intent(in) :: name
 
-    status = check_solver(self, self%scalar_bits)
+    status = check_arrays(self, self%scalar_bits)
     if (status /= 0) return
     if (scalar_bits < self%scalar_bits) status = refusal("solver is complex, but "//name//" is real")
     if (scalar_bits > self%scalar_bits) status = refusal("solver is real, but "//name//" is complex")
@@ -413,7 +456,7 @@ contains
     class(phirt_state), target, intent(in) :: self
     type(request), intent(in) :: job
 
-    status = check_solver(self, job%scalar_bits)
+    status = check_arrays(self, job%scalar_bits)
     if (status == 0 .and. min(job%u%rows, job%forcing%rows) >= 0) then
       status = refusal("u and forcing are both given: make u the first column of forcing")
     end if
@@ -484,6 +527,7 @@ contains
 
 #include "mass.inc"
 #include "shift.inc"
+#include "vectors.inc"
 #include "entries.inc"
 #include "released.inc"
 
