@@ -203,7 +203,8 @@ typedef struct phirt_dvector_ops {
     /// Fills x with independent real numbers, uniform from low to high: the same for the same seed,
     /// and others on each rank. If dots has weights, divide each by the root of its weight. Without
     /// it the search for growth sees only the entries that the solution comes to, and the report has
-    /// is_estimate = 1 unless a growth bound is stated.
+    /// is_estimate = 1 unless a growth bound is stated. Some calls of combine then underflow on
+    /// purpose, and run in the default floating-point mode.
     int (*random)(void *ctx, uint64_t seed, double low, double high, void *x);
     /// With it a solve checks that all ranks have the same options, and any rank's monitor can
     /// cancel. Without it, monitors must cancel on all ranks at once.
@@ -217,6 +218,12 @@ typedef struct phirt_dvector_ops {
     int (*shifted)(void *ctx, double gamma, void *b, void *x);
     /// phirt_free calls it, after the last destroy. It is not called if no handle is made.
     phirt_release release;
+    /// dots for many y in one pass: out[i + count * j] = <x[i], x[first + j]> for j < count - first.
+    /// Only i <= first + j is read.
+    int (*gram)(void *ctx, int64_t count, void *const *x, int64_t first, double *out);
+    /// combine for many y in one pass: x[j] = sum_i c[i + count * j] x[i] for all j < targets at once,
+    /// from the old values. The x are all different, and all hold numbers.
+    int (*transform)(void *ctx, int64_t count, void *const *x, int64_t targets, const double *c);
 } phirt_dvector_ops;
 
 /// The complex twin of phirt_dvector_ops.
@@ -240,6 +247,12 @@ typedef struct phirt_zvector_ops {
     int (*scale)(void *ctx, double exponent, void *x);
     int (*shifted)(void *ctx, double gamma, void *b, void *x);
     phirt_release release;
+    int (*gram)(void *ctx, int64_t count, void *const *x, int64_t first, phirt_complex *out);
+    int (*transform)(void *ctx,
+                     int64_t count,
+                     void *const *x,
+                     int64_t targets,
+                     const phirt_complex *c);
 } phirt_zvector_ops;
 
 /// What the a priori bounds guarantee for residual-time restarting.
@@ -489,7 +502,8 @@ int phirt_set_shift(struct phirt_solver *solver, double gamma);
 int phirt_set_factor_memory(struct phirt_solver *solver, int64_t bytes);
 
 /// Makes a handle on the caller's own vectors, for the _vectors solves alone. It copies *ops. The
-/// first solve creates m + 3 vectors, which later ones use again and phirt_free destroys.
+/// first solve creates m + 3 vectors, which later ones use again and phirt_free destroys. Only an m
+/// below about 12, or very many terms, can need more.
 int phirt_dcreate_vectors(const struct phirt_dvector_ops *ops,
                           void *ctx,
                           struct phirt_solver **solver);

@@ -50,6 +50,10 @@ extern "C" {
 #endif
 
 int phirt_internal_fail(int status, const char *message);
+int phirt_internal_gram(int is_complex, int64_t n, int64_t count, void *const *x, int64_t first,
+                        void *out);
+int phirt_internal_transform(int is_complex, int64_t n, int64_t count, void *const *x,
+                             int64_t targets, const void *c);
 
 #define PHIRT_PETSC_OK ((PetscErrorCode)0)
 
@@ -154,6 +158,65 @@ static inline int phirt_petsc_sum(void *ctx, int64_t count, double *values) {
     const MPI_Comm comm = PetscObjectComm((PetscObject)((phirt_petsc_host *)ctx)->a);
     PetscFunctionBeginUser;
     PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, values, (PetscMPIInt)count, MPI_DOUBLE, MPI_SUM, comm));
+    PetscFunctionReturn(0);
+}
+
+/* Blocks. PETSc has no operation on many Vecs at a time, and one VecMDot or VecMAXPY for each would
+ * read them all again. So Vecs in plain memory lend their arrays to phirt's kernels. */
+
+static inline PetscErrorCode phirt_petsc_is_plain(Mat a, PetscBool *is_plain) {
+    Vec like;
+    PetscFunctionBeginUser;
+    PetscCall(MatCreateVecs(a, &like, NULL));
+    PetscCall(PetscObjectTypeCompareAny((PetscObject)like, is_plain, VECSEQ, VECMPI, ""));
+    PetscCall(VecDestroy(&like));
+    PetscFunctionReturn(PHIRT_PETSC_OK);
+}
+
+/* Writes the first `targets` of the x if there are factors c, and otherwise sets `out`. */
+static inline PetscErrorCode phirt_petsc_on_block(int64_t count, const Vec *x, int64_t targets,
+                                                  const void *c, int64_t first, void *out) {
+    const int is_complex = sizeof(PetscScalar) > sizeof(PetscReal);
+    PetscErrorCode error = PHIRT_PETSC_OK;
+    PetscScalar **arrays;
+    PetscInt n;
+    int64_t lent;
+    int status = PHIRT_SUCCESS;
+    PetscFunctionBeginUser;
+    PetscCall(VecGetLocalSize(x[0], &n));
+    PetscCall(PetscMalloc1((size_t)count, &arrays));
+    for (lent = 0; lent < count; lent++) {
+        error = lent < targets ? VecGetArray(x[lent], &arrays[lent])
+                               : VecGetArrayRead(x[lent], (const PetscScalar **)&arrays[lent]);
+        if (error) break;
+    }
+    if (!error)
+        status = c ? phirt_internal_transform(is_complex, n, count, (void **)arrays, targets, c)
+                   : phirt_internal_gram(is_complex, n, count, (void **)arrays, first, out);
+    while (lent-- > 0) {
+        if (lent < targets) PetscCall(VecRestoreArray(x[lent], &arrays[lent]));
+        else PetscCall(VecRestoreArrayRead(x[lent], (const PetscScalar **)&arrays[lent]));
+    }
+    PetscCall(PetscFree(arrays));
+    PetscCall(error);
+    PetscCheck(status == PHIRT_SUCCESS, PETSC_COMM_SELF, PETSC_ERR_LIB, "%s", phirt_last_message());
+    PetscFunctionReturn(PHIRT_PETSC_OK);
+}
+
+static inline int phirt_petsc_gram(void *ctx, int64_t count, void *const *x, int64_t first,
+                                   phirt_petsc_scalar *out) {
+    const int64_t parts = sizeof(PetscScalar) / sizeof(PetscReal);
+    PetscFunctionBeginUser;
+    PetscCall(phirt_petsc_on_block(count, (const Vec *)x, 0, NULL, first, out));
+    PetscCall((PetscErrorCode)phirt_petsc_sum(ctx, parts * count * (count - first), (double *)out));
+    PetscFunctionReturn(0);
+}
+
+static inline int phirt_petsc_transform(void *ctx, int64_t count, void *const *x, int64_t targets,
+                                        const phirt_petsc_scalar *c) {
+    PetscFunctionBeginUser;
+    (void)ctx;
+    PetscCall(phirt_petsc_on_block(count, (const Vec *)x, targets, c, 0, NULL));
     PetscFunctionReturn(0);
 }
 
@@ -396,8 +459,9 @@ static inline PetscErrorCode phirt_petsc_check(Mat a, Mat mass, KSP ksp, const c
 static inline PetscErrorCode phirt_petsc_open(Mat a, Mat mass, KSP ksp, phirt_petsc_ops *ops,
                                               phirt_petsc_host **host) {
     PetscInt length;
-    PetscBool has_diagonal = PETSC_FALSE;
+    PetscBool has_diagonal = PETSC_FALSE, is_plain;
     PetscFunctionBeginUser;
+    PetscCall(phirt_petsc_is_plain(a, &is_plain));
     PetscCall(MatGetSize(a, &length, NULL));
     if (mass) PetscCall(MatHasOperation(mass, MATOP_GET_DIAGONAL, &has_diagonal));
     PetscCall(PetscMemzero(ops, sizeof *ops));
@@ -415,6 +479,8 @@ static inline PetscErrorCode phirt_petsc_open(Mat a, Mat mass, KSP ksp, phirt_pe
     if (has_diagonal) ops->scale = phirt_petsc_scale;
     if (ksp) ops->shifted = phirt_petsc_shifted;
     ops->release = phirt_petsc_release;
+    if (is_plain) ops->gram = phirt_petsc_gram;
+    if (is_plain) ops->transform = phirt_petsc_transform;
 
     PetscCall(PetscNew(host));
     PetscCall(PetscObjectReference((PetscObject)a));

@@ -5,6 +5,8 @@
 //! is not NULL points to as many entries as the sizes say.
 #![allow(non_camel_case_types)]
 
+/// cbindgen:ignore
+mod blocks;
 mod boundary;
 mod callbacks;
 mod environment;

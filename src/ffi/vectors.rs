@@ -8,6 +8,7 @@ use crate::error::{Error, Result};
 use crate::{Complex64, Scalar, VectorSolver, VectorSpace};
 use std::ffi::{c_int, c_void};
 use std::mem::offset_of;
+use std::ops::Deref;
 
 /// A flag: matvec and mass set all of y whatever it holds, so it need not be zero on entry.
 pub const PHIRT_VECTORS_OVERWRITE: i64 = 1;
@@ -54,7 +55,8 @@ pub struct phirt_dvector_ops {
     /// Fills x with independent real numbers, uniform from low to high: the same for the same seed,
     /// and others on each rank. If dots has weights, divide each by the root of its weight. Without
     /// it the search for growth sees only the entries that the solution comes to, and the report has
-    /// is_estimate = 1 unless a growth bound is stated.
+    /// is_estimate = 1 unless a growth bound is stated. Some calls of combine then underflow on
+    /// purpose, and run in the default floating-point mode.
     pub random: Option<
         unsafe extern "C" fn(
             ctx: *mut c_void,
@@ -80,6 +82,28 @@ pub struct phirt_dvector_ops {
     >,
     /// phirt_free calls it, after the last destroy. It is not called if no handle is made.
     pub release: phirt_release,
+    /// dots for many y in one pass: out[i + count * j] = <x[i], x[first + j]> for j < count - first.
+    /// Only i <= first + j is read.
+    pub gram: Option<
+        unsafe extern "C" fn(
+            ctx: *mut c_void,
+            count: i64,
+            x: *const *mut c_void,
+            first: i64,
+            out: *mut f64,
+        ) -> c_int,
+    >,
+    /// combine for many y in one pass: x[j] = sum_i c[i + count * j] x[i] for all j < targets at once,
+    /// from the old values. The x are all different, and all hold numbers.
+    pub transform: Option<
+        unsafe extern "C" fn(
+            ctx: *mut c_void,
+            count: i64,
+            x: *const *mut c_void,
+            targets: i64,
+            c: *const f64,
+        ) -> c_int,
+    >,
 }
 
 /// The complex twin of phirt_dvector_ops.
@@ -129,6 +153,24 @@ pub struct phirt_zvector_ops {
         unsafe extern "C" fn(ctx: *mut c_void, gamma: f64, b: *mut c_void, x: *mut c_void) -> c_int,
     >,
     pub release: phirt_release,
+    pub gram: Option<
+        unsafe extern "C" fn(
+            ctx: *mut c_void,
+            count: i64,
+            x: *const *mut c_void,
+            first: i64,
+            out: *mut Complex64,
+        ) -> c_int,
+    >,
+    pub transform: Option<
+        unsafe extern "C" fn(
+            ctx: *mut c_void,
+            count: i64,
+            x: *const *mut c_void,
+            targets: i64,
+            c: *const Complex64,
+        ) -> c_int,
+    >,
 }
 
 /// The solver in a handle on the caller's vectors.
@@ -163,7 +205,7 @@ pub(super) struct Space<T> {
     combine: unsafe extern "C" fn(Raw, Raw, T, i64, *const T, *const Raw) -> c_int,
 }
 
-fn raw(vectors: &[&Vector]) -> Vec<Raw> {
+fn raw(vectors: &[impl Deref<Target = Vector>]) -> Vec<Raw> {
     vectors.iter().map(|vector| vector.raw).collect()
 }
 
@@ -231,13 +273,26 @@ macro_rules! solver {
                 solver
                     .set_shifted_solve(move |gamma, b, x| call(|| solve(ctx, gamma, b.raw, x.raw)));
             }
+            if let Some(gram) = ops.gram {
+                solver.set_gram(move |x, first, out| {
+                    let (x, out) = (raw(x), out.as_mut_ptr());
+                    call(|| gram(ctx, x.len() as i64, x.as_ptr(), first as i64, out))
+                });
+            }
+            if let Some(transform) = ops.transform {
+                solver.set_transform(move |x, targets, c| {
+                    let (x, c) = (raw(x), c.as_ptr());
+                    call(|| transform(ctx, x.len() as i64, x.as_ptr(), targets as i64, c))
+                });
+            }
             Ok(Kind::WRAP_VECTORS(solver))
         })
     };
 }
 
 /// Makes a handle on the caller's own vectors, for the _vectors solves alone. It copies *ops. The
-/// first solve creates m + 3 vectors, which later ones use again and phirt_free destroys.
+/// first solve creates m + 3 vectors, which later ones use again and phirt_free destroys. Only an m
+/// below about 12, or very many terms, can need more.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn phirt_dcreate_vectors(
     ops: *const phirt_dvector_ops,

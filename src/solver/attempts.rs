@@ -137,8 +137,8 @@ impl<'a> Attempts<'a> {
             && outputs
                 .iter()
                 .all(|o| seen.least_rounding(o, order) <= (1.0 - TRUNCATION_SHARE) * tolerance(o));
-        // The caller's vectors pay for a comparison with many passes, or with slots.
-        if fits && (!vectors.lacks().blocks || room * TRUNCATION_SHARE < 1.0) {
+        // A slow comparison is made only where rounding errors matter.
+        if fits && (!vectors.lacks().speed || room * TRUNCATION_SHARE < 1.0) {
             let distances = self.sketches.distances((vectors, space), outputs)?;
             self.compare(outputs, &distances, seen, (effort.noise_share, order));
         }

@@ -104,7 +104,7 @@ impl<T: Scalar> HostedSession<'_, T> {
             Input::Zero => u64::MAX,
             Input::Given(place) | Input::Output(place) => place as u64,
         });
-        let options = self.offers.words().into_iter().chain(kinds).fold(self.settings.hash(), mix);
+        let options = self.offers.words().chain(kinds).fold(self.settings.hash(), mix);
         hash_times(options, self.direction, self.times)
     }
 

@@ -18,7 +18,7 @@ type Outcome = std::result::Result<(), i32>;
 /// A [`Solver`](crate::Solver) for vectors that it never looks into, such as those of a device or of
 /// a parallel library.
 ///
-/// The first solve creates m + 3 vectors, which later ones use again. The optional operations make
+/// The first solve creates m + 3 vectors, which later ones use again; a small m may need more. The optional operations make
 /// it safer or faster: [`Self::set_random`] above all.
 ///
 /// ```
@@ -137,6 +137,24 @@ impl<'a, S: VectorSpace> VectorSolver<'a, S> {
         solve: impl FnMut(f64, &S::Vector, &mut S::Vector) -> Outcome + 'a,
     ) {
         self.operations.shifted = Some(Box::new(solve));
+    }
+
+    /// Has `gram(x, first, out)` set `out[i + x.len() * j]` to the inner product of `x[i]` and
+    /// `x[first + j]`. Only i ≤ first + j is read. One pass then takes the place of many.
+    pub fn set_gram(
+        &mut self,
+        gram: impl FnMut(&[&S::Vector], usize, &mut [S::Scalar]) -> Outcome + 'a,
+    ) {
+        self.operations.gram = Some(Box::new(gram));
+    }
+
+    /// Has `transform(x, targets, c)` set `x[j]` to Σ `c[i + x.len() * j]` `x[i]` for all j < targets
+    /// at once, from the old values. One pass then takes the place of many.
+    pub fn set_transform(
+        &mut self,
+        transform: impl FnMut(&mut [&mut S::Vector], usize, &[S::Scalar]) -> Outcome + 'a,
+    ) {
+        self.operations.transform = Some(Box::new(transform));
     }
 
     /// w = exp(tA) v + t φ(tA) u. `None` stands for zero, and t may be zero or negative.

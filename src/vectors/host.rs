@@ -37,6 +37,8 @@ pub(crate) struct Offers {
     pub mass: bool,
     pub scale: bool,
     pub shifted: bool,
+    pub gram: bool,
+    pub transform: bool,
 }
 
 pub(crate) trait Host<T> {
@@ -46,6 +48,10 @@ pub(crate) trait Host<T> {
     fn dots(&mut self, x: &[usize], y: usize, out: &mut [T]) -> Outcome;
 
     fn combine(&mut self, y: usize, a: T, c: &[T], x: &[usize], underflows: bool) -> Outcome;
+
+    fn gram(&mut self, x: &[usize], first: usize, out: &mut [T]) -> Outcome;
+
+    fn transform(&mut self, x: &[usize], targets: usize, c: &[T]) -> Outcome;
 
     fn map(&mut self, map: Map, x: usize, y: usize) -> Outcome;
 
@@ -58,9 +64,9 @@ impl Offers {
     }
 
     /// What all ranks must agree on.
-    pub(crate) fn words(&self) -> [u64; 5] {
-        let [a, b, c, d] = [self.random, self.mass, self.scale, self.shifted].map(u64::from);
-        [self.length.unwrap_or(0), a, b, c, d]
+    pub(crate) fn words(&self) -> impl Iterator<Item = u64> {
+        let flags = [self.random, self.mass, self.scale, self.shifted, self.gram, self.transform];
+        flags.into_iter().map(u64::from).chain(self.length)
     }
 }
 

@@ -14,8 +14,8 @@ pub(crate) struct Lacks {
     /// Without either: about the number of entries that the latest random vector had.
     pub entries: u64,
     pub sketch: bool,
-    /// [`Vectors::gram`] takes a pass and a sum for each column.
-    pub blocks: bool,
+    /// A sketch, or what stands in for it, costs as much as many steps.
+    pub speed: bool,
 }
 
 /// Every sum is over the whole vectors, and has the same bits on all ranks. Inner products and
@@ -41,8 +41,8 @@ pub(crate) trait Vectors<T: Scalar> {
     /// target = Σ factor · source. The target may be among the sources.
     fn assign(&mut self, target: Id, terms: &[(Id, T)]) -> Result<()>;
 
-    /// Makes all the combinations from the values that the vectors have now. A source that is
-    /// another's target is a slot, and has a norm of about 1 or less.
+    /// Makes all the combinations from the values that the vectors have now. They read slots, whose
+    /// norms are about 1 or less where they are another's target, and their own targets.
     fn combine(&mut self, combinations: &[Combination<T>]) -> Result<()>;
 
     /// The inner products of scale · x with some random vectors, which `seeds` determine.

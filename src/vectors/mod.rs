@@ -3,10 +3,7 @@
 mod arrays;
 mod host;
 mod hosted;
-mod in_place;
 mod interface;
-mod measured;
-mod noise;
 mod space;
 
 pub(crate) use crate::kernels::{Combination, Id, Measure, SKETCH_LEN};

@@ -52,6 +52,8 @@ type Product<'a, V> = Box<dyn FnMut(&V, &mut V) -> Outcome + 'a>;
 type Shifted<'a, V> = Box<dyn FnMut(f64, &V, &mut V) -> Outcome + 'a>;
 type Random<'a, V> = Box<dyn FnMut(u64, f64, f64, &mut V) -> Outcome + 'a>;
 type Scale<'a, V> = Box<dyn FnMut(f64, &mut V) -> Outcome + 'a>;
+type Gram<'a, V, T> = Box<dyn FnMut(&[&V], usize, &mut [T]) -> Outcome + 'a>;
+type Transform<'a, V, T> = Box<dyn FnMut(&mut [&mut V], usize, &[T]) -> Outcome + 'a>;
 
 /// All that the caller has given.
 pub(crate) struct Operations<'a, S: VectorSpace> {
@@ -63,12 +65,15 @@ pub(crate) struct Operations<'a, S: VectorSpace> {
     pub mass: Option<Product<'a, S::Vector>>,
     pub scale: Option<Scale<'a, S::Vector>>,
     pub shifted: Option<Shifted<'a, S::Vector>>,
+    pub gram: Option<Gram<'a, S::Vector, S::Scalar>>,
+    pub transform: Option<Transform<'a, S::Vector, S::Scalar>>,
 }
 
 impl<'a, S: VectorSpace> Operations<'a, S> {
     pub(crate) fn new(space: S, matvec: Product<'a, S::Vector>) -> Self {
-        let (length, overwrites, random, mass, scale, shifted) = Default::default();
-        Self { space, matvec, length, overwrites, random, mass, scale, shifted }
+        let (length, overwrites, random, mass, scale, shifted, gram, transform) =
+            Default::default();
+        Self { space, matvec, length, overwrites, random, mass, scale, shifted, gram, transform }
     }
 
     pub(crate) fn offers(&self) -> Offers {
@@ -79,6 +84,8 @@ impl<'a, S: VectorSpace> Operations<'a, S> {
             mass: self.mass.is_some(),
             scale: self.scale.is_some(),
             shifted: self.shifted.is_some(),
+            gram: self.gram.is_some(),
+            transform: self.transform.is_some(),
         }
     }
 }
@@ -105,6 +112,13 @@ fn read<'p, V>(list: &'p [Place<V>], place: usize) -> &'p V {
     }
 }
 
+fn take<'s, V>(list: &mut [Place<'s, V>], place: usize) -> &'s mut V {
+    let Place::Write(vector) = std::mem::replace(&mut list[place], Place::Taken) else {
+        unreachable!("an input is written")
+    };
+    vector
+}
+
 fn read_all<'p, V>(list: &'p [Place<V>], places: &[usize]) -> Vec<&'p V> {
     places.iter().map(|&place| read(list, place)).collect()
 }
@@ -115,9 +129,7 @@ impl<'a, S: VectorSpace> Places<'_, 'a, S> {
         place: usize,
         body: impl FnOnce(&mut Operations<'a, S>, &[Place<S::Vector>], &mut S::Vector) -> Outcome,
     ) -> Outcome {
-        let Place::Write(vector) = std::mem::replace(&mut self.list[place], Place::Taken) else {
-            unreachable!("an input is written")
-        };
+        let vector = take(&mut self.list, place);
         let outcome = body(self.operations, &self.list, vector);
         self.list[place] = Place::Write(vector);
         outcome
@@ -160,6 +172,17 @@ impl<S: VectorSpace> Host<S::Scalar> for Places<'_, '_, S> {
         self.write(y, |operations, list, y| {
             combine(&mut operations.space, y, a, c, &read_all(list, x))
         })
+    }
+
+    fn gram(&mut self, x: &[usize], first: usize, out: &mut [S::Scalar]) -> Outcome {
+        self.operations.gram.as_mut().expect(OFFERED)(&read_all(&self.list, x), first, out)
+    }
+
+    fn transform(&mut self, x: &[usize], targets: usize, c: &[S::Scalar]) -> Outcome {
+        let mut vectors: Vec<_> = x.iter().map(|&place| take(&mut self.list, place)).collect();
+        let outcome = self.operations.transform.as_mut().expect(OFFERED)(&mut vectors, targets, c);
+        x.iter().zip(vectors).for_each(|(&place, vector)| self.list[place] = Place::Write(vector));
+        outcome
     }
 
     fn map(&mut self, map: Map, x: usize, y: usize) -> Outcome {

@@ -9,12 +9,17 @@ use std::rc::Rc;
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Carrier {
     Arrays,
-    /// Vectors with the required operations alone, and with all.
+    /// Vectors with the required operations alone, with all but those on blocks, and with all.
     Bare,
     Full,
+    Blocks,
 }
 
-pub const VECTORS: [Carrier; 2] = [Carrier::Bare, Carrier::Full];
+pub const VECTORS: [Carrier; 3] = [Carrier::Bare, Carrier::Full, Carrier::Blocks];
+
+fn dot<T: Kind>(x: &[T], y: &[T]) -> T {
+    x.iter().zip(y).map(|(&x, &y)| T::cast(x.lift().conj()) * y).sum()
+}
 
 /// Vectors that start as NaN.
 pub struct Plain<T> {
@@ -33,9 +38,7 @@ impl<T: Kind> VectorSpace for Plain<T> {
     }
 
     fn dots(&mut self, x: &[&Vec<T>], y: &Vec<T>, out: &mut [T]) -> Result<(), i32> {
-        for (out, x) in out.iter_mut().zip(x) {
-            *out = x.iter().zip(y).map(|(&x, &y)| T::cast(x.lift().conj()) * y).sum();
-        }
+        out.iter_mut().zip(x).for_each(|(out, x)| *out = dot(x, y));
         Ok(())
     }
 
@@ -90,7 +93,24 @@ impl<'a, T: Kind> Driver<'a, T> {
         let (created, entry) = (Rc::<Cell<usize>>::default(), T::cast(f64::NAN.into()));
         let space = Plain { n, created: created.clone(), entry };
         let mut solver = VectorSolver::new(space, move |x, y| matvec(x, y));
-        if carrier == Carrier::Full {
+        if carrier == Carrier::Blocks {
+            solver.set_gram(|x, first, out| {
+                for (column, y) in out.chunks_mut(x.len()).zip(&x[first..]) {
+                    column.iter_mut().zip(x).for_each(|(out, x)| *out = dot(x, y));
+                }
+                Ok(())
+            });
+            solver.set_transform(move |x, targets, c| {
+                for i in 0..n {
+                    let old: Vec<T> = x.iter().map(|x| x[i]).collect();
+                    for (x, c) in x[..targets].iter_mut().zip(c.chunks(old.len())) {
+                        x[i] = c.iter().zip(&old).map(|(&c, &old)| c * old).sum();
+                    }
+                }
+                Ok(())
+            });
+        }
+        if carrier != Carrier::Bare {
             solver.set_length(n as u64);
             solver.set_random(|seed, low, high, x| {
                 let mut random = Random::new(seed);
@@ -107,7 +127,9 @@ impl<'a, T: Kind> Driver<'a, T> {
     {
         let mut product = mass.callback();
         on!(self.set_mass(move |x, y| product(x, y)));
-        if let (Inner::Vectors(solver), Carrier::Full) = (&mut self.inner, self.carrier) {
+        if let (Inner::Vectors(solver), Carrier::Full | Carrier::Blocks) =
+            (&mut self.inner, self.carrier)
+        {
             solver.set_mass_scale(|exponent, x| {
                 for (i, _, entry) in mass.triplets().filter(|(i, j, _)| i == j) {
                     x[i] *= T::cast(Complex64::from(entry.lift().re.powf(exponent)));

@@ -5,10 +5,11 @@
 //! δ, which leaves an error of like size in all entries from δ to 2⁵² δ, and none in larger ones. A
 //! few such bands give every entry that is not zero the same share.
 
-use super::{Hosted, Id, Vectors};
+use super::Hosted;
 use crate::error::Result;
 use crate::kernels::mix;
 use crate::scalar::{ROUNDOFF, Scalar};
+use crate::vectors::{Id, Vectors};
 use libm::ldexp;
 
 /// The exponents of the first δ, for a vector of norm 1, and from one δ to the next. The first band

@@ -3,16 +3,14 @@
 //! Those of a combination follow from those of its terms. They are used in place of a measurement
 //! while its rounding errors have not grown much on the way.
 
-use super::Id;
-use crate::error::{Result, try_filled};
+use crate::error::{Result, try_filled, try_with_capacity};
 use crate::scalar::{Scalar, safe_scale};
-use std::collections::BTreeMap;
+use crate::vectors::Id;
 
 /// The most by which a derived value may exceed the error of a measured one. The worst basis that is
 /// kept then still has its norms to a digit.
 const MOST_DOUBT: f64 = 24.0;
-/// Longer combinations would cost more here than a measurement of short vectors does.
-const MOST_TERMS: usize = 7;
+const PURPOSE: &str = "the inner products";
 
 #[derive(Clone, Copy)]
 struct Entry<T> {
@@ -27,14 +25,15 @@ pub(super) struct Measured<T> {
     clock: u64,
     /// For each vector, the time of its latest write, or 0.
     written: Vec<u64>,
-    /// For pairs in rising order.
-    entries: BTreeMap<[Id; 2], Entry<T>>,
+    /// For each vector, those with itself and with the vectors before it, backwards.
+    rows: Vec<Vec<Option<Entry<T>>>>,
 }
 
 impl<T: Scalar> Measured<T> {
     pub(super) fn new(vectors: usize) -> Result<Self> {
-        let written = try_filled(0, vectors, "the list of vectors")?;
-        Ok(Self { clock: 0, written, entries: BTreeMap::new() })
+        let (written, rows) =
+            (try_filled(0, vectors, PURPOSE)?, try_filled(Vec::new(), vectors, PURPOSE)?);
+        Ok(Self { clock: 0, written, rows })
     }
 
     pub(super) fn note_write(&mut self, id: Id) {
@@ -44,34 +43,47 @@ impl<T: Scalar> Measured<T> {
 
     /// Notes that target = Σ factor · source, and derives its square and its inner products with
     /// `others`. Returns whether there is a square.
-    pub(super) fn note_sum(&mut self, target: Id, terms: &[(Id, T)], others: &[Id]) -> bool {
+    pub(super) fn note_sum(
+        &mut self,
+        target: Id,
+        terms: &[(Id, T)],
+        others: &[Id],
+    ) -> Result<bool> {
         let derived = self.derive(target, terms, others);
         self.note_write(target);
         for &(id, value, doubt) in derived.iter().flatten() {
-            self.store([id, target], value, doubt);
+            self.store([id, target], value, doubt)?;
         }
-        derived.is_some()
+        Ok(derived.is_some())
     }
 
     pub(super) fn is_written(&self, id: Id) -> bool {
         self.written[id.0] > 0
     }
 
-    pub(super) fn insert(&mut self, pair: [Id; 2], value: T) {
-        self.store(pair, value, 1.0);
+    pub(super) fn insert(&mut self, pair: [Id; 2], value: T) -> Result<()> {
+        self.store(pair, value, 1.0)
     }
 
     pub(super) fn get(&self, pair: [Id; 2]) -> Option<T> {
         self.entry(pair).map(|entry| entry.value)
     }
 
-    fn store(&mut self, [a, b]: [Id; 2], value: T, doubt: f64) {
+    fn store(&mut self, [a, b]: [Id; 2], value: T, doubt: f64) -> Result<()> {
         let value = if a <= b { value } else { value.conjugate() };
-        self.entries.insert([a.min(b), a.max(b)], Entry { time: self.clock, value, doubt });
+        let (row, distance) = (&mut self.rows[a.max(b).0], a.0.abs_diff(b.0));
+        if distance >= row.len() {
+            let mut longer = try_with_capacity(2 * distance + 1, PURPOSE)?;
+            longer.append(row);
+            longer.resize(2 * distance + 1, None);
+            *row = longer;
+        }
+        row[distance] = Some(Entry { time: self.clock, value, doubt });
+        Ok(())
     }
 
     fn entry(&self, [a, b]: [Id; 2]) -> Option<Entry<T>> {
-        let entry = *self.entries.get(&[a.min(b), a.max(b)])?;
+        let entry = (*self.rows.get(a.max(b).0)?.get(a.0.abs_diff(b.0))?)?;
         let value = if a <= b { entry.value } else { entry.value.conjugate() };
         (self.written[a.0].max(self.written[b.0]) <= entry.time).then_some(Entry { value, ..entry })
     }
@@ -92,17 +104,23 @@ impl<T: Scalar> Measured<T> {
                 },
             )
         };
+        let own: Vec<_> = terms.iter().map(|term| with(term.0)).collect::<Option<_>>()?;
         let (mut square, mut error) = (0.0, 0.0);
-        for (&(id, factor), size) in terms.iter().zip(&sizes).filter(|_| terms.len() <= MOST_TERMS)
-        {
-            let (value, own) = with(id)?;
-            (square, error) =
-                (square + (factor.conjugate() * value).re(), libm::hypot(error, size * own.sqrt()));
+        for ((&(_, factor), size), (value, own)) in terms.iter().zip(&sizes).zip(&own) {
+            square += (factor.conjugate() * *value).re();
+            error = libm::hypot(error, size * own.sqrt());
         }
-        let own = (target, T::from(square), error / Some(square).filter(is_safe)?);
-        let other = |&b: &Id| with(b).map(|(value, error)| (b, value, (error / square).sqrt()));
-        let others = others.iter().filter(|&&b| b != target).filter_map(other);
+        let whole = (target, T::from(square), error / Some(square).filter(is_safe)?);
+        let others = others.iter().filter(|&&b| terms.iter().all(|term| term.0 != b));
+        let all = terms
+            .iter()
+            .map(|term| term.0)
+            .zip(own)
+            .chain(others.filter_map(|&b| Some((b, with(b)?))));
+        let all = all
+            .filter(|it| it.0 != target)
+            .map(|(b, (value, error))| (b, value, (error / square).sqrt()));
         let is_sure = |entry: &(Id, T, f64)| entry.2 <= MOST_DOUBT;
-        is_sure(&own).then(|| others.chain([own]).filter(is_sure).collect())
+        is_sure(&whole).then(|| all.chain([whole]).filter(is_sure).collect())
     }
 }
