@@ -10,18 +10,21 @@
 
 namespace phirt {
 
-/// The vectors x[0] to x[size() - 1] of `dots` and `combine`. It is valid during that call.
-template <class V> class VectorList {
+/// The vectors x[0] to x[size() - 1] of an operation. It is valid during that call.
+template <class V, class Reference = const V &> class VectorList {
 public:
     VectorList(void *const *vectors, std::size_t size) noexcept : vectors_(vectors), size_(size) {}
 
-    const V &operator[](std::size_t j) const noexcept { return *static_cast<V *>(vectors_[j]); }
+    Reference operator[](std::size_t j) const noexcept { return *static_cast<V *>(vectors_[j]); }
     std::size_t size() const noexcept { return size_; }
 
 private:
     void *const *vectors_;
     std::size_t size_;
 };
+
+/// The same for `transform`, which writes them.
+template <class V> using MutableVectorList = VectorList<V, V &>;
 
 /// A vector as an argument of a solve, or `{}` for zero. It borrows the vector.
 template <class V> class VectorRef {
@@ -71,6 +74,7 @@ constexpr bool compiles<Use, Ops, std::void_t<Use<Ops>>> = true;
 
 template <class Ops> using VectorOf = typename Ops::Vector;
 template <class Ops> VectorOf<Ops> &some_vector();
+template <class Ops> typename Ops::Scalar *some_scalars();
 
 // The name alone counts too, so that a member with the wrong arguments is an error, and not left out.
 #define PHIRT_DETECT(member, arguments)                                                            \
@@ -87,6 +91,9 @@ PHIRT_DETECT(sum, (std::declval<double *>(), std::size_t{}));
 PHIRT_DETECT(mass, (some_vector<Ops>(), some_vector<Ops>()));
 PHIRT_DETECT(scale, (0.0, some_vector<Ops>()));
 PHIRT_DETECT(shifted, (0.0, some_vector<Ops>(), some_vector<Ops>()));
+PHIRT_DETECT(gram, (std::declval<VectorList<VectorOf<Ops>>>(), std::size_t{}, some_scalars<Ops>()));
+PHIRT_DETECT(transform,
+             (std::declval<MutableVectorList<VectorOf<Ops>>>(), std::size_t{}, some_scalars<Ops>()));
 #undef PHIRT_DETECT
 
 /// The C operations for a ctx that is a Callback<Ops>, and for vectors that are addresses.
@@ -151,6 +158,21 @@ template <class Ops> struct Operations {
         return run(ctx, [&](Ops &ops) { return ops.shifted(gamma, in(b), out(x)); });
     }
 
+    static int gram(void *ctx, std::int64_t count, void *const *x, std::int64_t first,
+                    T *results) noexcept {
+        return run(ctx, [&](Ops &ops) {
+            return ops.gram(list(x, count), static_cast<std::size_t>(first), results);
+        });
+    }
+
+    static int transform(void *ctx, std::int64_t count, void *const *x, std::int64_t targets,
+                         const T *c) noexcept {
+        return run(ctx, [&](Ops &ops) {
+            return ops.transform(MutableVectorList<V>(x, static_cast<std::size_t>(count)),
+                                 static_cast<std::size_t>(targets), c);
+        });
+    }
+
     static void release(void *ctx) noexcept { delete static_cast<Held *>(ctx); }
 
     static Table table([[maybe_unused]] Ops &ops) {
@@ -169,6 +191,8 @@ template <class Ops> struct Operations {
         if constexpr (has_mass<Ops>) table.mass = mass;
         if constexpr (has_scale<Ops>) table.scale = scale;
         if constexpr (has_shifted<Ops>) table.shifted = shifted;
+        if constexpr (has_gram<Ops>) table.gram = gram;
+        if constexpr (has_transform<Ops>) table.transform = transform;
         return table;
     }
 };
@@ -193,6 +217,8 @@ template <class Ops> struct Operations {
 ///     void mass(const Vector &x, Vector &y);
 ///     void scale(double exponent, Vector &x);
 ///     void shifted(double gamma, const Vector &b, Vector &x);
+///     void gram(VectorList<Vector> x, std::size_t first, Scalar *out);
+///     void transform(MutableVectorList<Vector> x, std::size_t targets, const Scalar *c);
 ///
 /// Vectors are never copied or moved, and are the same only if they are one object. An exception
 /// from an operation ends the solve and reaches the solve's caller; the solver stays usable.

@@ -19,7 +19,8 @@ module phirt_space_calls
     type(c_funptr) :: create, destroy, dots, combine, matvec
     integer(c_int64_t) :: length = 0, flags = 0
     type(c_funptr) :: random = c_null_funptr, sum = c_null_funptr, mass = c_null_funptr, &
-      scale = c_null_funptr, shifted = c_null_funptr, release = c_null_funptr
+      scale = c_null_funptr, shifted = c_null_funptr, release = c_null_funptr, &
+      gram = c_null_funptr, transform = c_null_funptr
   end type
 
   type :: space_pointer
@@ -41,11 +42,13 @@ module phirt_space_calls
 contains
 
   recursive integer(c_int) function new_space_handle(space, c_handle, length, has_random, has_sum, &
-                                                     has_mass, has_scale, has_shifted) result(status)
+                                                     has_mass, has_scale, has_shifted, has_gram, &
+                                                     has_transform) result(status)
     class(phirt_space), target, intent(inout) :: space
     type(c_ptr), intent(out) :: c_handle
     integer(c_int64_t), intent(in), optional :: length
-    logical, intent(in), optional :: has_random, has_sum, has_mass, has_scale, has_shifted
+    logical, intent(in), optional :: has_random, has_sum, has_mass, has_scale, has_shifted, &
+      has_gram, has_transform
     type(operations), target :: ops
     type(space_pointer) :: user
     type(c_ptr) :: ctx
@@ -74,10 +77,14 @@ contains
     class is (phirt_real_space)
       ops%dots = c_funloc(on_real_dots)
       ops%combine = c_funloc(on_real_combine)
+      if (is_true(has_gram)) ops%gram = c_funloc(on_real_gram)
+      if (is_true(has_transform)) ops%transform = c_funloc(on_real_transform)
       status = c_dcreate_vectors(c_loc(ops), ctx, c_handle)
     class is (phirt_complex_space)
       ops%dots = c_funloc(on_complex_dots)
       ops%combine = c_funloc(on_complex_combine)
+      if (is_true(has_gram)) ops%gram = c_funloc(on_complex_gram)
+      if (is_true(has_transform)) ops%transform = c_funloc(on_complex_transform)
       status = c_zcreate_vectors(c_loc(ops), ctx, c_handle)
     class default
       status = refusal("space is neither real nor complex")
@@ -237,6 +244,74 @@ contains
     select type (space => user%space)
     class is (phirt_complex_space)
       call space%combine(total%vector, a, c, list, status)
+    end select
+  end function
+
+  recursive function on_real_gram(ctx, count, x, first, results) result(status) bind(c, name="")
+    type(c_ptr), value :: ctx
+    integer(c_int64_t), value :: count, first
+    type(c_ptr), intent(in) :: x(count)
+    real(c_double), intent(out) :: results(count, count - first)
+    integer(c_int) :: status
+    type(space_pointer) :: user
+    type(phirt_vector_pointer) :: list(count)
+
+    user = space_at(ctx)
+    call find_vectors(x, list)
+    select type (space => user%space)
+    class is (phirt_real_space)
+      call space%gram(list, int(first + 1, c_int), results, status)
+    end select
+  end function
+
+  recursive function on_complex_gram(ctx, count, x, first, results) result(status) bind(c, name="")
+    type(c_ptr), value :: ctx
+    integer(c_int64_t), value :: count, first
+    type(c_ptr), intent(in) :: x(count)
+    complex(c_double_complex), intent(out) :: results(count, count - first)
+    integer(c_int) :: status
+    type(space_pointer) :: user
+    type(phirt_vector_pointer) :: list(count)
+
+    user = space_at(ctx)
+    call find_vectors(x, list)
+    select type (space => user%space)
+    class is (phirt_complex_space)
+      call space%gram(list, int(first + 1, c_int), results, status)
+    end select
+  end function
+
+  recursive function on_real_transform(ctx, count, x, targets, c) result(status) bind(c, name="")
+    type(c_ptr), value :: ctx
+    integer(c_int64_t), value :: count, targets
+    type(c_ptr), intent(in) :: x(count)
+    real(c_double), intent(in) :: c(count, targets)
+    integer(c_int) :: status
+    type(space_pointer) :: user
+    type(phirt_vector_pointer) :: list(count)
+
+    user = space_at(ctx)
+    call find_vectors(x, list)
+    select type (space => user%space)
+    class is (phirt_real_space)
+      call space%transform(list, c, status)
+    end select
+  end function
+
+  recursive function on_complex_transform(ctx, count, x, targets, c) result(status) bind(c, name="")
+    type(c_ptr), value :: ctx
+    integer(c_int64_t), value :: count, targets
+    type(c_ptr), intent(in) :: x(count)
+    complex(c_double_complex), intent(in) :: c(count, targets)
+    integer(c_int) :: status
+    type(space_pointer) :: user
+    type(phirt_vector_pointer) :: list(count)
+
+    user = space_at(ctx)
+    call find_vectors(x, list)
+    select type (space => user%space)
+    class is (phirt_complex_space)
+      call space%transform(list, c, status)
     end select
   end function
 

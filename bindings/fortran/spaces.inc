@@ -45,9 +45,19 @@ module phirt_spaces
     procedure(phirt_real_dots), deferred :: dots
   end type
 
-  type, abstract, extends(phirt_real_space_1) :: phirt_real_space
+  type, abstract, extends(phirt_real_space_1) :: phirt_real_space_2
   contains
     procedure(phirt_real_combine), deferred :: combine
+  end type
+
+  type, abstract, extends(phirt_real_space_2) :: phirt_real_space_3
+  contains
+    procedure :: gram => phirt_no_real_gram
+  end type
+
+  type, abstract, extends(phirt_real_space_3) :: phirt_real_space
+  contains
+    procedure :: transform => phirt_no_real_transform
   end type
 
   type, abstract, extends(phirt_space) :: phirt_complex_space_1
@@ -55,9 +65,19 @@ module phirt_spaces
     procedure(phirt_complex_dots), deferred :: dots
   end type
 
-  type, abstract, extends(phirt_complex_space_1) :: phirt_complex_space
+  type, abstract, extends(phirt_complex_space_1) :: phirt_complex_space_2
   contains
     procedure(phirt_complex_combine), deferred :: combine
+  end type
+
+  type, abstract, extends(phirt_complex_space_2) :: phirt_complex_space_3
+  contains
+    procedure :: gram => phirt_no_complex_gram
+  end type
+
+  type, abstract, extends(phirt_complex_space_3) :: phirt_complex_space
+  contains
+    procedure :: transform => phirt_no_complex_transform
   end type
 
   abstract interface
@@ -100,7 +120,7 @@ module phirt_spaces
     !> Sets y = a y + sum_j c(j) x(j), and must not read y if a = 0. x may be empty.
     subroutine phirt_real_combine(self, y, a, c, x, status)
       import
-      class(phirt_real_space), intent(inout) :: self
+      class(phirt_real_space_2), intent(inout) :: self
       class(phirt_vector), intent(inout) :: y
       real(c_double), intent(in) :: a, c(:)
       type(phirt_vector_pointer), intent(in) :: x(:)
@@ -109,7 +129,7 @@ module phirt_spaces
 
     subroutine phirt_complex_combine(self, y, a, c, x, status)
       import
-      class(phirt_complex_space), intent(inout) :: self
+      class(phirt_complex_space_2), intent(inout) :: self
       class(phirt_vector), intent(inout) :: y
       complex(c_double), intent(in) :: a, c(:)
       type(phirt_vector_pointer), intent(in) :: x(:)
@@ -182,6 +202,53 @@ contains
     integer(c_int), intent(out) :: status
 
     associate (unused => self, a => gamma, c => b, d => x); end associate
+    status = PHIRT_ERROR_ARGUMENT
+  end subroutine
+
+  !> Sets results(i, j) to the inner product of x(i), conjugated, and x(first + j - 1), over all
+  !> ranks. Only i <= first + j - 1 is read.
+  recursive subroutine phirt_no_real_gram(self, x, first, results, status)
+    class(phirt_real_space_3), intent(inout) :: self
+    type(phirt_vector_pointer), intent(in) :: x(:)
+    integer(c_int), intent(in) :: first
+    real(c_double), intent(out) :: results(:, :)
+    integer(c_int), intent(out) :: status
+
+    associate (unused => self, a => size(x), b => first); end associate
+    results = 0
+    status = PHIRT_ERROR_ARGUMENT
+  end subroutine
+
+  recursive subroutine phirt_no_complex_gram(self, x, first, results, status)
+    class(phirt_complex_space_3), intent(inout) :: self
+    type(phirt_vector_pointer), intent(in) :: x(:)
+    integer(c_int), intent(in) :: first
+    complex(c_double), intent(out) :: results(:, :)
+    integer(c_int), intent(out) :: status
+
+    associate (unused => self, a => size(x), b => first); end associate
+    results = 0
+    status = PHIRT_ERROR_ARGUMENT
+  end subroutine
+
+  !> Sets x(j) = sum_i c(i, j) x(i) for all j <= size(c, 2) at once, from the old values.
+  recursive subroutine phirt_no_real_transform(self, x, c, status)
+    class(phirt_real_space), intent(inout) :: self
+    type(phirt_vector_pointer), intent(in) :: x(:)
+    real(c_double), intent(in) :: c(:, :)
+    integer(c_int), intent(out) :: status
+
+    associate (unused => self, a => size(x), b => size(c)); end associate
+    status = PHIRT_ERROR_ARGUMENT
+  end subroutine
+
+  recursive subroutine phirt_no_complex_transform(self, x, c, status)
+    class(phirt_complex_space), intent(inout) :: self
+    type(phirt_vector_pointer), intent(in) :: x(:)
+    complex(c_double), intent(in) :: c(:, :)
+    integer(c_int), intent(out) :: status
+
+    associate (unused => self, a => size(x), b => size(c)); end associate
     status = PHIRT_ERROR_ARGUMENT
   end subroutine
 

@@ -2,12 +2,13 @@
 
 !> `space` is declared as `operator` is in init_64.
 recursive subroutine init_space(self, space, status, length, has_random, has_sum, has_mass, &
-                                has_scale, has_shifted)
+                                has_scale, has_shifted, has_gram, has_transform)
   class(phirt_solver), target, intent(inout) :: self
   class(phirt_space), target, intent(inout) :: space
   integer(c_int), intent(out) :: status
   integer(int64), intent(in), optional :: length
-  logical, intent(in), optional :: has_random, has_sum, has_mass, has_scale, has_shifted
+  logical, intent(in), optional :: has_random, has_sum, has_mass, has_scale, has_shifted, &
+    has_gram, has_transform
   type(c_ptr) :: c_handle
 
   select type (space)
@@ -17,7 +18,7 @@ recursive subroutine init_space(self, space, status, length, has_random, has_sum
     call renew(self, no_arrays, real_bits)
   end select
   status = new_space_handle(space, c_handle, length, has_random, has_sum, has_mass, has_scale, &
-                            has_shifted)
+                            has_shifted, has_gram, has_transform)
   if (status == 0) status = adopt(self, c_handle)
 end subroutine
 

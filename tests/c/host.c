@@ -2,9 +2,9 @@
 
 #include <stdlib.h>
 
-const char *const operation_names[OPERATIONS] = {"create", "destroy", "dots",    "combine",
-                                                 "matvec", "random",  "sum",     "mass",
-                                                 "scale",  "shifted", "release"};
+const char *const operation_names[OPERATIONS] = {
+    "create", "destroy", "dots",    "combine", "matvec", "random",   "sum",
+    "mass",   "scale",   "shifted", "release", "gram",   "transform"};
 
 host ring_host(ring *a, int64_t n) { return (host){.n = n, .ctx = a, .matvec = ring_apply}; }
 
@@ -86,21 +86,36 @@ static void destroy(void *ctx, void *x) {
     h->entries[(uintptr_t)x] = NULL;
 }
 
+static scalar inner_product(const host *h, void *x, void *y) {
+    const scalar *left = host_entries(h, x), *right = host_entries(h, y);
+    scalar sum = 0;
+    for (int64_t i = 0; i < h->n; i++) {
+        const double weight = h->weights ? h->weights[i] : 1;
+        sum += SCALAR(creal(left[i]), -cimag(left[i])) * right[i] * weight;
+    }
+    return sum;
+}
+
 static int dots(void *ctx, int64_t count, void *const *x, void *y, scalar *out) {
     host *h = ctx;
     begin(h, DOTS);
     CHECK(count >= 1);
-    const scalar *right = host_entries(h, y);
-    for (int64_t j = 0; j < count; j++) {
-        const scalar *left = host_entries(h, x[j]);
-        scalar sum = 0;
-        for (int64_t i = 0; i < h->n; i++) {
-            const double weight = h->weights ? h->weights[i] : 1;
-            sum += SCALAR(creal(left[i]), -cimag(left[i])) * right[i] * weight;
-        }
-        out[j] = sum;
-    }
+    for (int64_t j = 0; j < count; j++) out[j] = inner_product(h, x[j], y);
     return end(h, out, count);
+}
+
+/* It leaves NaN where nothing may be read. */
+static int gram(void *ctx, int64_t count, void *const *x, int64_t first, scalar *out) {
+    host *h = ctx;
+    begin(h, GRAM);
+    CHECK(first >= 0 && first < count);
+    spoil(out, count * (count - first));
+    for (int64_t j = 0; j < count - first; j++) {
+        for (int64_t i = 0; i <= first + j; i++) {
+            out[i + count * j] = inner_product(h, x[i], x[first + j]);
+        }
+    }
+    return end(h, out, count * (count - first));
 }
 
 static int combine(void *ctx, void *y, scalar a, int64_t count, const scalar *c, void *const *x) {
@@ -115,6 +130,31 @@ static int combine(void *ctx, void *y, scalar a, int64_t count, const scalar *c,
         for (int64_t i = 0; i < h->n; i++) sum[i] += c[j] * term[i];
     }
     return end(h, sum, h->n);
+}
+
+static int transform(void *ctx, int64_t count, void *const *x, int64_t targets, const scalar *c) {
+    host *h = ctx;
+    begin(h, TRANSFORM);
+    CHECK(targets >= 1 && targets <= count && count <= SLOTS);
+    scalar *columns[SLOTS], old[SLOTS];
+    for (int64_t i = 0; i < count; i++) {
+        columns[i] = i < targets ? writable(h, x[i]) : host_entries(h, x[i]);
+        for (int64_t j = 0; j < i; j++) CHECK(x[i] != x[j]);
+    }
+    int is_finite = 1;
+    for (int64_t row = 0; row < h->n; row++) {
+        for (int64_t i = 0; i < count; i++) {
+            old[i] = columns[i][row];
+            is_finite &= isfinite(creal(old[i])) && isfinite(cimag(old[i]));
+        }
+        for (int64_t j = 0; j < targets; j++) {
+            scalar sum = 0;
+            for (int64_t i = 0; i < count; i++) sum += c[i + count * j] * old[i];
+            columns[j][row] = sum;
+        }
+    }
+    CHECK(is_finite);
+    return end(h, host_entries(h, x[0]), h->n);
 }
 
 /* The entries of y, which must be zero already unless `overwrites`. */
@@ -203,6 +243,8 @@ vector_ops host_ops(host *h, int members) {
     if (members & WITH_MASS) ops.mass = mass;
     if (members & WITH_SCALE) ops.scale = scale;
     if (members & WITH_SHIFTED) ops.shifted = shifted;
+    if (members & WITH_GRAM) ops.gram = gram;
+    if (members & WITH_TRANSFORM) ops.transform = transform;
     return ops;
 }
 

@@ -16,14 +16,17 @@ typedef phirt_dshifted array_shifted;
 
 typedef enum {
     CREATE, DESTROY, DOTS, COMBINE, MATVEC, RANDOM, SUM, MASS_PRODUCT, SCALE, SHIFTED, RELEASE,
-    OPERATIONS
+    GRAM, TRANSFORM, OPERATIONS
 } operation;
 
 /* Their names in vector_ops. */
 extern const char *const operation_names[OPERATIONS];
 
 /* Sets of optional members. EXTRAS is length, flags, random, sum and release. */
-enum { EXTRAS = 1, WITH_MASS = 2, WITH_SCALE = 4, WITH_SHIFTED = 8 };
+enum {
+    EXTRAS = 1, WITH_MASS = 2, WITH_SCALE = 4, WITH_SHIFTED = 8, WITH_GRAM = 16, WITH_TRANSFORM = 32,
+    BLOCKS = WITH_GRAM | WITH_TRANSFORM
+};
 
 /* The solver's vectors are numbered from 0 and the caller's from FIRST_OWN. No number is reused. */
 enum { FIRST_OWN = 128, SLOTS = 256, FAILURE = 42 };

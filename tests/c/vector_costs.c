@@ -24,7 +24,7 @@ static void compare(host h, int members, int method, double t) {
     void *out = host_output(&h);
     OK(phirt_set_method(host_solver(&h, members), method));
     OK(TWIN(solve_vectors)(h.solver, t, host_input(&h, u), host_input(&h, v), out));
-    const int products = (int)h.calls[MATVEC], dots = (int)h.calls[DOTS];
+    const int products = (int)h.calls[MATVEC], dots = (int)(h.calls[DOTS] + h.calls[GRAM]);
     printf("members %2d, method %d, t %g: %d products against %d, %d solves against %d, %d dots\n",
            members, method, t, products, (int)wanted.products, (int)h.calls[SHIFTED],
            (int)wanted.solves, dots);
@@ -65,5 +65,7 @@ int main(void) {
             compare(rod_host(&pencil), members | WITH_SHIFTED, PHIRT_METHOD_AUTO, 1e4);
         }
     }
+    compare(rod_host(&plain), BLOCKS, PHIRT_METHOD_AUTO, 1000);
+    compare(ring_host(&drifting, NODES), BLOCKS, PHIRT_METHOD_AUTO, 100);
     return 0;
 }

@@ -203,6 +203,7 @@ int main(void) {
         {0, AUTO, 5, 1, 0, 1, 0},
         {EXTRAS, AUTO, 6, 2, 2, 1, 0.8},
         {EXTRAS, RT, 5, 2, 1, 0, 0.8},
+        {BLOCKS, AUTO, 6, 2, 1, 0, 0.8},
         {WITH_MASS, AUTO, 6, 1, 0, 1, 0},
         {EXTRAS | WITH_MASS | WITH_SCALE, AUTO, 6, 2, 1, 0, 0},
         {EXTRAS | WITH_MASS | WITH_SHIFTED, INVERT, 12, 2, 1, 1, 0},

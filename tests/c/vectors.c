@@ -25,7 +25,7 @@ static phirt_report check_solve(host *h, double t) {
     const phirt_report report = report_of(h->solver);
     CHECK(report.error_bound <= RTOL * report.norm && report.time_reached == t);
     CHECK(report.products == h->calls[MATVEC] && report.solves == h->calls[SHIFTED]);
-    CHECK(report.reductions == h->calls[DOTS] + h->calls[SUM]);
+    CHECK(report.reductions == h->calls[DOTS] + h->calls[GRAM] + h->calls[SUM]);
     const scalar *entries = host_entries(h, w);
     const double size = h->n == N ? norm(entries) : rod_norm(h->ctx, entries);
     CHECK(fabs(report.norm - size) <= 1e-10 * size);
@@ -132,6 +132,17 @@ static void on_the_rod(form form, double c, int members, int method) {
     host_close(&h);
 }
 
+/* No length is given, since short vectors have little use for gram. */
+static void blocks_are_called(int members) {
+    ring a = make_ring(0.8);
+    host h = ring_host(&a, N);
+    OK(phirt_set_krylov_dim(host_solver(&h, members), 16));
+    check_solve(&h, 20);
+    CHECK((h.calls[GRAM] > 0) == !!(members & WITH_GRAM));
+    CHECK((h.calls[TRANSFORM] > 0) == !!(members & WITH_TRANSFORM));
+    host_close(&h);
+}
+
 static void what_the_result_rests_on(int members) {
     ring a = make_ring(0.5);
     host h = ring_host(&a, N);
@@ -219,6 +230,17 @@ int main(void) {
     on_the_rod(PLAIN, 1e4, WITH_SHIFTED, PHIRT_METHOD_SHIFT_INVERT);
     on_the_rod(MASS, 0.5, WITH_MASS, PHIRT_METHOD_AUTO);
     on_the_rod(MASS, 0.5, EXTRAS | WITH_MASS | WITH_SCALE, PHIRT_METHOD_AUTO);
+    for (int blocks = WITH_GRAM; blocks <= BLOCKS; blocks += WITH_GRAM) {
+        blocks_are_called(blocks);
+        on_the_ring(blocks, PHIRT_METHOD_AUTO, 0.8, 12);
+    }
+    on_the_ring(BLOCKS, PHIRT_METHOD_RT, 0.8, 12);
+    on_the_ring(EXTRAS | BLOCKS, PHIRT_METHOD_AUTO, 0, 12);
+    on_the_rod(WEIGHTED, 2, BLOCKS, PHIRT_METHOD_AUTO);
+    on_the_rod(MASS, 0.5, WITH_MASS | BLOCKS, PHIRT_METHOD_AUTO);
+    on_the_rod(PLAIN, 1e4, WITH_SHIFTED | BLOCKS, PHIRT_METHOD_SHIFT_INVERT);
+    early_stops(BLOCKS);
+    a_space_smaller_than_the_basis(BLOCKS);
     the_vectors_follow_m();
     return 0;
 }

@@ -7,6 +7,7 @@
 #include <array>
 #include <list>
 #include <map>
+#include <numeric>
 #include <random>
 
 int fields_alive = 0;
@@ -25,29 +26,32 @@ struct Fault {
     int call;
 };
 
-/// The required operations. Call number `fails_at` throws.
+/// The required operations. Call number `fails_at` throws, and so does the operation `failing`.
 template <class T> struct Plain {
     using Scalar = T;
     using Vector = Field<T>;
 
     std::map<std::string, int> calls;
     int all_calls = 0, fails_at = 0;
+    std::string failing;
 
     void note(const char *name) {
         calls[name]++;
-        if (++all_calls == fails_at) throw Fault{fails_at};
+        if (++all_calls == fails_at || failing == name) throw Fault{all_calls};
     }
 
     Vector create() { return note("create"), Vector(); }
 
+    static T dot(const Vector &x, const Vector &y) {
+        std::complex<double> sum = 0;
+        for (std::size_t i = 0; i < n; i++) sum += std::conj(x.at[i]) * y.at[i];
+        if constexpr (std::is_same_v<T, double>) return sum.real();
+        else return sum;
+    }
+
     void dots(phirt::VectorList<Vector> x, const Vector &y, T *out) {
         note("dots");
-        for (std::size_t j = 0; j < x.size(); j++) {
-            std::complex<double> sum = 0;
-            for (std::size_t i = 0; i < n; i++) sum += std::conj(x[j].at[i]) * y.at[i];
-            if constexpr (std::is_same_v<T, double>) out[j] = sum.real();
-            else out[j] = sum;
-        }
+        for (std::size_t j = 0; j < x.size(); j++) out[j] = dot(x[j], y);
     }
 
     void combine(Vector &y, T a, const T *c, phirt::VectorList<Vector> x) {
@@ -65,7 +69,7 @@ template <class T> struct Plain {
     }
 };
 
-/// All the optional ones too, as every kind of member.
+/// The optional ones too, but for the blocks, as every kind of member.
 template <class T> struct Full : Plain<T> {
     using Vector = Field<T>;
     using Plain<T>::note;
@@ -106,6 +110,49 @@ template <class T> struct Full : Plain<T> {
         for (std::size_t i = 0; i < n; i++) x.at[i] = b.at[i] / (2 + gamma * (i + 1.0));
     }
 };
+
+/// x = S x for a factor of 1, and its inverse for -1.
+template <class T> void shear(Field<T> &x, double factor) {
+    for (std::size_t i = 0; i < n; i += 2) x.at[i] += 0.5 * factor * x.at[i + 1];
+}
+
+/// S A S^-1, since a Hermitian matrix needs no gram.
+template <class T> struct Sheared : Plain<T> {
+    void matvec(const Field<T> &x, Field<T> &y) {
+        Field<T> straight;
+        straight.at = x.at;
+        shear(straight, -1);
+        Plain<T>::matvec(straight, y);
+        shear(y, 1);
+    }
+};
+
+template <class Base> struct WithGram : Base {
+    void gram(phirt::VectorList<typename Base::Vector> x, std::size_t first,
+              typename Base::Scalar *out) {
+        this->note("gram");
+        for (std::size_t j = first; j < x.size(); j++, out += x.size()) {
+            for (std::size_t i = 0; i <= j; i++) out[i] = Base::dot(x[i], x[j]);
+        }
+    }
+};
+
+template <class Base> struct WithTransform : Base {
+    using T = typename Base::Scalar;
+
+    template <class V> void transform(phirt::MutableVectorList<V> x, std::size_t targets, const T *c) {
+        this->note("transform");
+        std::vector<T> old(x.size());
+        for (std::size_t row = 0; row < n; row++) {
+            for (std::size_t i = 0; i < x.size(); i++) old[i] = x[i].at[row];
+            for (std::size_t j = 0; j < targets; j++) {
+                x[j].at[row] = std::inner_product(old.begin(), old.end(), c + x.size() * j, T());
+            }
+        }
+    }
+};
+
+template <class T> using Blocks = WithGram<WithTransform<Sheared<T>>>;
 
 struct WrongMass : Plain<double> {
     void mass(const double *, double *);
@@ -179,6 +226,28 @@ template <class T> void optional_operations() {
     assert(solves > 0 && solves == ops.calls["shifted"] && ops.latest_gamma == 0.03125);
 }
 
+template <class Ops> void blocks(bool has_gram, bool has_transform) {
+    using T = typename Ops::Scalar;
+    phirt::VectorSolver solver(Ops{});
+    solver.set_krylov_dim(16);
+    solver.set_tolerances(5e-9); // S has a condition number below 2.
+    Field<T> u(3), v(1), early, w;
+    shear(u, 1), shear(v, 1);
+    const auto solve = [&] { return solver.solve_poly({0.999, 1.0}, {u}, v, {early, w}); };
+    const phirt::Report report = solve();
+    shear(early, -1), shear(w, -1);
+    assert(holds<T>(early, 0.999, 3, 0, 1) && holds<T>(w, 1, 3, 0, 1));
+    auto &calls = solver.operations().calls;
+    assert((calls["gram"] > 0) == has_gram && (calls["transform"] > 0) == has_transform);
+    assert(report.reductions == calls["dots"] + calls["gram"]);
+
+    for (const char *name : {"gram", "transform"}) {
+        if (calls[name] == 0) continue;
+        solver.operations().failing = name;
+        assert(thrown_by<Fault>(solve).call == solver.operations().all_calls);
+    }
+}
+
 void exceptions_at_each_call(phirt::Method method) {
     phirt::VectorSolver solver(Full<double>{});
     Full<double> &ops = solver.operations();
@@ -248,6 +317,10 @@ int main() {
     solves<std::complex<double>>();
     optional_operations<double>();
     optional_operations<std::complex<double>>();
+    blocks<WithGram<Sheared<double>>>(true, false);
+    blocks<WithTransform<Sheared<double>>>(false, true);
+    blocks<Blocks<double>>(true, true);
+    blocks<Blocks<std::complex<double>>>(true, true);
     exceptions_at_each_call(phirt::Method::Rt);
     exceptions_at_each_call(phirt::Method::ShiftInvert);
     monitors();

@@ -25,12 +25,30 @@ module fields
     procedure :: destroy, random, mass, shifted, sum => sum_ranks, scale => scale_field
   end type
 
+  !> S A S^-1, since a symmetric matrix needs no gram.
+  type, extends(plain_space) :: sheared_space
+  contains
+    procedure :: matvec => sheared_matvec
+  end type
+
+  type, extends(sheared_space) :: block_space
+    integer :: grams = 0, transforms = 0
+  contains
+    procedure :: gram, transform
+  end type
+
   type, extends(phirt_complex_space) :: complex_space
     complex(8) :: entries(n) = cmplx(rates, 3*wave, 8)
     integer :: calls = 0
   contains
     procedure :: create => complex_create, matvec => complex_matvec, dots => complex_dots, &
       combine => complex_combine
+  end type
+
+  type, extends(complex_space) :: complex_block_space
+    integer :: grams = 0, transforms = 0
+  contains
+    procedure :: gram => complex_gram, transform => complex_transform
   end type
 
 contains
@@ -100,6 +118,37 @@ contains
       total = total + c(j)*entries_of(x(j)%vector)
     end do
     call put(total, y)
+  end subroutine
+
+  !> NaN where nothing may be read.
+  function gram_columns(x, first) result(results)
+    type(phirt_vector_pointer), intent(in) :: x(:)
+    integer, intent(in) :: first
+    complex(8) :: results(size(x), first:size(x))
+    integer :: j
+
+    results = ieee_value(0d0, ieee_quiet_nan)
+    do j = first, size(x)
+      results(:j, j) = inner_products(x(:j), x(j)%vector)
+    end do
+  end function
+
+  subroutine multiply(x, c)
+    type(phirt_vector_pointer), intent(in) :: x(:)
+    complex(8), intent(in) :: c(:, :)
+    complex(8) :: old(n, size(x))
+    integer :: j
+
+    call check(size(c, 1) == size(x) .and. size(c, 2) <= size(x), "a row for each vector")
+    do j = 1, size(x)
+      old(:, j) = entries_of(x(j)%vector)
+    end do
+    do j = 1, size(c, 2)
+      select type (y => x(j)%vector)
+      type is (field)
+        y%z(:) = matmul(old, c(:, j))
+      end select
+    end do
   end subroutine
 
   subroutine count_call(self, status)
@@ -232,6 +281,50 @@ contains
     call count_call(self, status)
   end subroutine
 
+  !> S z for a factor of 1, and its inverse for -1.
+  function sheared(z, factor)
+    complex(8), intent(in) :: z(n)
+    integer, intent(in) :: factor
+    complex(8) :: sheared(n)
+
+    sheared = z
+    sheared(::2) = z(::2) + 0.5d0*factor*z(2::2)
+  end function
+
+  subroutine sheared_matvec(self, x, y, status)
+    class(sheared_space), intent(inout) :: self
+    class(phirt_vector), intent(in) :: x
+    class(phirt_vector), intent(inout) :: y
+    integer, intent(out) :: status
+
+    call put(sheared(rates*sheared(entries_of(x), -1), 1), y)
+    call count_call(self, status)
+  end subroutine
+
+  subroutine gram(self, x, first, results, status)
+    class(block_space), intent(inout) :: self
+    type(phirt_vector_pointer), intent(in) :: x(:)
+    integer, intent(in) :: first
+    real(8), intent(out) :: results(:, :)
+    integer, intent(out) :: status
+
+    call check(all(shape(results) == [size(x), size(x) - first + 1]), "columns from the first on")
+    results = real(gram_columns(x, first))
+    self%grams = self%grams + 1
+    call count_call(self, status)
+  end subroutine
+
+  subroutine transform(self, x, c, status)
+    class(block_space), intent(inout) :: self
+    type(phirt_vector_pointer), intent(in) :: x(:)
+    real(8), intent(in) :: c(:, :)
+    integer, intent(out) :: status
+
+    call multiply(x, cmplx(c, kind=8))
+    self%transforms = self%transforms + 1
+    call count_call(self, status)
+  end subroutine
+
   subroutine complex_create(self, x, status)
     class(complex_space), intent(inout) :: self
     class(phirt_vector), pointer, intent(out) :: x
@@ -273,6 +366,29 @@ contains
 
     call add_up(y, a, c, x)
     self%calls = self%calls + 1
+    status = 0
+  end subroutine
+
+  subroutine complex_gram(self, x, first, results, status)
+    class(complex_block_space), intent(inout) :: self
+    type(phirt_vector_pointer), intent(in) :: x(:)
+    integer, intent(in) :: first
+    complex(8), intent(out) :: results(:, :)
+    integer, intent(out) :: status
+
+    results = gram_columns(x, first)
+    self%grams = self%grams + 1
+    status = 0
+  end subroutine
+
+  subroutine complex_transform(self, x, c, status)
+    class(complex_block_space), intent(inout) :: self
+    type(phirt_vector_pointer), intent(in) :: x(:)
+    complex(8), intent(in) :: c(:, :)
+    integer, intent(out) :: status
+
+    call multiply(x, c)
+    self%transforms = self%transforms + 1
     status = 0
   end subroutine
 

@@ -25,7 +25,7 @@ program vectors
   use cancelling
   use fields
   implicit none
-  real(8), parameter :: zero(n) = 0
+  real(8), parameter :: zero(n) = 0, close_times(2) = [0.999d0, 1d0]
   complex(8), parameter :: one = 1, a(n) = rates
   type(field), target :: u, v, w, terms(3), several(3)
   integer :: status, i
@@ -41,6 +41,11 @@ program vectors
   call lists()
   call complex_solves()
   call optional_operations()
+  call blocks(.true., .false.)
+  call blocks(.false., .true.)
+  call blocks(.true., .true.)
+  call missing_blocks("gram")
+  call missing_blocks("transform")
   call failures()
   call monitors()
   call refusals()
@@ -196,6 +201,56 @@ contains
     call solver%solve(1d0, w, status, u, v)
     call check(status == PHIRT_ERROR_CALLBACK .and. index(phirt_last_message(), "mass") > 0, &
                "an operation that is not overridden")
+    call solver%free()
+  end subroutine
+
+  !> The outputs at close times are formed together.
+  subroutine solve_with_blocks(solver)
+    type(phirt_solver), intent(inout) :: solver
+
+    call solver%set(status, krylov_dim=16)
+    call solver%solve(close_times, several(:2), status, u, v)
+  end subroutine
+
+  subroutine blocks(has_gram, has_transform)
+    logical, intent(in) :: has_gram, has_transform
+    type(phirt_solver) :: solver
+    type(block_space), target :: space
+    type(complex_block_space), target :: twin
+
+    call solver%init(space, status, has_gram=has_gram, has_transform=has_transform)
+    call solve_with_blocks(solver)
+    do i = 1, 2
+      associate (t => close_times(i)*one, u0 => sheared(u%z, -1), v0 => sheared(v%z, -1))
+        call solved(status, abs(several(i)%z - sheared(exp(t*a)*v0 + phi(1, t, a)*u0, 1)), "real blocks")
+      end associate
+    end do
+    call solver%init(twin, status, has_gram=has_gram, has_transform=has_transform)
+    call solve_with_blocks(solver)
+    do i = 1, 2
+      associate (h => twin%entries, t => close_times(i)*one)
+        call solved(status, abs(several(i)%z - exp(t*h)*ramp - phi(1, t, h)*wave), "complex blocks")
+      end associate
+    end do
+    call check(all([space%grams, twin%grams] > 0 .eqv. has_gram), "gram")
+    call check(all([space%transforms, twin%transforms] > 0 .eqv. has_transform), "transform")
+    call solver%free()
+  end subroutine
+
+  subroutine missing_blocks(name)
+    character(*), intent(in) :: name
+    type(phirt_solver) :: solver
+    type(sheared_space), target :: space
+    type(complex_space), target :: twin
+
+    call solver%init(space, status, has_gram=name == "gram", has_transform=name == "transform")
+    call solve_with_blocks(solver)
+    call check(status == PHIRT_ERROR_CALLBACK .and. index(phirt_last_message(), name) > 0, &
+               "a real block that is not overridden")
+    call solver%init(twin, status, has_gram=name == "gram", has_transform=name == "transform")
+    call solve_with_blocks(solver)
+    call check(status == PHIRT_ERROR_CALLBACK .and. index(phirt_last_message(), name) > 0, &
+               "a complex block that is not overridden")
     call solver%free()
   end subroutine
 
