@@ -18,8 +18,8 @@ type Outcome = std::result::Result<(), i32>;
 /// A [`Solver`](crate::Solver) for vectors that it never looks into, such as those of a device or of
 /// a parallel library.
 ///
-/// The first solve creates m + 3 vectors, which later ones use again; a small m may need more. The optional operations make
-/// it safer or faster: [`Self::set_random`] above all.
+/// The first solve creates m + 3 vectors, which later ones use again; a small m may need more. The
+/// optional operations make it safer or faster: [`Self::set_random`] above all.
 ///
 /// ```
 /// struct Plain(usize);

@@ -44,6 +44,28 @@ static void combinations(void) {
     }
 }
 
+static void blocks(void) {
+    const PetscScalar c[] = {0, 2, (PetscScalar)(0.3 - 0.7 * I), 1, -1, 0};
+    phirt_petsc_host host = {.a = a};
+    PetscScalar out[6];
+    Vec y[3];
+    for (int j = 0; j < 3; j++) y[j] = make_input(a, j);
+    CHECK(phirt_petsc_transform(&host, 3, (void *const *)y, 2, c) == 0);
+    CHECK(phirt_petsc_gram(&host, 3, (void *const *)y, 1, out) == 0);
+    for (int j = 1; j < 3; j++) {
+        for (int k = 0; k <= j; k++) {
+            double complex sum = 0;
+            for (int i = 0; i < CELLS; i++) {
+                const double complex now[] = {2 * input(1, i) + c[2] * input(2, i),
+                                              input(0, i) - input(1, i), input(2, i)};
+                sum += conj(now[k]) * now[j];
+            }
+            CHECK(cabs(out[k + 3 * (j - 1)] - sum) <= 1e-13 * CELLS);
+        }
+    }
+    for (int j = 0; j < 3; j++) PETSC(VecDestroy(&y[j]));
+}
+
 static void random_vectors(void) {
     phirt_petsc_host host = {.a = a};
     PetscBool are_equal;
@@ -96,6 +118,7 @@ void test_operations(void) {
     for (int j = 0; j < 4; j++) x[j] = make_input(a, j);
     dots_conjugate_the_list();
     combinations();
+    blocks();
     random_vectors();
     scaling_follows_the_mass_matrix();
     for (int j = 0; j < 4; j++) PETSC(VecDestroy(&x[j]));

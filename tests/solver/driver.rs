@@ -4,6 +4,7 @@ use crate::model::{Kind, Random};
 use phirt::{Complex64, Error, Report, Solver, VectorSolver, VectorSpace};
 use phirt_problems::{Csr, Entry};
 use std::cell::Cell;
+use std::marker::PhantomData;
 use std::rc::Rc;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -13,6 +14,8 @@ pub enum Carrier {
     Bare,
     Full,
     Blocks,
+    /// Bare ones that have no gradual underflow.
+    Flushing,
 }
 
 pub const VECTORS: [Carrier; 3] = [Carrier::Bare, Carrier::Full, Carrier::Blocks];
@@ -25,7 +28,9 @@ fn dot<T: Kind>(x: &[T], y: &[T]) -> T {
 pub struct Plain<T> {
     n: usize,
     created: Rc<Cell<usize>>,
-    entry: T,
+    /// Whether small numbers become zero, as under `-ffast-math`.
+    flushes: bool,
+    entry: PhantomData<T>,
 }
 
 impl<T: Kind> VectorSpace for Plain<T> {
@@ -34,7 +39,7 @@ impl<T: Kind> VectorSpace for Plain<T> {
 
     fn create(&mut self) -> Result<Vec<T>, i32> {
         self.created.set(self.created.get() + 1);
-        Ok(vec![self.entry; self.n])
+        Ok(vec![T::cast(f64::NAN.into()); self.n])
     }
 
     fn dots(&mut self, x: &[&Vec<T>], y: &Vec<T>, out: &mut [T]) -> Result<(), i32> {
@@ -46,6 +51,11 @@ impl<T: Kind> VectorSpace for Plain<T> {
         y.iter_mut().for_each(|y| *y = if a == T::default() { a } else { a * *y });
         for (&c, x) in c.iter().zip(x) {
             y.iter_mut().zip(*x).for_each(|(y, &x)| *y += c * x);
+        }
+        if self.flushes {
+            y.iter_mut()
+                .filter(|y| y.lift().norm() < f64::MIN_POSITIVE)
+                .for_each(|y| *y = T::default());
         }
         Ok(())
     }
@@ -90,8 +100,9 @@ impl<'a, T: Kind> Driver<'a, T> {
         if carrier == Carrier::Arrays {
             return Solver::new(n, matvec).unwrap().into();
         }
-        let (created, entry) = (Rc::<Cell<usize>>::default(), T::cast(f64::NAN.into()));
-        let space = Plain { n, created: created.clone(), entry };
+        let (created, entry) = (Rc::<Cell<usize>>::default(), PhantomData);
+        let space =
+            Plain { n, created: created.clone(), flushes: carrier == Carrier::Flushing, entry };
         let mut solver = VectorSolver::new(space, move |x, y| matvec(x, y));
         if carrier == Carrier::Blocks {
             solver.set_gram(|x, first, out| {
@@ -110,7 +121,7 @@ impl<'a, T: Kind> Driver<'a, T> {
                 Ok(())
             });
         }
-        if carrier != Carrier::Bare {
+        if matches!(carrier, Carrier::Full | Carrier::Blocks) {
             solver.set_length(n as u64);
             solver.set_random(|seed, low, high, x| {
                 let mut random = Random::new(seed);

@@ -296,6 +296,27 @@ fn a_solve_stops_at_the_limit_and_for_the_monitor() {
     }
 }
 
+#[test]
+fn a_monitor_need_cancel_only_once() {
+    let plate = Plate::new(10);
+    let (Problem { a, u, v, .. }, times) = (&plate.problem, [1e-6, 0.02]);
+    // Each has two parts: groups of outputs, or terms with a basis each.
+    let solvers =
+        [plate.through_callbacks(inverting(1e-8)), Options::new(Method::Rt, 1e-8).solver(a)];
+    for mut solver in solvers {
+        let mut is_first = true;
+        solver.set_monitor(move |progress| {
+            match progress.cycles > 0 && std::mem::take(&mut is_first) {
+                true => ControlFlow::Break(()),
+                false => ControlFlow::Continue(()),
+            }
+        });
+        let outcome = solver.solve_poly(&times, &[&u[..], v].concat(), Some(v), &mut v.repeat(2));
+        assert_eq!(outcome.unwrap_err().status(), Status::Cancelled);
+        assert_eq!(solver.report().cycles, 1);
+    }
+}
+
 #[cfg(feature = "faer")]
 #[test]
 fn our_factors_are_kept_until_the_values_change() {

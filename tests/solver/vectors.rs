@@ -3,12 +3,15 @@
 use crate::banded::direct;
 use crate::driver::{Carrier, Driver, VECTORS, on};
 use crate::model::Kind;
-use crate::support::{Options, reference};
-use phirt::{Method, Report};
+use crate::support::{Options, diagonal, diagonal_exact, noise, reference, tridiagonal};
+use crate::trap::Trap;
+use crate::trap_problems::{beside_modes, rod, scaled};
+use phirt::{Method, Report, Status};
 use phirt_problems::{Entry, Problem, Source, heat, heat_exact, relative_error, wall};
 use phirt_problems::{absorber, cooling, cylinder, held, heston, membrane, stretched, toggle};
 use phirt_problems::{elements, elements_exact, packet, packet_exact, supg, tiny};
 use std::cell::RefCell;
+use std::f64::consts::PI;
 
 /// Asserts a success within the tolerance, in m + 3 vectors.
 #[track_caller]
@@ -133,4 +136,55 @@ fn the_report_says_whether_a_random_vector_has_looked_for_growth() {
     assert_eq!(grounds(Carrier::Full, f64::INFINITY), (false, false));
     assert_eq!(grounds(Carrier::Bare, f64::INFINITY), (true, false));
     assert_eq!(grounds(Carrier::Bare, 1.0), (false, true));
+}
+
+#[test]
+fn growth_is_found_without_random_vectors() {
+    let options = Options::new(Method::Auto, 1e-6);
+    let attempt = |trap: &Trap, carrier| {
+        let mut driver = Driver::new(carrier, trap.order(), trap.problem.a.callback());
+        options.drive(&mut driver);
+        trap.attempt(driver, options, 30_000)
+    };
+    for (rate, share) in [(40.0, 1e-17), (100.0, 1e-43), (200.0, 1e-87)] {
+        let found = attempt(&beside_modes(1000, (rate, share), -100.0..0.0), Carrier::Bare);
+        assert!(found.is_right() || found.is_flagged(), "{rate}: {found}");
+    }
+    // Without gradual underflow the noise is in proportion to v, which is enough for a smooth mode.
+    let (n, a) = (1000, tridiagonal(1000, [-10.0, 20.0, -10.0]));
+    let v = Vec::from_iter((1..=n).map(|i| (PI * f64::from(i) / f64::from(n + 1)).sin()));
+    let exact = scaled(&v, (20.0 - 20.0 * (PI / f64::from(n + 1)).cos()).exp());
+    let trap =
+        Trap { problem: Problem { a, u: vec![0.0; v.len()], v, t: 1.0 }, exact, accuracy: 1e-15 };
+    let [bare, flushing] =
+        [Carrier::Bare, Carrier::Flushing].map(|carrier| attempt(&trap, carrier));
+    assert!(bare.is_flagged() && flushing.is_flagged(), "{bare}; {flushing}");
+    let mild = attempt(&rod(1000, 10.0, 1.0), Carrier::Flushing);
+    assert!(mild.is_right(), "{mild}");
+}
+
+#[test]
+fn solves_are_compared_near_the_rounding_floor_as_far_as_there_is_room() {
+    let a = diagonal((0..2000).map(|i| -1e5 * (f64::from(i) / 2000.0).powi(2)));
+    let (u, v, options) =
+        (vec![0.0; 2000], noise::<f64>(2000, 1), Options::new(Method::Auto, 1e-11));
+    let status = |carrier, count: u32| {
+        let times =
+            Vec::from_iter((1..=count).map(|i| 0.5 + 0.5 * f64::from(i) / f64::from(count)));
+        let (mut driver, mut w) = (Driver::new(carrier, 2000, a.callback()), v.repeat(times.len()));
+        options.drive(&mut driver);
+        let report =
+            driver.solve_along(1.0, &times, &[], Some(&v), &mut w).map_err(|e| e.status())?;
+        for (w, &t) in w.chunks(2000).zip(&times) {
+            let exact = diagonal_exact(&Problem { a: a.clone(), u: u.clone(), v: v.clone(), t });
+            assert!(relative_error(w, &exact) <= options.rtol);
+        }
+        assert!(report.is_estimate && driver.created.get() == 33);
+        Ok(())
+    };
+    assert_eq!([1, 4, 30].map(|count| status(Carrier::Full, count)), [Ok(()); 3]);
+    assert_eq!(
+        [1, 4, 30].map(|count| status(Carrier::Bare, count)),
+        [Ok(()), Ok(()), Err(Status::RoundingFloor)]
+    );
 }

@@ -5,10 +5,8 @@ use crate::error::Result;
 use crate::scalar::Scalar;
 use crate::vectors::{Change, Id, SKETCH_LEN, Vectors};
 
-/// No entry is near 0, which gives a share of every local mode and a large one of the smooth modes.
-/// The others have half the share that they have on arrays. The second is the mean square.
-const START: [f64; 2] = [0.25, 1.75];
-const START_SQUARE: f64 = 1.1875;
+/// Adding a number from this to twice this rounds to a whole number.
+const WHOLE: f64 = (1u64 << 52) as f64;
 /// The interval of the entries that have the mean 0 and the variance 1.
 const STANDARD: [f64; 2] = [-1.732_050_807_568_877_2, 1.732_050_807_568_877_2];
 
@@ -17,9 +15,9 @@ impl<T: Scalar> Hosted<'_, T> {
     /// random vectors, and no input is finite and other than zero.
     pub(crate) fn draw(&mut self, x: Id, draw: u64) -> Result<()> {
         if self.offers.random {
-            self.change(Change::Random(draw, START), x)?;
+            self.signs(x, draw)?;
             if self.offers.length.is_none() {
-                self.entries = (self.norm(x)?.powi(2) / START_SQUARE).max(1.0) as u64;
+                self.entries = self.norm(x)?.powi(2).max(1.0) as u64;
             }
             return Ok(());
         }
@@ -29,6 +27,19 @@ impl<T: Scalar> Hosted<'_, T> {
             sources.extend(Some((id, self.norm(id)?)).filter(|source| source.1.is_normal()));
         }
         self.entries = self.noise(x, &sources, draw)?.max(1.0) as u64;
+        Ok(())
+    }
+
+    /// Entries like those on arrays: with moduli near 1, and three in four positive. Uniform ones would
+    /// either leave a local mode no share, or be so smooth that any drift looks like growth.
+    fn signs(&mut self, x: Id, draw: u64) -> Result<()> {
+        let moduli = self.slot(1)?;
+        self.change(Change::Random(2 * draw, [0.25, 1.25]), x)?;
+        self.change(Change::Random(2 * draw + 1, [1.0, 2.0]), moduli)?;
+        // x becomes 0 or 1, and then about −1 or 1.
+        for (own, other) in [(1.0, WHOLE), (1.0, -WHOLE), (2.0, -2.0 / 3.0)] {
+            self.assign(x, &[(x, T::from(own)), (moduli, T::from(other))])?;
+        }
         Ok(())
     }
 
