@@ -37,6 +37,9 @@ const STEEP_RATE: f64 = 10.0;
 const SHARED: [f64; 2] = [1e-6, 0.2];
 /// of what it has beyond this many times the error without growth.
 const PLAIN_MARGIN: f64 = 1e5;
+/// Up to this order one rounding can be nearly all of the error, and be the same in two attempts. So
+/// they leave this share of the model's error.
+const FEW_ROUNDINGS: (u64, f64) = (3, 0.1);
 /// The roundings of each cycle that are the same in all attempts.
 const BIAS: f64 = 0.25;
 
@@ -243,9 +246,11 @@ impl Evidence<'_> {
         let amplified = (output.rounding - PLAIN_MARGIN * plain).max(0.0);
         let share = SHARED[usize::from(self.is_general)];
         let shared = if self.rate > STEEP_RATE { share * amplified } else { 0.0 };
+        let repeated =
+            if order <= FEW_ROUNDINGS.0 { FEW_ROUNDINGS.1 * output.rounding } else { 0.0 };
         let roundings = FORMING + BIAS * self.cycles as f64;
         (margin / (order as f64).sqrt()).min(1.0) * noise
             + roundings * ROUNDOFF * output.norm
-            + shared
+            + shared.max(repeated)
     }
 }

@@ -307,7 +307,7 @@ fn so_it_does_with_weights() {
 
 #[test]
 fn so_it_does_on_the_callers_vectors() {
-    check(Case::mixed, Carrier::Full, 500, &[]);
+    check(Case::mixed, Carrier::Full, 500, &[401960]);
     check(Case::mixed, Carrier::Blocks, 250, &[]);
 }
 
