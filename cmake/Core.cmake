@@ -6,11 +6,6 @@ if(NOT CMAKE_EXECUTABLE_FORMAT STREQUAL ELF)
     "Elsewhere, `cargo build --release` makes the C library.")
 endif()
 
-find_program(PHIRT_CARGO cargo HINTS ENV CARGO_HOME "$ENV{HOME}/.cargo" PATH_SUFFIXES bin)
-if(NOT PHIRT_CARGO)
-  message(FATAL_ERROR "Building phirt needs Rust's cargo: put it on the PATH or set PHIRT_CARGO")
-endif()
-
 set(phirt_core_libraries pthread ${CMAKE_DL_LIBS} m)
 set(features "")
 if(NOT PHIRT_FAER)
@@ -22,16 +17,28 @@ if(PHIRT_OPENBLAS)
   list(APPEND features --features openblas)
 endif()
 
+set(archive "${PHIRT_CORE_ARCHIVE}")
+set(inputs "${archive}")
+set(compile "")
+if(NOT archive)
+  find_program(PHIRT_CARGO cargo HINTS ENV CARGO_HOME "$ENV{HOME}/.cargo" PATH_SUFFIXES bin)
+  if(NOT PHIRT_CARGO)
+    message(FATAL_ERROR "Building phirt needs Rust's cargo: put it on the PATH or set PHIRT_CARGO")
+  endif()
+  set(archive "${PHIRT_CARGO_TARGET_DIR}/release/libphirt.a")
+  file(GLOB_RECURSE inputs CONFIGURE_DEPENDS src/*.rs)
+  list(APPEND inputs Cargo.toml Cargo.lock)
+  set(compile COMMAND "${PHIRT_CARGO}" rustc --locked --release --lib --crate-type staticlib
+    ${features} --target-dir "${PHIRT_CARGO_TARGET_DIR}")
+endif()
+
 set(phirt_core_object "${PROJECT_BINARY_DIR}/phirt_core.o")
-file(GLOB_RECURSE rust_sources CONFIGURE_DEPENDS src/*.rs)
 add_custom_command(OUTPUT "${phirt_core_object}"
-  COMMAND "${PHIRT_CARGO}" rustc --locked --release --lib --crate-type staticlib ${features}
-    --target-dir "${PHIRT_CARGO_TARGET_DIR}"
-  COMMAND "${CMAKE_COMMAND}"
-    "-DARCHIVE=${PHIRT_CARGO_TARGET_DIR}/release/libphirt.a" "-DOBJECT=${phirt_core_object}"
+  ${compile}
+  COMMAND "${CMAKE_COMMAND}" "-DARCHIVE=${archive}" "-DOBJECT=${phirt_core_object}"
     "-DNM=${CMAKE_NM}" "-DLINKER=${CMAKE_LINKER}" "-DOBJCOPY=${CMAKE_OBJCOPY}"
     -P cmake/Prelink.cmake
-  DEPENDS ${rust_sources} Cargo.toml Cargo.lock cmake/Prelink.cmake
+  DEPENDS ${inputs} cmake/Prelink.cmake
   WORKING_DIRECTORY "${PROJECT_SOURCE_DIR}"
   COMMENT "Building the Rust core"
   USES_TERMINAL VERBATIM)

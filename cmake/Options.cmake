@@ -10,6 +10,7 @@ option(PHIRT_TESTS "Build the tests and examples" ${PROJECT_IS_TOP_LEVEL})
 option(PHIRT_VALGRIND "Also run the tests under valgrind" OFF)
 option(PHIRT_WERROR "Turn on the compilers' warnings, as errors" OFF)
 set(PHIRT_CARGO_TARGET_DIR "${PROJECT_BINARY_DIR}/cargo" CACHE PATH "Where cargo builds")
+set(PHIRT_CORE_ARCHIVE "" CACHE FILEPATH "A libphirt.a that cargo has built, in place of running cargo")
 set(PHIRT_INSTALL_MODULEDIR "${CMAKE_INSTALL_INCLUDEDIR}" CACHE STRING
   "Where compiled Fortran modules are installed, relative to the prefix")
 
