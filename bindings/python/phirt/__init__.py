@@ -1,0 +1,7 @@
+"""Solves w' = A w + u, w(0) = v, that is w = exp(tA) v + t phi(tA) u, for large A."""
+
+from ._expm_multiply import expm_multiply
+from ._outcomes import AccuracyWarning, Progress, Report, Stopped
+from ._solver import Solver, solve
+
+__all__ = ["AccuracyWarning", "Progress", "Report", "Solver", "Stopped", "expm_multiply", "solve"]

@@ -1,0 +1,157 @@
+"""A handle of the library: its lifetime, its options, its callbacks and one call to solve."""
+
+import operator
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ._library import check, ffi, last_message, lib, pointer, view
+from ._operators import Array, Function, Matrix, Operator
+from ._outcomes import Progress
+
+METHODS = {
+    "auto": lib.PHIRT_METHOD_AUTO,
+    "rt": lib.PHIRT_METHOD_RT,
+    "shift_invert": lib.PHIRT_METHOD_SHIFT_INVERT,
+}
+#: Seconds between looks for signals. Each may wait 5 ms for a thread that has the GIL.
+SIGNAL_INTERVAL = 0.1
+
+
+class Outcome(NamedTuple):
+    status: int
+    message: str
+    #: A phirt_report.
+    report: Any
+
+
+class Callbacks:
+    """What a handle's C callbacks share. It does not refer to the handle, which is freed at once."""
+
+    def __init__(self) -> None:
+        self.raised: list[BaseException] = []
+        self.direction: complex = 1.0
+
+    def wrap(self, signature: str, function: Callable[..., int]) -> Any:
+        """cffi catches even a KeyboardInterrupt that comes before the function's first line."""
+
+        def keep(_: object, error: BaseException, traceback: Any) -> None:
+            self.raised.append(error.with_traceback(traceback))
+
+        return ffi.callback(signature, function, error=1, onerror=keep)
+
+    def linear(self, signature: str, function: Function, dtype: np.dtype[Any]) -> Any:
+        """For a product, or for a shifted solve, which has gamma before its vectors."""
+
+        def call(_: object, n: int, *arguments: Any) -> int:
+            x, y = (view(address, n, dtype) for address in arguments[-2:])
+            function.apply(x, y, *arguments[:-2])
+            return 0
+
+        return self.wrap(signature, call)
+
+    def monitor(self, monitor: Callable[[Progress], object] | None) -> Any:
+        """Even one that does nothing lets Python run its signal handlers."""
+
+        def call(_: object, at: Any) -> int:
+            if monitor is None:
+                return 0
+            time = self.direction * at.time_reached
+            progress = Progress(at.products, at.cycles, time, at.residual, at.fraction_done)
+            return bool(monitor(progress))
+
+        return self.wrap("phirt_monitor", call)
+
+
+class Handle:
+    def __init__(self, a: Operator, n: int, is_complex: bool) -> None:
+        self.dtype = np.dtype(complex if is_complex else float)
+        self.prefix = "phirt_z" if is_complex else "phirt_d"
+        self.callbacks = Callbacks()
+        #: What the library points to.
+        self.kept: dict[str, object] = {}
+        made = ffi.new("phirt_solver **")
+        if isinstance(a, Matrix):
+            values = np.asarray(a.values, self.dtype)
+            pattern = pointer(a.starts), pointer(a.columns), a.columns.itemsize
+            layout = n, lib.PHIRT_FORMAT_CSR, len(values)
+            check(self.twin("create_sparse")(*layout, *pattern, pointer(values), 0, made))
+        else:
+            check(self.twin("create")(n, self.callback("A", "matvec", a), ffi.NULL, made))
+        self.solver = ffi.gc(made[0], lib.phirt_free)
+
+    def twin(self, name: str) -> Any:
+        return getattr(lib, self.prefix + name)
+
+    def callback(self, role: str, kind: str, function: Function | None) -> Any:
+        if function is None:
+            return ffi.NULL
+        self.kept[role] = self.callbacks.linear(self.prefix + kind, function, self.dtype)
+        return self.kept[role]
+
+    def set_values(self, a: Matrix) -> None:
+        values = np.asarray(a.values, self.dtype)
+        check(self.twin("set_values")(self.solver, pointer(values)))
+
+    def set_option(self, name: str, options: Mapping[str, Any]) -> None:
+        solver, value = self.solver, options[name]
+        match name:
+            case "rtol" | "atol":
+                check(lib.phirt_set_tolerances(solver, options["rtol"], options["atol"]))
+            case "method":
+                if value not in METHODS:
+                    raise ValueError(f"method must be one of {list(METHODS)}, not {value!r}")
+                check(lib.phirt_set_method(solver, METHODS[value]))
+            case "growth_bound":
+                factor, rate = (np.inf, 0) if value is None else value
+                check(lib.phirt_set_growth_bound(solver, factor, rate))
+            case "shift":
+                check(lib.phirt_set_shift(solver, value))
+            case "weights":
+                check(lib.phirt_set_weights(solver, pointer(value)))
+            case "mass" if isinstance(value, Matrix):
+                self.set_stored_mass(value)
+            case "mass":
+                check(self.twin("set_mass")(solver, self.callback(name, "matvec", value), ffi.NULL))
+            case "shifted_solve":
+                callback = self.callback(name, "shifted", value)
+                check(self.twin("set_shifted_solve")(solver, callback, ffi.NULL))
+            case "monitor":
+                monitor = self.callbacks.monitor(value)
+                watch = ffi.new(
+                    "phirt_python_watch *", [monitor, SIGNAL_INTERVAL * (value is None)]
+                )
+                self.kept[name] = monitor, watch
+                check(lib.phirt_python_set_watch(solver, watch))
+            case _:
+                check(getattr(lib, f"phirt_set_{name}")(solver, operator.index(value)))
+
+    def set_stored_mass(self, mass: Matrix) -> None:
+        starts, columns = (np.asarray(x, np.int32) for x in (mass.starts, mass.columns))
+        if not (np.array_equal(starts, mass.starts) and np.array_equal(columns, mass.columns)):
+            raise ValueError("the indices of a stored mass must be below 2**31")
+        arrays = starts, columns, np.asarray(mass.values, self.dtype)
+        check(self.twin("set_mass_csr")(self.solver, *map(pointer, arrays), 0))
+
+    def solve(
+        self, direction: complex, times: Array, u: Array, v: Array | None, w: Array
+    ) -> Outcome:
+        """Fills the rows of w for `direction * times`. The arrays are contiguous, of this dtype."""
+        self.callbacks.direction = direction
+        self.callbacks.raised.clear()
+        arguments = len(times), pointer(times), len(u), pointer(u), pointer(v), pointer(w)
+        if direction == 1:
+            status = self.twin("solve_poly")(self.solver, *arguments)
+        else:
+            along = direction.real, direction.imag
+            status = lib.phirt_zsolve_poly_ct(self.solver, *along, *arguments)
+        # Whatever the status: a monitor that fails in the final search only ends that search.
+        if self.callbacks.raised:
+            del self.callbacks.raised[1:]
+            raise self.callbacks.raised.pop()
+        check(status)
+        message = last_message() if status else ""
+        report = ffi.new("phirt_report *", [ffi.sizeof("phirt_report")])
+        check(lib.phirt_get_report(self.solver, report))
+        return Outcome(status, message, report)

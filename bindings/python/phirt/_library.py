@@ -1,0 +1,60 @@
+"""Loads libphirt.so, with the declarations of the headers that it was built from."""
+
+import re
+from pathlib import Path
+from typing import Any
+
+import cffi
+import numpy as np
+from numpy.typing import NDArray
+
+FOLDER = Path(__file__).parent
+
+
+def declarations(header: str) -> str:
+    """The header without what cffi cannot read: conditional parts, and macros but integers."""
+    text = re.sub(r"/\*.*?\*/|//[^\n]*", "", (FOLDER / header).read_text("utf-8"), flags=re.DOTALL)
+    lines, depth = [], 0
+    for line in text.splitlines():
+        if re.match(r"#\s*if(?!ndef PHIRT_H$)", line):
+            depth += 1
+        elif re.match(r"#\s*endif", line):
+            depth -= 1
+        elif depth == 0 and re.match(r"(?!#)|#define \w+ -?\d+$", line):
+            lines.append(line)
+    return "\n".join(lines)
+
+
+ffi = cffi.FFI()
+ffi.cdef("typedef struct { double re, im; } phirt_complex;")
+ffi.cdef(declarations("phirt.h") + declarations("watch.h"))
+lib: Any = ffi.dlopen(str(FOLDER / "libphirt.so"))
+
+ERRORS: dict[int, type[Exception]] = {
+    lib.PHIRT_ERROR_ARGUMENT: ValueError,
+    lib.PHIRT_ERROR_NOT_FINITE: ValueError,
+    lib.PHIRT_ERROR_MEMORY: MemoryError,
+    lib.PHIRT_ERROR_OVERFLOW: OverflowError,
+}
+
+
+def last_message() -> str:
+    message: Any = ffi.string(lib.phirt_last_message())
+    return str(message, "utf-8")
+
+
+def check(status: int) -> None:
+    """Raises the exception for a negative status."""
+    if status < 0:
+        raise ERRORS.get(status, RuntimeError)(last_message())
+
+
+def pointer(array: Any) -> Any:
+    """The address of a contiguous array, or NULL for None. The caller keeps the array alive."""
+    return ffi.NULL if array is None else ffi.cast("void *", ffi.from_buffer(array))
+
+
+def view(address: Any, n: int, dtype: np.dtype[Any]) -> NDArray[Any]:
+    """The library's n numbers as an array, which must not outlive the callback."""
+    memory: Any = ffi.buffer(address, n * dtype.itemsize)
+    return np.frombuffer(memory, dtype)

@@ -1,0 +1,255 @@
+"""The solver that keeps its handles from call to call, and the single solve."""
+
+import threading
+import warnings
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from typing import Any, Literal, TypedDict, Unpack
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ._handle import Handle, Outcome
+from ._library import lib
+from ._operators import (
+    Array,
+    Function,
+    Matrix,
+    OperatorLike,
+    Shaped,
+    TurnedComplex,
+    as_operator,
+    numbers,
+)
+from ._outcomes import AccuracyWarning, Progress, Report, Stopped
+from ._request import Request, rays
+
+Vectors = ArrayLike | Shaped
+
+
+class Options(TypedDict, total=False):
+    """See Solver."""
+
+    rtol: float
+    atol: float
+    mass: OperatorLike | None
+    weights: ArrayLike | None
+    method: Literal["auto", "rt", "shift_invert"]
+    shifted_solve: Callable[[float, Array], ArrayLike] | None
+    shift: float
+    factor_memory: int
+    krylov_dim: int
+    growth_bound: tuple[float, float] | None
+    max_products: int
+    threads: int
+    monitor: Callable[[Progress], object] | None
+
+
+def convert(name: str, value: Any) -> Any:
+    """An option as a Handle takes it, with no share in the caller's arrays."""
+    if name not in Options.__optional_keys__:
+        raise TypeError(f"there is no option {name!r}")
+    if value is None:
+        return None
+    if name in ("shifted_solve", "monitor") and not callable(value):
+        raise TypeError(f"{name} must be callable")
+    match name:
+        case "mass":
+            return as_operator(name, value)
+        case "shifted_solve":
+            return Function(name, value)
+        case "weights":
+            weights = numbers(name, value)
+            if weights.ndim != 1 or weights.dtype.kind == "c":
+                raise ValueError("weights must be a real vector")
+            return weights.copy()
+    return value
+
+
+def summarise(outcomes: list[Outcome]) -> Report:
+    reports = [outcome.report for outcome in outcomes]
+    return Report(
+        products=sum(report.products for report in reports),
+        cycles=sum(report.cycles for report in reports),
+        solves=sum(report.solves for report in reports),
+        factorisations=sum(report.factorisations for report in reports),
+        error_bound=max((report.error_bound for report in reports), default=0.0),
+        is_estimate=any(report.is_estimate for report in reports),
+        is_proven=all(report.is_proven for report in reports),
+    )
+
+
+def warn_of(outcomes: list[Outcome]) -> None:
+    """Once, for the largest error, in the name of whoever called the caller."""
+    if missed := [outcome for outcome in outcomes if outcome.status != lib.PHIRT_SUCCESS]:
+        worst = max(missed, key=lambda outcome: outcome.report.error_bound)
+        warnings.warn(worst.message, AccuracyWarning, stacklevel=3)
+
+
+class Solver:
+    """Solves M w' = A w + u many times, and keeps its workspace and factors in between.
+
+    A is a sparse matrix or array, a dense array, a LinearOperator or a function x -> A x. Arrays
+    are copied. Their values, and those of the options, are checked by the first solve.
+
+    rtol, atol     The error in each column is at most max(atol, rtol * norm(w)). 1e-8 and 0.
+    mass           M, Hermitian and positive definite, in any form that A can have. Norms are M's.
+    weights        Without a mass, norms are sqrt(sum(weights * abs(x)**2)).
+    method         "auto", "rt" (restarts in time alone) or "shift_invert".
+    shifted_solve  A function (gamma, b) -> x that solves (M - gamma A) x = b.
+    shift          A fixed gamma. With 0, the default, it is about t / 10.
+    factor_memory  The bytes that "auto" may spend on its own factors of a stored A and M. 0.
+    krylov_dim     The solver keeps about so many vectors. 30.
+    growth_bound   (factor, rate) states that norm(exp(sA)) <= factor * exp(rate * abs(s)).
+    max_products   A limit for each column and direction in time. 10,000,000.
+    threads        For the vector kernels and a stored product. PHIRT_NUM_THREADS, or 1.
+    monitor        A function of a Progress. A true result stops the solve.
+    """
+
+    def __init__(self, A: OperatorLike, **options: Unpack[Options]) -> None:
+        #: The account of the latest solve.
+        self.report = Report()
+        self._a = as_operator("A", A)
+        self._options: dict[str, Any] = {"rtol": 1e-8, "atol": 0.0, "monitor": None}
+        self._options |= {name: convert(name, value) for name, value in options.items()}
+        self._handles: dict[tuple[int, bool], Handle] = {}
+        self._lock = threading.Lock()
+
+    def solve(
+        self,
+        t: ArrayLike,
+        v: Vectors | None = None,
+        u: Vectors | None = None,
+        *,
+        terms: Iterable[Vectors] | None = None,
+    ) -> Array:
+        """Returns w at the time or times t, as phirt.solve does."""
+        w, outcomes = self._run(Request(t, v, u, terms))
+        warn_of(outcomes)
+        return w
+
+    def update(self, A: OperatorLike | None = None, **options: Unpack[Options]) -> None:
+        """Replaces A or some options. A matrix with the old pattern needs no new analysis."""
+        changes = {name: convert(name, value) for name, value in options.items()}
+        a = self._a if A is None else as_operator("A", A)
+        with self._alone():
+            merged = self._options | changes
+            # After an error the solver is as it was, and makes new handles.
+            handles, self._handles = self._handles, {}
+            if a is not self._a and not (
+                isinstance(a, Matrix) and isinstance(self._a, Matrix) and a.has_pattern_of(self._a)
+            ):
+                handles = {}
+            old_a, old_options = self._a, self._options
+            self._a, self._options = a, merged
+            try:
+                for (n, is_complex), handle in handles.items():
+                    if self._misfit(n) or self._is_complex() > is_complex:
+                        continue
+                    if a is not old_a and isinstance(a, Matrix):
+                        handle.set_values(a)
+                    self._configure(handle, changes)
+                    self._handles[n, is_complex] = handle
+            except BaseException:
+                self._a, self._options, self._handles = old_a, old_options, {}
+                raise
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A copy, or another process, makes handles of its own."""
+        return self.__dict__ | {"_handles": None, "_lock": None}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self.__dict__ = state | {"_handles": {}, "_lock": threading.Lock()}
+
+    @contextmanager
+    def _alone(self) -> Iterator[None]:
+        if self._lock.locked():
+            raise RuntimeError("this Solver is already running, in a callback or another thread")
+        with self._lock:
+            yield
+
+    def _misfit(self, n: int) -> str | None:
+        mass, weights = self._options.get("mass"), self._options.get("weights")
+        orders = {"A": self._a.n, "mass": mass and mass.n}
+        orders["weights"] = None if weights is None else len(weights)
+        for name, order in orders.items():
+            if order not in (None, n):
+                return f"{name} has the order {order}, but the vectors have {n} entries"
+        return None
+
+    def _is_complex(self) -> bool:
+        parts = self._a, self._options.get("mass"), self._options.get("shifted_solve")
+        return any(part and part.is_complex for part in parts)
+
+    def _configure(self, handle: Handle, names: Iterable[str]) -> None:
+        for name in names:
+            handle.set_option(name, self._options)
+
+    def _handle(self, n: int, is_complex: bool) -> Handle:
+        if (n, is_complex) not in self._handles:
+            handle = Handle(self._a, n, is_complex)
+            self._configure(handle, self._options)
+            self._handles[n, is_complex] = handle
+        return self._handles[n, is_complex]
+
+    def _run(self, request: Request) -> tuple[Array, list[Outcome]]:
+        outcomes: list[Outcome] = []
+        with self._alone():
+            if misfit := self._misfit(request.n):
+                raise ValueError(misfit)
+            try:
+                try:
+                    w = self._fill(request, request.is_complex or self._is_complex(), outcomes)
+                except TurnedComplex:
+                    w = None
+                if w is None:
+                    outcomes.clear()
+                    w = self._fill(request, True, outcomes)
+            finally:
+                self.report = summarise(outcomes)
+        return w.reshape(request.t.shape + request.shape), outcomes
+
+    def _fill(self, request: Request, is_complex: bool, outcomes: list[Outcome]) -> Array:
+        """Returns w by time, entry and column."""
+        shape = request.t.size, request.columns, request.n
+        w = np.empty(shape, complex if is_complex else float)
+        if w.size == 0:
+            return w.swapaxes(1, 2)
+        handle = self._handle(request.n, is_complex)
+        for ray in rays(request.t.reshape(-1)):
+            is_in_place = request.columns == 1 and np.array_equal(ray.places, range(len(w)))
+            rows = w[:, 0] if is_in_place else np.empty((len(ray.times), request.n), w.dtype)
+            for j in range(request.columns):
+                outcome = handle.solve(ray.direction, ray.times, *request.column(j, w.dtype), rows)
+                outcomes.append(outcome)
+                if outcome.status in (lib.PHIRT_WORK_LIMIT, lib.PHIRT_CANCELLED):
+                    stopped = Stopped(outcome.message)
+                    stopped.w = rows[-1].copy()
+                    stopped.time_reached = ray.direction * outcome.report.time_reached
+                    raise stopped
+                if not is_in_place:
+                    w[ray.places, j] = rows
+        return np.ascontiguousarray(w.swapaxes(1, 2))
+
+
+def solve(
+    A: OperatorLike,
+    t: ArrayLike,
+    v: Vectors | None = None,
+    u: Vectors | None = None,
+    *,
+    terms: Iterable[Vectors] | None = None,
+    **options: Unpack[Options],
+) -> Array:
+    """Solves w' = A w + u, w(0) = v, and returns w(t) = exp(tA) v + t phi(tA) u.
+
+    t is a real or complex time, or an array of them in any order. v and u are vectors, or have
+    several columns; None is zero. w has the shape t.shape + v.shape, and is complex if any input is.
+    `terms` replaces u by the polynomial sum(terms[j] * s**j / j!) in the time s.
+
+    Solver describes A and the options, such as rtol, whose default is 1e-8. A tolerance that is not
+    met gives an AccuracyWarning, and a solve that ends before t raises Stopped.
+    """
+    w, outcomes = Solver(A, **options)._run(Request(t, v, u, terms))
+    warn_of(outcomes)
+    return w
