@@ -15,11 +15,13 @@
  *            error.
  * Ownership. The library keeps none of the caller's arrays after a call returns. It keeps
  *            callbacks and their ctx until they are replaced or the handle is freed.
- * Callbacks. They run on the caller's thread and must return: no longjmp and no exception
- *            (phirt.hpp catches them for you). They must not touch w or change the other arrays of
- *            the running call. They may call the library, but a call on the running handle is an
- *            error.
- * Threads.   Handles are independent. Each may be used by any thread, one call at a time.
+ * Callbacks. They run on the caller's thread and must return: no longjmp, no pthread_exit and no
+ *            exception (phirt.hpp catches exceptions for you). They must not touch w or change the
+ *            other arrays of the running call. They may call the library, but a call on the running
+ *            handle is an error.
+ * Threads.   Handles are independent. Each may be used by any thread, one call at a time. On Linux
+ *            pthread_cancel is held back during a call, in its callbacks too, and takes effect at
+ *            the thread's next cancellation point after it.
  *
  * SPDX-License-Identifier: MIT OR Apache-2.0
  */
@@ -32,12 +34,18 @@
 #include <stddef.h>
 #include <stdint.h>
 
-/// A complex number: the real part, then the imaginary part.
+/// A complex number: the real part, then the imaginary part. A C compiler without _Complex gets a
+/// struct, which the library takes in the same way, by pointer and by value.
 #ifdef __cplusplus
 extern "C++" {
 #include <complex>
 }
 typedef std::complex<double> phirt_complex;
+#elif defined(__STDC_NO_COMPLEX__) || defined(__TINYC__) || \
+    (defined(_MSC_VER) && !defined(__clang__) && !defined(__INTEL_COMPILER))
+typedef struct phirt_complex {
+    double re, im;
+} phirt_complex;
 #else
 typedef double _Complex phirt_complex;
 #endif
@@ -99,6 +107,13 @@ typedef double _Complex phirt_complex;
 
 /// A flag: matvec and mass set all of y whatever it holds, so it need not be zero on entry.
 #define PHIRT_VECTORS_OVERWRITE 1
+
+/// The version of this header. phirt_version gives that of the library that runs.
+#define PHIRT_VERSION_MAJOR 0
+
+#define PHIRT_VERSION_MINOR 2
+
+#define PHIRT_VERSION_PATCH 0
 
 /// A solver for one real or complex operator. It keeps its workspace and options from call to call.
 typedef struct phirt_solver phirt_solver;
@@ -591,6 +606,9 @@ const char *phirt_strerror(int status);
 /// The cause of the latest status other than 0 on this thread, in UTF-8, or "" if there was none.
 /// The string belongs to the thread, and the next such status overwrites it.
 const char *phirt_last_message(void);
+
+/// The version of the library that runs, as "major.minor.patch". The string is static.
+const char *phirt_version(void);
 
 #ifdef __cplusplus
 }  // extern "C"

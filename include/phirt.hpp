@@ -92,7 +92,20 @@ inline void check_length(const char *name, std::size_t length, std::size_t expec
                                           " entries, but must have " + std::to_string(expected));
 }
 
+#if defined(__linux__) && defined(__GNUC__)
+// A weak reference, so that a program without threads need not link them.
+static void test_cancel() __attribute__((weakref("pthread_testcancel")));
+
+/// Acts on a pthread_cancel that the library has held back, by unwinding the stack.
+inline void cancellation_point() {
+    if (void (*const function)() = test_cancel) function();
+}
+#else
+inline void cancellation_point() {}
+#endif
+
 /// A callable behind a C callback. Its exception waits in `thrown` until the library has returned.
+/// The unwinding of pthread_cancel never comes here, since the library holds it back.
 template <class F> struct Callback {
     F function;
     std::exception_ptr *thrown;
@@ -202,7 +215,9 @@ protected:
     Report checked_solve(std::size_t n_times, Check check, Solve solve) {
         const auto call = [&](std::int64_t count) {
             const int status = solve(count);
-            if (thrown_ && *thrown_) std::rethrow_exception(std::exchange(*thrown_, nullptr));
+            const auto exception = thrown_ ? std::exchange(*thrown_, nullptr) : nullptr;
+            detail::cancellation_point();
+            if (exception) std::rethrow_exception(exception);
             return status;
         };
         try {
@@ -414,6 +429,9 @@ std::vector<T> phiv(double t, const std::vector<T> &u, const std::vector<T> &v, 
     solver.solve(t, u, v, w);
     return w;
 }
+
+/// The version of the library that runs, as "major.minor.patch".
+inline const char *version() noexcept { return phirt_version(); }
 
 inline double residual_bound(std::int64_t k, double c, double rho, double t) {
     double bound;

@@ -39,3 +39,6 @@ pub use operator::{Index, Matrix};
 pub use scalar::Scalar;
 pub use solver::{Method, Progress, Report, Solver, VectorSolver};
 pub use vectors::VectorSpace;
+
+/// The version of this library, as "major.minor.patch".
+pub const VERSION: &str = env!("CARGO_PKG_VERSION");

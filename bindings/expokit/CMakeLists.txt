@@ -4,7 +4,7 @@ function(phirt_add_expokit name description)
   target_compile_options(phirt_${name}_objects PRIVATE ${ARGN})
   phirt_add_library(${name} DESCRIPTION "${description}" FORTRAN SELF_CONTAINED NEEDS phirt
     OBJECTS $<TARGET_OBJECTS:phirt_${name}_objects>
-    EXPORTS "[dz]?phiv*" "[dz]?expv*" "[dz]?padm*" "[dz]?chbv*")
+    EXPORTS "[dz]?phiv*" "[dz]?expv*" "[dz]?padm*" "[dz]?chbv*" "phirt_expokit_*")
 endfunction()
 
 phirt_add_expokit(expokit "EXPOKIT's routines on phirt")

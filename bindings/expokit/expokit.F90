@@ -1,6 +1,8 @@
 ! EXPOKIT's eighteen routines. The S and H routines are the G routines under another name: the
 ! solver finds out for itself whether A is Hermitian.
 
+#include "queries.inc"
+
 #define SCALAR real(c_double)
 
 #define ROUTINE dgphiv

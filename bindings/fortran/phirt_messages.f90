@@ -1,4 +1,4 @@
-!> Statuses and their causes in words.
+!> Statuses, their causes and the version, in words.
 !>
 !> The results do not have a deferred length, which gfortran keeps in a static variable of the
 !> caller, where threads would share it.
@@ -6,7 +6,7 @@ module phirt_messages
   use phirt_c_api
   implicit none
   private
-  public :: phirt_strerror, phirt_last_message, refusal, no_memory
+  public :: phirt_strerror, phirt_last_message, phirt_version, refusal, no_memory
 
   interface
     pure type(c_ptr) function c_strerror(status) bind(c, name="phirt_strerror")
@@ -15,6 +15,10 @@ module phirt_messages
     end function
 
     pure type(c_ptr) function c_last_message() bind(c, name="phirt_last_message")
+      import
+    end function
+
+    pure type(c_ptr) function c_version() bind(c, name="phirt_version")
       import
     end function
 
@@ -52,6 +56,13 @@ contains
     character(c_strlen(c_last_message())) :: text
 
     call c_copy(text, c_last_message(), len(text, c_size_t))
+  end function
+
+  !> The version of the library that runs, as "major.minor.patch".
+  pure recursive function phirt_version() result(text)
+    character(c_strlen(c_version())) :: text
+
+    call c_copy(text, c_version(), len(text, c_size_t))
   end function
 
   !> Leaves the message for a bad argument, and returns its status.

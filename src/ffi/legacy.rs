@@ -1,8 +1,8 @@
 //! The entry points behind EXPOKIT's argument lists, for bindings/fortran/phirt_legacy.F90. They are
 //! not in phirt.h, and may change.
 //!
-//! Each takes the name of the routine for its messages, and the sizes of the caller's types in bits.
-//! It returns `iflag`.
+//! A routine's takes its name, for the messages, and the sizes of the caller's types in bits. It
+//! returns `iflag`.
 
 #![allow(clippy::too_many_arguments)]
 
@@ -23,24 +23,31 @@ macro_rules! by_scalar {
     };
 }
 
-fn guarded(body: impl FnOnce() -> Outcome<Flag>) -> Outcome<Flag> {
-    ours(|| catch_panic(|| Ok(body())))?
-}
-
-/// Returns `iflag`. After a failure it says why, and fills the first `len` entries of `output` with NaN.
-unsafe fn conclude<T: Scalar>(
+/// Runs the body of a routine, and returns `iflag`. After a failure it says why, and fills the first
+/// `len` entries of `output` with NaN.
+unsafe fn serve<T: Scalar>(
     routine: *const c_char,
     output: *mut c_void,
     len: i64,
-    outcome: Outcome<Flag>,
+    body: impl FnOnce() -> Outcome<Flag>,
 ) -> c_int {
-    let flag = outcome.unwrap_or_else(|failure: Failure| unsafe {
+    let routine = unsafe { text(routine) }.unwrap_or("phirt");
+    let fail = |failure: Failure| unsafe {
         if let Ok(output) = slice_mut(output.cast::<T>(), len.try_into().unwrap_or(0), "output") {
             poison(output);
         }
-        failure.announce(text(routine).unwrap_or("phirt"))
-    });
-    flag as c_int
+        failure.announce(routine)
+    };
+    ours(|| {
+        legacy::count_call(routine);
+        catch_panic(|| Ok(body())).unwrap_or_else(|error| Err(error.into())).unwrap_or_else(fail)
+    }) as c_int
+}
+
+/// How often the routine of this name has run, or −1 if there is none.
+#[unsafe(no_mangle)]
+unsafe extern "C" fn phirt_internal_calls(routine: *const c_char) -> i64 {
+    unsafe { text(routine) }.and_then(legacy::calls).map_or(-1, |calls| calls as i64)
 }
 
 /// A PHIV routine for family 0, an EXPV routine for 1, and DMEXPV for 2. `trace` may be NULL.
@@ -90,7 +97,7 @@ unsafe extern "C" fn phirt_internal_krylov(
     let bytes = usize::try_from(n).unwrap_or(0).saturating_mul(scalar_bits as usize / 8);
     let is_input = |x: &*const c_void| !x.is_null() && x.addr().abs_diff(w.addr()) < bytes;
     let len = if [u, v].iter().any(is_input) { 0 } else { n };
-    unsafe { by_scalar!(scalar_bits, conclude(routine, w, len, guarded(body))) }
+    unsafe { by_scalar!(scalar_bits, serve(routine, w, len, body)) }
 }
 
 struct Krylov {
@@ -152,7 +159,7 @@ unsafe extern "C" fn phirt_internal_padm(
         Ok(Flag::Success)
     };
     let len = m.max(0).saturating_pow(2).min(lwsp);
-    unsafe { by_scalar!(scalar_bits, conclude(routine, wsp, len, guarded(body))) }
+    unsafe { by_scalar!(scalar_bits, serve(routine, wsp, len, body)) }
 }
 
 unsafe fn run_padm<T: Scalar>(
@@ -184,7 +191,7 @@ unsafe extern "C" fn phirt_internal_chbv(
     };
     // y is an input, so it is kept. But the N routines have no flag, and only y to show a failure.
     let len = if hessenberg != 0 { m } else { 0 };
-    unsafe { by_scalar!(scalar_bits, conclude(routine, y, len, guarded(body))) }
+    unsafe { by_scalar!(scalar_bits, serve(routine, y, len, body)) }
 }
 
 unsafe fn run_chbv<T: Scalar>(

@@ -1,8 +1,26 @@
-//! Statuses in words.
+//! Statuses and the version, in words.
 
 use super::boundary::message;
 use super::types::*;
 use std::ffi::{c_char, c_int};
+
+/// The version of this header. phirt_version gives that of the library that runs.
+pub const PHIRT_VERSION_MAJOR: c_int = 0;
+pub const PHIRT_VERSION_MINOR: c_int = 2;
+pub const PHIRT_VERSION_PATCH: c_int = 0;
+
+// cbindgen copies only literals to the header, so the compiler compares them.
+const _: () = assert!(
+    matches!(
+        (
+            c_int::from_str_radix(env!("CARGO_PKG_VERSION_MAJOR"), 10),
+            c_int::from_str_radix(env!("CARGO_PKG_VERSION_MINOR"), 10),
+            c_int::from_str_radix(env!("CARGO_PKG_VERSION_PATCH"), 10),
+        ),
+        (Ok(PHIRT_VERSION_MAJOR), Ok(PHIRT_VERSION_MINOR), Ok(PHIRT_VERSION_PATCH))
+    ),
+    "the PHIRT_VERSION_ constants differ from the version in Cargo.toml"
+);
 
 /// What a status means, for any int. The string is static.
 #[unsafe(no_mangle)]
@@ -29,4 +47,10 @@ pub extern "C" fn phirt_strerror(status: c_int) -> *const c_char {
 #[unsafe(no_mangle)]
 pub extern "C" fn phirt_last_message() -> *const c_char {
     message()
+}
+
+/// The version of the library that runs, as "major.minor.patch". The string is static.
+#[unsafe(no_mangle)]
+pub extern "C" fn phirt_version() -> *const c_char {
+    concat!(env!("CARGO_PKG_VERSION"), "\0").as_ptr().cast()
 }

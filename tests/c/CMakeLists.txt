@@ -43,6 +43,18 @@ foreach(kind real complex)
 endforeach()
 target_compile_definitions(c_host_complex PUBLIC TEST_COMPLEX)
 
+phirt_add_test(c_version SOURCES version.c check.c LIBRARIES phirt::phirt ARGS ${PROJECT_VERSION}
+  NO_VALGRIND)
+
+phirt_add_test(c_no_complex SOURCES no_complex.c LIBRARIES phirt::phirt NO_VALGRIND)
+target_compile_definitions(c_no_complex PRIVATE __STDC_NO_COMPLEX__)
+find_program(PHIRT_TCC tcc)
+if(PHIRT_TCC AND NOT CMAKE_CROSSCOMPILING)
+  phirt_register_test(c_no_complex_tcc native "${PHIRT_TCC}" -Wall -Werror
+    "-I${PROJECT_SOURCE_DIR}/include" $<TARGET_FILE:phirt::phirt> -lm
+    -run "${CMAKE_CURRENT_SOURCE_DIR}/no_complex.c")
+endif()
+
 phirt_add_test(c_report_size SOURCES report_size.c check.c ring.c LIBRARIES phirt::phirt)
 phirt_register_test(c_released_programs native "${PROJECT_SOURCE_DIR}/tests/abi/released-c"
   "${CMAKE_C_COMPILER}" "${CMAKE_CXX_COMPILER}" "${PROJECT_BINARY_DIR}/lib")

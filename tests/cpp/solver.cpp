@@ -106,4 +106,5 @@ int main() {
     stored<double>();
     stored<Complex>();
     bounds();
+    assert(std::string(phirt::version()) == phirt_version());
 }

@@ -169,6 +169,8 @@ contains
     call check(phirt_strerror(status) == "out of memory", "phirt_strerror")
     call check(phirt_strerror(PHIRT_ERROR_INTERNAL) == "internal error", "PHIRT_ERROR_INTERNAL")
     call check(index(phirt_strerror(PHIRT_INACCURATE), "confirmed") > 0, "PHIRT_INACCURATE")
+    call check(len(phirt_version()) >= 5 .and. verify(phirt_version(), "0123456789.") == 0, &
+               "phirt_version")
   end subroutine
 
   !> Valgrind sees whether each handle is freed once.
