@@ -1,5 +1,6 @@
-/* Lets the Fortran tests see what a call writes on stdout and stderr. */
+/* Lets the Fortran tests see what a call writes on stdout and stderr, and yield the processor. */
 #define _POSIX_C_SOURCE 200809L
+#include <sched.h>
 #include <stdint.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -33,3 +34,6 @@ void heard_(int32_t lines[2], char *text, size_t length) {
         fclose(recording[i]);
     }
 }
+
+/* Lets another thread run, so that threads interleave on few cores too. */
+void yield_(void) { sched_yield(); }
