@@ -4,6 +4,7 @@ module phirt_mod
   use phirt_bounds
   use phirt_c_api
   use phirt_callbacks
+  use phirt_legacy, only:  ! Tells fpm, which does not look into krylov.inc, to compile it first.
   use phirt_messages
   use phirt_sections
   use phirt_solvers
