@@ -146,7 +146,8 @@ typedef struct phirt_progress {
 typedef int (*phirt_monitor)(void *ctx, const struct phirt_progress *progress);
 
 /// Replaces each of the values by its sum over all ranks, with the same bits on every rank. A
-/// non-zero result ends the solve with PHIRT_ERROR_CALLBACK.
+/// non-zero result ends the solve with PHIRT_ERROR_CALLBACK. A sum may overflow, so this runs in the
+/// default floating-point mode, without your traps.
 typedef int (*phirt_sum)(void *ctx, int64_t count, double *values);
 
 /// Disposes of a ctx.
@@ -219,7 +220,7 @@ typedef struct phirt_dvector_ops {
     /// and others on each rank. If dots has weights, divide each by the root of its weight. Without
     /// it the search for growth sees only the entries that the solution comes to, and the report has
     /// is_estimate = 1 unless a growth bound is stated. Some calls of combine then underflow on
-    /// purpose, and run in the default floating-point mode.
+    /// purpose.
     int (*random)(void *ctx, uint64_t seed, double low, double high, void *x);
     /// With it a solve checks that all ranks have the same options, and any rank's monitor can
     /// cancel. Without it, monitors must cancel on all ranks at once.
@@ -437,7 +438,8 @@ int phirt_set_method(struct phirt_solver *solver, int method);
 int phirt_set_krylov_dim(struct phirt_solver *solver, int64_t m);
 
 /// Sets the number of threads for the vector kernels and a stored matrix's product. The default is
-/// the environment variable PHIRT_NUM_THREADS, or else 1.
+/// the environment variable PHIRT_NUM_THREADS, or else 1. If that is not a number from 1 to 4096,
+/// making a handle on arrays gives PHIRT_ERROR_ARGUMENT.
 int phirt_set_threads(struct phirt_solver *solver, int threads);
 
 /// Limits the products with A, and the shifted solves, in each solve; see PHIRT_WORK_LIMIT. The

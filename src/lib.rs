@@ -21,6 +21,7 @@ mod accuracy;
 pub mod bounds;
 mod dense;
 mod error;
+mod fault;
 #[allow(unsafe_code)]
 mod ffi;
 #[allow(unsafe_code)]

@@ -41,7 +41,8 @@ pub type phirt_monitor =
     Option<unsafe extern "C" fn(ctx: *mut c_void, progress: *const phirt_progress) -> c_int>;
 
 /// Replaces each of the values by its sum over all ranks, with the same bits on every rank. A
-/// non-zero result ends the solve with PHIRT_ERROR_CALLBACK.
+/// non-zero result ends the solve with PHIRT_ERROR_CALLBACK. A sum may overflow, so this runs in the
+/// default floating-point mode, without your traps.
 pub type phirt_sum =
     Option<unsafe extern "C" fn(ctx: *mut c_void, count: i64, values: *mut f64) -> c_int>;
 
@@ -58,8 +59,13 @@ pub(super) type Shifted<T> =
 
 pub(super) type Outcome = std::result::Result<(), i32>;
 
+/// Runs a callback in the host's floating-point mode.
 pub(super) fn call(callback: impl FnOnce() -> c_int) -> Outcome {
-    let code = theirs(callback);
+    outcome(theirs(callback))
+}
+
+/// For a callback that does the library's own arithmetic, and so is called in the library's mode.
+pub(super) fn outcome(code: c_int) -> Outcome {
     if code == 0 { Ok(()) } else { Err(code) }
 }
 
@@ -103,7 +109,7 @@ pub(super) struct Owned {
 impl Drop for Owned {
     fn drop(&mut self) {
         if let Some(release) = self.release {
-            unsafe { release(self.ctx) }
+            theirs(|| unsafe { release(self.ctx) });
         }
     }
 }
@@ -119,6 +125,6 @@ pub(super) unsafe fn sum(
     Some(move |values: &mut [f64]| {
         // Naming the whole makes the closure own it, and not just a copy of the pointer.
         let owned = &owned;
-        call(|| unsafe { function(owned.ctx, values.len() as i64, values.as_mut_ptr()) })
+        outcome(unsafe { function(owned.ctx, values.len() as i64, values.as_mut_ptr()) })
     })
 }

@@ -2,6 +2,7 @@
 
 use super::boundary::{boundary, catch_panic};
 use super::callbacks::{self, Matvec, phirt_dmatvec, phirt_zmatvec};
+use super::environment::ours;
 use super::pointers::{checked, count, store};
 use super::vectors::OnVectors;
 use crate::error::{Error, Result};
@@ -188,8 +189,10 @@ pub unsafe extern "C" fn phirt_zcreate(
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn phirt_free(solver: *mut Handle) {
     // An error means NULL, or a running call that will do the rest.
-    let _ = catch_panic(|| unsafe {
-        checked(solver, 1, "solver")?.as_ref().freed.store(true, Relaxed);
-        exclusively(solver, |_| Ok(()))
+    let _ = ours(|| {
+        catch_panic(|| unsafe {
+            checked(solver, 1, "solver")?.as_ref().freed.store(true, Relaxed);
+            exclusively(solver, |_| Ok(()))
+        })
     });
 }

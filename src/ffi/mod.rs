@@ -9,6 +9,7 @@
 mod blocks;
 mod boundary;
 mod callbacks;
+/// cbindgen:ignore
 mod environment;
 /// cbindgen:ignore
 mod internal;

@@ -34,7 +34,8 @@ pub unsafe extern "C" fn phirt_set_krylov_dim(solver: *mut Handle, m: i64) -> c_
 }
 
 /// Sets the number of threads for the vector kernels and a stored matrix's product. The default is
-/// the environment variable PHIRT_NUM_THREADS, or else 1.
+/// the environment variable PHIRT_NUM_THREADS, or else 1. If that is not a number from 1 to 4096,
+/// making a handle on arrays gives PHIRT_ERROR_ARGUMENT.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn phirt_set_threads(solver: *mut Handle, threads: c_int) -> c_int {
     let threads = count(threads, "threads");

@@ -1,7 +1,7 @@
 //! Handles on the caller's own vectors: the struct of operations, as a [`VectorSpace`].
 
-use super::callbacks::{self, Outcome, Owned, call, phirt_release, phirt_sum};
-use super::environment::{ours, theirs};
+use super::callbacks::{self, Outcome, Owned, call, outcome, phirt_release, phirt_sum};
+use super::environment::theirs;
 use super::handle::{Handle, Kind, create_any};
 use super::pointers::{count, load_sized, null};
 use crate::error::{Error, Result};
@@ -56,7 +56,7 @@ pub struct phirt_dvector_ops {
     /// and others on each rank. If dots has weights, divide each by the root of its weight. Without
     /// it the search for growth sees only the entries that the solution comes to, and the report has
     /// is_estimate = 1 unless a growth bound is stated. Some calls of combine then underflow on
-    /// purpose, and run in the default floating-point mode.
+    /// purpose.
     pub random: Option<
         unsafe extern "C" fn(
             ctx: *mut c_void,
@@ -221,17 +221,12 @@ impl<T: Scalar> VectorSpace for Space<T> {
 
     fn dots(&mut self, x: &[&Vector], y: &Vector, out: &mut [T]) -> Outcome {
         let (ctx, x) = (self.owned.ctx, raw(x));
-        call(|| unsafe { (self.dots)(ctx, x.len() as i64, x.as_ptr(), y.raw, out.as_mut_ptr()) })
+        outcome(unsafe { (self.dots)(ctx, x.len() as i64, x.as_ptr(), y.raw, out.as_mut_ptr()) })
     }
 
     fn combine(&mut self, y: &mut Vector, a: T, c: &[T], x: &[&Vector]) -> Outcome {
         let (ctx, x) = (self.owned.ctx, raw(x));
-        call(|| unsafe { (self.combine)(ctx, y.raw, a, x.len() as i64, c.as_ptr(), x.as_ptr()) })
-    }
-
-    fn combine_underflowing(&mut self, y: &mut Vector, a: T, c: &[T], x: &[&Vector]) -> Outcome {
-        // The library's mode then counts as the host's.
-        ours(|| self.combine(y, a, c, x))
+        outcome(unsafe { (self.combine)(ctx, y.raw, a, x.len() as i64, c.as_ptr(), x.as_ptr()) })
     }
 }
 
@@ -257,7 +252,7 @@ macro_rules! solver {
             solver.set_overwrites(ops.flags != 0);
             if let Some(random) = ops.random {
                 solver.set_random(move |seed, low, high, x| {
-                    call(|| random(ctx, seed, low, high, x.raw))
+                    outcome(random(ctx, seed, low, high, x.raw))
                 });
             }
             if let Some(sum) = callbacks::sum(ops.sum, ctx, None) {
@@ -267,7 +262,7 @@ macro_rules! solver {
                 solver.set_mass(move |x, y| call(|| mass(ctx, x.raw, y.raw)));
             }
             if let Some(scale) = ops.scale {
-                solver.set_mass_scale(move |exponent, x| call(|| scale(ctx, exponent, x.raw)));
+                solver.set_mass_scale(move |exponent, x| outcome(scale(ctx, exponent, x.raw)));
             }
             if let Some(solve) = ops.shifted {
                 solver
@@ -276,13 +271,13 @@ macro_rules! solver {
             if let Some(gram) = ops.gram {
                 solver.set_gram(move |x, first, out| {
                     let (x, out) = (raw(x), out.as_mut_ptr());
-                    call(|| gram(ctx, x.len() as i64, x.as_ptr(), first as i64, out))
+                    outcome(gram(ctx, x.len() as i64, x.as_ptr(), first as i64, out))
                 });
             }
             if let Some(transform) = ops.transform {
                 solver.set_transform(move |x, targets, c| {
                     let (x, c) = (raw(x), c.as_ptr());
-                    call(|| transform(ctx, x.len() as i64, x.as_ptr(), targets as i64, c))
+                    outcome(transform(ctx, x.len() as i64, x.as_ptr(), targets as i64, c))
                 });
             }
             Ok(Kind::WRAP_VECTORS(solver))

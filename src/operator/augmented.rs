@@ -153,7 +153,9 @@ impl<T: Scalar> Vectors<T> for Augmented<'_, T> {
 
     fn randomise(&mut self, x: Id) -> Result<()> {
         self.tails.remove(&x);
-        self.inner.vectors().randomise(x)
+        self.inner.vectors().randomise(x)?;
+        self.lacks.entries = self.inner.vectors().lacks().entries;
+        Ok(())
     }
 
     fn any(&mut self, flag: bool) -> Result<bool> {

@@ -159,6 +159,7 @@ impl<T: Scalar> Vectors<T> for Pencil<'_, '_, T> {
 
     fn randomise(&mut self, x: Id) -> Result<()> {
         self.a.vectors().randomise(x)?;
+        self.lacks.entries = self.a.vectors().lacks().entries;
         if self.mass.is_some() { self.a.scale([x, x], 1, 1.0) } else { Ok(()) }
     }
 

@@ -15,8 +15,6 @@ use crate::scalar::Scalar;
 use std::fmt;
 use std::sync::Arc;
 
-/// More threads than any machine has cores for are a mistake, and would only exhaust it.
-const MAX_THREADS: usize = 4096;
 const NOT_SPREAD: &str = "a stored matrix cannot be spread over ranks; use a matvec";
 
 /// A matrix A, with the workspace and the options for solving w' = A w + u again and again.
@@ -46,7 +44,8 @@ impl<'a, T: Scalar> Solver<'a, T> {
     /// entry. An `Err` from `matvec` ends the solve, and its code appears in the message.
     ///
     /// The options start as rtol = 1e-8, atol = 0, [`Method::Auto`], m = 30, and as many threads
-    /// as the environment variable `PHIRT_NUM_THREADS` says, or else one.
+    /// as the environment variable `PHIRT_NUM_THREADS` says, or else one. A value of it that is no
+    /// such number is an error.
     pub fn new(
         n: usize,
         matvec: impl FnMut(&[T], &mut [T]) -> std::result::Result<(), i32> + 'a,
@@ -80,10 +79,7 @@ impl<'a, T: Scalar> Solver<'a, T> {
         let mut memory = Memory::new(n, lent);
         // The caller may be about to choose an m that fits.
         memory.reserve(settings.slots(n as u64) + spare).or_else(|_| memory.reserve(3 + spare))?;
-        let wanted =
-            std::env::var("PHIRT_NUM_THREADS").ok().and_then(|text| text.trim().parse().ok());
-        let threads = wanted.filter(|&threads| threads <= MAX_THREADS).unwrap_or(1);
-        let team = Team::new(threads, n * size_of::<T>()).or_else(|_| Team::new(1, 0))?;
+        let team = Team::from_environment(n * size_of::<T>())?;
         let (monitor, reduction, report) = (None, None, Report::default());
         let systems = Systems::default();
         Ok(Self {
@@ -142,10 +138,6 @@ impl<'a, T: Scalar> Solver<'a, T> {
     /// Runs the vector kernels, and a stored matrix's product, on up to this many threads. Short
     /// vectors use fewer. A given number gives the same bits on every run.
     pub fn set_threads(&mut self, threads: usize) -> Result<()> {
-        if !(1..=MAX_THREADS).contains(&threads) {
-            let message = format!("threads must be from 1 to {MAX_THREADS}, but is {threads}");
-            return Err(Error::argument(message));
-        }
         self.team = Team::new(threads, self.n * size_of::<T>())?;
         Ok(())
     }
@@ -219,6 +211,7 @@ impl<'a, T: Scalar> Solver<'a, T> {
 
     pub(crate) fn run(&mut self, request: Request<T>) -> Result<Report> {
         let (mut report, settings) = (Report::default(), self.settings);
+        self.team.revive();
         let has_mass = self.systems.has_mass();
         let weights = self.weights.clone().filter(|_| !has_mass);
         let length = request.direction.modulus() * request.times.last().map_or(0.0, |t| t.abs());

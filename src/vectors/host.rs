@@ -47,7 +47,7 @@ pub(crate) trait Host<T> {
 
     fn dots(&mut self, x: &[usize], y: usize, out: &mut [T]) -> Outcome;
 
-    fn combine(&mut self, y: usize, a: T, c: &[T], x: &[usize], underflows: bool) -> Outcome;
+    fn combine(&mut self, y: usize, a: T, c: &[T], x: &[usize]) -> Outcome;
 
     fn gram(&mut self, x: &[usize], first: usize, out: &mut [T]) -> Outcome;
 

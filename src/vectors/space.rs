@@ -33,19 +33,6 @@ pub trait VectorSpace {
         c: &[Self::Scalar],
         x: &[&Self::Vector],
     ) -> std::result::Result<(), i32>;
-
-    /// The same in the few calls that make a random vector from underflow. The C interface runs them
-    /// without the host's traps and flushing.
-    #[doc(hidden)]
-    fn combine_underflowing(
-        &mut self,
-        y: &mut Self::Vector,
-        a: Self::Scalar,
-        c: &[Self::Scalar],
-        x: &[&Self::Vector],
-    ) -> std::result::Result<(), i32> {
-        self.combine(y, a, c, x)
-    }
 }
 
 type Product<'a, V> = Box<dyn FnMut(&V, &mut V) -> Outcome + 'a>;
@@ -160,18 +147,8 @@ impl<S: VectorSpace> Host<S::Scalar> for Places<'_, '_, S> {
         self.operations.space.dots(&read_all(&self.list, x), read(&self.list, y), out)
     }
 
-    fn combine(
-        &mut self,
-        y: usize,
-        a: S::Scalar,
-        c: &[S::Scalar],
-        x: &[usize],
-        underflows: bool,
-    ) -> Outcome {
-        let combine = if underflows { S::combine_underflowing } else { S::combine };
-        self.write(y, |operations, list, y| {
-            combine(&mut operations.space, y, a, c, &read_all(list, x))
-        })
+    fn combine(&mut self, y: usize, a: S::Scalar, c: &[S::Scalar], x: &[usize]) -> Outcome {
+        self.write(y, |operations, list, y| operations.space.combine(y, a, c, &read_all(list, x)))
     }
 
     fn gram(&mut self, x: &[usize], first: usize, out: &mut [S::Scalar]) -> Outcome {

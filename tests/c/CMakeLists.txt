@@ -55,6 +55,11 @@ if(PHIRT_TCC AND NOT CMAKE_CROSSCOMPILING)
     -run "${CMAKE_CURRENT_SOURCE_DIR}/no_complex.c")
 endif()
 
+# Valgrind has neither traps nor flags, and would count what the child of a fork must leave behind.
+phirt_add_test(c_environment SOURCES environment.c LIBRARIES c_host_real NO_VALGRIND)
+target_compile_options(c_environment PRIVATE -frounding-math)
+phirt_add_test(c_process SOURCES process.c check.c ring.c LIBRARIES phirt::phirt NO_VALGRIND)
+
 phirt_add_test(c_report_size SOURCES report_size.c check.c ring.c LIBRARIES phirt::phirt)
 phirt_register_test(c_released_programs native "${PROJECT_SOURCE_DIR}/tests/abi/released-c"
   "${CMAKE_C_COMPILER}" "${CMAKE_CXX_COMPILER}" "${PROJECT_BINARY_DIR}/lib")

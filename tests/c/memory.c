@@ -85,6 +85,19 @@ static void stored_handle(void) {
     phirt_free(solver);
 }
 
+/* A few triplets can stand for a huge matrix. It is refused before its row starts, which would fit,
+ * are written. */
+static void huge_order(void) {
+    const int32_t index[] = {0, 1};
+    struct rusage before, after;
+    phirt_solver *solver;
+    allow(2e9 / sizeof v);
+    CHECK(getrusage(RUSAGE_SELF, &before) == 0);
+    NO_MEMORY(TWIN(create_sparse)(200000000, PHIRT_FORMAT_TRIPLETS, 2, index, index, 4, v, 0, &solver));
+    CHECK(getrusage(RUSAGE_SELF, &after) == 0);
+    CHECK(after.ru_maxrss - before.ru_maxrss < 10000); /* in kilobytes */
+}
+
 int main(void) {
 #ifdef M_MMAP_THRESHOLD
     /* Freed vectors go back to the system, so that they cannot hide a new one. */
@@ -94,6 +107,7 @@ int main(void) {
     fill(u + LONG, N, 3);
     fill(v, N, 2);
     for (int i = N; i < LONG; i++) u[i] = u[i - N], u[LONG + i] = u[LONG + i - N], v[i] = v[i - N];
+    huge_order();
     callback_handle(PHIRT_METHOD_AUTO, 0);
     callback_handle(PHIRT_METHOD_AUTO, 0.8);
     callback_handle(PHIRT_METHOD_RT, 0.8);

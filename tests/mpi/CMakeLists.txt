@@ -7,6 +7,7 @@ if(PHIRT_VALGRIND)
   phirt_register_mpi_test(mpi_agreement.unlike_processors 2
     1 ${program} : -n 1 "${PHIRT_VALGRIND_PROGRAM}" --quiet --tool=none ${program})
 endif()
+phirt_add_test(mpi_traps SOURCES traps.c ../c/check.c LIBRARIES phirt::mpi RANKS 2)
 phirt_add_test(mpi_communicators SOURCES communicators.c ring.c LIBRARIES phirt::mpi_static RANKS 1 3)
 
 foreach(kind real complex)

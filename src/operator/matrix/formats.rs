@@ -38,7 +38,7 @@ impl<T: Scalar> Matrix<T> {
         value: &[T],
         index_base: usize,
     ) -> Result<Self> {
-        let frame = Frame::new(n, value.len(), index_base)?;
+        let frame = Frame::new::<T>(n, value.len(), index_base)?;
         let entries = frame.starts("row", row_start)?.zip(frame.indices("column", column)?);
         Self::new(Pattern::new(n, entries, index_base)?, value)
     }
@@ -51,7 +51,7 @@ impl<T: Scalar> Matrix<T> {
         value: &[T],
         index_base: usize,
     ) -> Result<Self> {
-        let frame = Frame::new(n, value.len(), index_base)?;
+        let frame = Frame::new::<T>(n, value.len(), index_base)?;
         let column = frame.starts("column", column_start)?;
         Self::new(Pattern::new(n, frame.indices("row", row)?.zip(column), index_base)?, value)
     }
@@ -64,7 +64,7 @@ impl<T: Scalar> Matrix<T> {
         value: &[T],
         index_base: usize,
     ) -> Result<Self> {
-        let frame = Frame::new(n, value.len(), index_base)?;
+        let frame = Frame::new::<T>(n, value.len(), index_base)?;
         let entries = frame.indices("row", row)?.zip(frame.indices("column", column)?);
         Self::new(Pattern::new(n, entries, index_base)?, value)
     }
@@ -85,7 +85,7 @@ where
 
     fn try_from(a: &CsMatBase<T, I, Starts, Indices, Values, P>) -> Result<Self> {
         let n = square(a.shape())?;
-        check_size(n, a.nnz())?;
+        check_size::<T>(n, a.nnz())?;
         let (starts, indices, by_rows) = (a.indptr(), a.indices(), a.is_csr());
         let entries = (0..n).flat_map(|outer| {
             let inner = indices[starts.outer_inds_sz(outer)].iter().map(|inner| inner.index());
@@ -126,11 +126,11 @@ struct Frame {
 }
 
 impl Frame {
-    fn new(n: usize, count: usize, base: usize) -> Result<Self> {
+    fn new<T>(n: usize, count: usize, base: usize) -> Result<Self> {
         if base > 1 {
             return Err(Error::argument(format!("index_base is {base}, but must be 0 or 1")));
         }
-        check_size(n, count)?;
+        check_size::<T>(n, count)?;
         Ok(Self { n, count, base })
     }
 

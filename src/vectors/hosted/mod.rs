@@ -91,10 +91,11 @@ impl<'a, T: Scalar> Hosted<'a, T> {
         self.host.change(change, self.places[x.0]).map_err(failure(name))
     }
 
-    /// [`Vectors::assign`], where numbers are meant to underflow.
+    /// [`Vectors::assign`], where numbers are meant to underflow, so that no inner product follows
+    /// from those of the terms.
     fn assign_underflowing(&mut self, target: Id, terms: &[(Id, T)]) -> Result<()> {
         self.measured.note_write(target);
-        self.sum(self.places[target.0], &self.placed(terms), true)
+        self.sum(self.places[target.0], &self.placed(terms))
     }
 
     fn is_slot(&self, id: Id) -> bool {
@@ -102,14 +103,14 @@ impl<'a, T: Scalar> Hosted<'a, T> {
     }
 
     /// The same as [`Vectors::assign`], by places.
-    fn sum(&mut self, target: usize, terms: &[(usize, T)], underflows: bool) -> Result<()> {
+    fn sum(&mut self, target: usize, terms: &[(usize, T)]) -> Result<()> {
         let own = terms.iter().filter(|term| term.0 == target).map(|term| term.1).sum::<T>();
         let others = terms.iter().filter(|term| term.0 != target && term.1 != T::ZERO);
         let (places, factors): (Vec<_>, Vec<_>) = others.copied().unzip();
         if places.is_empty() && own == T::ONE {
             return Ok(());
         }
-        self.host.combine(target, own, &factors, &places, underflows).map_err(failure("combine"))
+        self.host.combine(target, own, &factors, &places).map_err(failure("combine"))
     }
 
     /// [`Vectors::combine`] in one call.
@@ -177,7 +178,7 @@ impl<T: Scalar> Vectors<T> for Hosted<'_, T> {
         if std::mem::take(&mut self.is_fresh) {
             self.derives = has_square;
         }
-        self.sum(self.places[target.0], &self.placed(terms), false)
+        self.sum(self.places[target.0], &self.placed(terms))
     }
 
     fn combine(&mut self, combinations: &[Combination<T>]) -> Result<()> {
@@ -191,7 +192,7 @@ impl<T: Scalar> Vectors<T> for Hosted<'_, T> {
         for (index, (place, terms)) in in_place::order(&Vec::from_iter(slots.iter().map(sum)))? {
             self.measured.note_write(slots[index].target);
             self.places[slots[index].target.0] = place;
-            self.sum(place, &terms, false)?;
+            self.sum(place, &terms)?;
         }
         Ok(())
     }
