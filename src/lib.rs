@@ -17,13 +17,24 @@
 //! # }
 //! ```
 
+// Much is used only by the C interface, which the unit tests leave out.
+#![cfg_attr(test, allow(dead_code, unused_imports))]
+
 mod accuracy;
 pub mod bounds;
 mod dense;
 mod error;
 mod fault;
 #[allow(unsafe_code)]
+#[cfg(not(test))]
 mod ffi;
+/// The exported functions would make the unit tests compile the whole solver, which they do not use.
+#[allow(unsafe_code)]
+#[cfg(test)]
+mod ffi {
+    mod boundary;
+    mod environment;
+}
 #[allow(unsafe_code)]
 mod kernels;
 mod krylov;

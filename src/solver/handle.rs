@@ -209,6 +209,9 @@ impl<'a, T: Scalar> Solver<'a, T> {
         self.run(Request { direction, times, u: &inputs, v: v.into(), w })
     }
 
+    /// A dependent crate links this crate's own copy of a function that is never inlined, and so does
+    /// not compile the solver again.
+    #[inline(never)]
     pub(crate) fn run(&mut self, request: Request<T>) -> Result<Report> {
         let (mut report, settings) = (Report::default(), self.settings);
         self.team.revive();

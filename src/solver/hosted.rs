@@ -15,21 +15,12 @@ use crate::kernels::{Ranks, mix};
 use crate::operator::{MassChecks, OnHost, Operator, Solves};
 use crate::scalar::Scalar;
 use crate::vectors::{Host, Hosted, Id, Layout, Offers, Vectors};
-use num_complex::Complex64;
-use std::any::Any;
 
 /// To keep to m + 3 vectors, m is lowered as far as this, and no further than to the half.
 const SMALLEST_DIM: usize = 8;
 
 /// Vectors shorter than m get a slot for each entry, and so many for what a request may need beside.
 const BESIDE_BASIS: u64 = 16;
-
-type Compiled<T> = for<'a> fn(HostedSession<'a, T>, &mut Report) -> Result<()>;
-
-static COMPILED: [&(dyn Any + Sync); 2] = [
-    &((|session, report| session.solve(report)) as Compiled<f64>),
-    &((|session, report| session.solve(report)) as Compiled<Complex64>),
-];
 
 /// A solver and a request. The host's list has an output for each time, and then the given inputs.
 pub(super) struct HostedSession<'a, T> {
@@ -47,12 +38,8 @@ pub(super) struct HostedSession<'a, T> {
 }
 
 impl<T: Scalar> HostedSession<'_, T> {
-    /// Calls this crate's own copy of the solver, as [`super::session::Session::run`] does.
-    pub(super) fn run(self, report: &mut Report) -> Result<()> {
-        super::session::compiled::<Compiled<T>>(COMPILED)(self, report)
-    }
-
-    fn solve(mut self, report: &mut Report) -> Result<()> {
+    #[inline(never)] // for the reason given at `Solver::run`
+    pub(super) fn run(mut self, report: &mut Report) -> Result<()> {
         let (direction, times) = (self.direction, self.times);
         let opened = check_times(direction, times)
             .and_then(|()| self.ranks.open(0, self.monitor.is_some(), self.hash()));

@@ -13,21 +13,6 @@ use crate::kernels::{Id, Memory, Ranks, Table, Team, Weights, digest, mix};
 use crate::operator::{OnArrays, Product};
 use crate::scalar::Scalar;
 use crate::vectors::Arrays;
-use num_complex::Complex64;
-use std::any::Any;
-
-type Compiled<T> = for<'a, 'm> fn(Session<'a, 'm, T>, Request<'a, T>, &mut Report) -> Result<()>;
-
-static COMPILED: [&(dyn Any + Sync); 2] = [
-    &((|session, request, report| session.solve(request, report)) as Compiled<f64>),
-    &((|session, request, report| session.solve(request, report)) as Compiled<Complex64>),
-];
-
-/// That of the copies, for real and for complex numbers, which has the type `F`.
-pub(super) fn compiled<F: Any + Copy>(copies: [&(dyn Any + Sync); 2]) -> F {
-    let copy = copies.into_iter().find_map(|copy| (copy as &dyn Any).downcast_ref());
-    *copy.expect("there are two scalar types")
-}
 
 /// A solver, as one solve borrows it.
 pub(super) struct Session<'a, 'm, T: Scalar> {
@@ -45,13 +30,8 @@ pub(super) struct Session<'a, 'm, T: Scalar> {
 }
 
 impl<'a, T: Scalar> Session<'a, '_, T> {
-    /// Calls this crate's own copy of the solver, so that a dependent crate need not compile another.
-    pub(super) fn run(self, request: Request<'a, T>, report: &mut Report) -> Result<()> {
-        compiled::<Compiled<T>>(COMPILED)(self, request, report)
-    }
-
     /// After an error the ranks have been told, and an input that was also the output is put back.
-    fn solve(self, request: Request<'a, T>, report: &mut Report) -> Result<()> {
+    pub(super) fn run(self, request: Request<'a, T>, report: &mut Report) -> Result<()> {
         let Self {
             n,
             product,

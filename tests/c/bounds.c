@@ -1,4 +1,4 @@
-/* The a priori bounds through the C ABI. tests/bounds.rs tests their mathematics. */
+/* The a priori bounds through the C ABI. tests/solver/bounds.rs tests their mathematics. */
 #include "check.h"
 
 #include <math.h>

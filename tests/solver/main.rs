@@ -1,8 +1,9 @@
-//! The solver through its public interface. One program, since each compiles the whole solver.
+//! The library through its public interface. One program, which compiles sooner and keeps all cores busy.
 
 mod applications;
 mod bad_pencils;
 mod banded;
+mod bounds;
 mod dense;
 mod driver;
 mod exact;
@@ -11,9 +12,12 @@ mod habits;
 mod inputs;
 mod integrators;
 mod limits;
+mod matrix;
 mod model;
+mod orani678;
 mod paper;
 mod positive;
+mod problem_values;
 mod products;
 mod property;
 mod random_pencils;

@@ -74,7 +74,7 @@ impl Options {
 }
 
 /// An answer by the other product, a hundred times as accurate as any use of it.
-/// tests/problem_values.rs ties it to published digits.
+/// problem_values.rs ties it to published digits.
 pub fn reference<T: Kind + Entry>(Problem { a, u, v, t }: &Problem<T>) -> Vec<T> {
     let mut w = v.clone();
     Options::new(Method::Auto, 1e-10).stored(a).solve(*t, Some(u), Some(v), &mut w).unwrap();

@@ -4,7 +4,7 @@ use std::{env, fs, path::Path};
 
 #[test]
 fn the_committed_header_is_current() {
-    let root = Path::new(env!("CARGO_MANIFEST_DIR"));
+    let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("../..");
     let bindings = cbindgen::Builder::new()
         .with_config(cbindgen::Config::from_file(root.join("cbindgen.toml")).unwrap())
         .with_src(root.join("src/ffi/mod.rs"))
@@ -18,6 +18,6 @@ fn the_committed_header_is_current() {
     bindings.write(&mut made);
     assert!(
         made == fs::read(path).unwrap(),
-        "include/phirt.h is stale: run PHIRT_WRITE_HEADER=1 cargo test --test header"
+        "include/phirt.h is stale: run PHIRT_WRITE_HEADER=1 cargo test -p phirt-header"
     );
 }
