@@ -59,6 +59,8 @@ endif()
 phirt_add_test(c_environment SOURCES environment.c LIBRARIES c_host_real NO_VALGRIND)
 target_compile_options(c_environment PRIVATE -frounding-math)
 phirt_add_test(c_process SOURCES process.c check.c ring.c LIBRARIES phirt::phirt NO_VALGRIND)
+phirt_add_test(c_cancel SOURCES cancel.c check.c ring.c LIBRARIES phirt::phirt Threads::Threads
+  NO_VALGRIND)
 
 phirt_add_test(c_report_size SOURCES report_size.c check.c ring.c LIBRARIES phirt::phirt)
 phirt_register_test(c_released_programs native "${PROJECT_SOURCE_DIR}/tests/abi/released-c"

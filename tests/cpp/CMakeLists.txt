@@ -1,7 +1,10 @@
+find_package(Threads REQUIRED)
+
 phirt_add_test(cpp_solver SOURCES solver.cpp LIBRARIES phirt::phirt)
 phirt_add_test(cpp_callables SOURCES callables.cpp LIBRARIES phirt::phirt)
 phirt_add_test(cpp_mass SOURCES mass.cpp LIBRARIES phirt::phirt)
 phirt_add_test(cpp_vectors SOURCES vectors.cpp LIBRARIES phirt::phirt)
+phirt_add_test(cpp_cancel SOURCES cancel.cpp LIBRARIES phirt::phirt Threads::Threads NO_VALGRIND)
 if(NOT PHIRT_FAER)
   target_compile_definitions(cpp_mass PRIVATE NO_FACTORS)
 endif()
