@@ -1,11 +1,11 @@
-# What the Python package needs besides its modules: one library that holds the core and watch.c,
+# What the Python package needs besides its modules: one library that holds the core and relay.c,
 # and the headers from which it reads the declarations.
 
-add_library(phirt_python MODULE watch.c)
+add_library(phirt_python MODULE relay.c)
 set_target_properties(phirt_python PROPERTIES OUTPUT_NAME phirt)
 target_link_libraries(phirt_python PRIVATE phirt::phirt_static)
 # The process may hold another libphirt, whose functions must not stand in for these.
 target_link_options(phirt_python PRIVATE "LINKER:-Bsymbolic" "LINKER:-z,noexecstack")
 
 install(TARGETS phirt_python LIBRARY DESTINATION phirt COMPONENT python)
-install(FILES "${PROJECT_SOURCE_DIR}/include/phirt.h" watch.h DESTINATION phirt COMPONENT python)
+install(FILES "${PROJECT_SOURCE_DIR}/include/phirt.h" relay.h DESTINATION phirt COMPONENT python)

@@ -1,6 +1,5 @@
 """A handle of the library: its lifetime, its options, its callbacks and one call to solve."""
 
-import operator
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
@@ -78,17 +77,20 @@ class Handle:
             layout = n, lib.PHIRT_FORMAT_CSR, len(values)
             check(self.twin("create_sparse")(*layout, *pattern, pointer(values), 0, made))
         else:
-            check(self.twin("create")(n, self.callback("A", "matvec", a), ffi.NULL, made))
+            check(self.twin("create")(n, *self.callback("A", "matvec", a), made))
         self.solver = ffi.gc(made[0], lib.phirt_free)
 
     def twin(self, name: str) -> Any:
         return getattr(lib, self.prefix + name)
 
-    def callback(self, role: str, kind: str, function: Function | None) -> Any:
+    def callback(self, role: str, kind: str, function: Function | None) -> tuple[Any, Any]:
+        """A function and its ctx, for the kind "matvec" or "shifted"."""
         if function is None:
-            return ffi.NULL
-        self.kept[role] = self.callbacks.linear(self.prefix + kind, function, self.dtype)
-        return self.kept[role]
+            return ffi.NULL, ffi.NULL
+        callback = self.callbacks.linear(f"phirt_d{kind}", function, self.dtype)
+        ctx = ffi.new(f"phirt_d{kind} *", callback)
+        self.kept[role] = callback, ctx
+        return ffi.cast(self.prefix + kind, getattr(lib, f"phirt_python_{kind}")), ctx
 
     def set_values(self, a: Matrix) -> None:
         values = np.asarray(a.values, self.dtype)
@@ -113,10 +115,10 @@ class Handle:
             case "mass" if isinstance(value, Matrix):
                 self.set_stored_mass(value)
             case "mass":
-                check(self.twin("set_mass")(solver, self.callback(name, "matvec", value), ffi.NULL))
+                check(self.twin("set_mass")(solver, *self.callback(name, "matvec", value)))
             case "shifted_solve":
                 callback = self.callback(name, "shifted", value)
-                check(self.twin("set_shifted_solve")(solver, callback, ffi.NULL))
+                check(self.twin("set_shifted_solve")(solver, *callback))
             case "monitor":
                 monitor = self.callbacks.monitor(value)
                 watch = ffi.new(
@@ -125,7 +127,7 @@ class Handle:
                 self.kept[name] = monitor, watch
                 check(lib.phirt_python_set_watch(solver, watch))
             case _:
-                check(getattr(lib, f"phirt_set_{name}")(solver, operator.index(value)))
+                check(getattr(lib, f"phirt_set_{name}")(solver, int(value)))
 
     def set_stored_mass(self, mass: Matrix) -> None:
         starts, columns = (np.asarray(x, np.int32) for x in (mass.starts, mass.columns))

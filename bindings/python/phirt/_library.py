@@ -13,9 +13,9 @@ FOLDER = Path(__file__).parent
 
 def declarations(header: str) -> str:
     """The header without what cffi cannot read: conditional parts, and macros but integers."""
-    text = re.sub(r"/\*.*?\*/|//[^\n]*", "", (FOLDER / header).read_text("utf-8"), flags=re.DOTALL)
+    code = re.sub(r"/\*.*?\*/|//[^\n]*", "", (FOLDER / header).read_text("utf-8"), flags=re.DOTALL)
     lines, depth = [], 0
-    for line in text.splitlines():
+    for line in code.splitlines():
         if re.match(r"#\s*if(?!ndef PHIRT_H$)", line):
             depth += 1
         elif re.match(r"#\s*endif", line):
@@ -27,20 +27,32 @@ def declarations(header: str) -> str:
 
 ffi = cffi.FFI()
 ffi.cdef("typedef struct { double re, im; } phirt_complex;")
-ffi.cdef(declarations("phirt.h") + declarations("watch.h"))
+ffi.cdef(declarations("phirt.h") + declarations("relay.h"))
 lib: Any = ffi.dlopen(str(FOLDER / "libphirt.so"))
+
+
+class ResultOverflowError(OverflowError):
+    """The library's own, as opposed to one from a callback."""
+
 
 ERRORS: dict[int, type[Exception]] = {
     lib.PHIRT_ERROR_ARGUMENT: ValueError,
     lib.PHIRT_ERROR_NOT_FINITE: ValueError,
     lib.PHIRT_ERROR_MEMORY: MemoryError,
-    lib.PHIRT_ERROR_OVERFLOW: OverflowError,
+    lib.PHIRT_ERROR_OVERFLOW: ResultOverflowError,
 }
 
 
+def text(address: Any) -> str:
+    encoded: Any = ffi.string(address)
+    return str(encoded, "utf-8")
+
+
+VERSION = text(lib.phirt_version())
+
+
 def last_message() -> str:
-    message: Any = ffi.string(lib.phirt_last_message())
-    return str(message, "utf-8")
+    return text(lib.phirt_last_message())
 
 
 def check(status: int) -> None:

@@ -65,8 +65,8 @@ class Matrix:
 def compress(name: str, sparse: Any) -> Matrix:
     n = order(name, sparse.shape)
     rows = sparse.tocsr()
-    entries = int(rows.indptr[-1])
-    if len(rows.indptr) != n + 1 or not 0 <= entries <= min(len(rows.indices), len(rows.data)):
+    entries = int(rows.indptr[n]) if len(rows.indptr) == n + 1 else -1
+    if not 0 <= entries <= min(len(rows.indices), len(rows.data)):
         raise ValueError(f"the index arrays of {name} do not fit its shape and its data")
     index = np.int32 if rows.indptr.dtype == rows.indices.dtype == np.int32 else np.int64
     starts, columns = np.array(rows.indptr, index), np.array(rows.indices[:entries], index)
@@ -114,6 +114,8 @@ Operator: TypeAlias = Matrix | Function
 
 
 def as_operator(name: str, given: Any) -> Operator:
+    if isinstance(given, Operator):
+        return given
     if hasattr(given, "tocsr"):
         return compress(name, given)
     if hasattr(given, "matvec"):

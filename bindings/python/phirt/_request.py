@@ -21,7 +21,7 @@ class Ray(NamedTuple):
 def rays(t: Array) -> list[Ray]:
     """Real times keep their sign and have the direction 1. Zero joins the first ray."""
     if len(t) == 1 and t.dtype.kind != "c":
-        return [Ray(1.0, t.copy(), np.zeros(1, int))]
+        return [Ray(1.0, t, np.zeros(1, int))]
     lengths = np.maximum(abs(t.real), abs(t.imag))
     is_zero = lengths == 0
     # Each part on its own, since complex division would round the one that must be 1.
@@ -49,7 +49,7 @@ class Request:
             named = {f"terms[{j}]": term for j, term in enumerate(terms)}
         else:
             raise TypeError("give u or terms, not both: u is terms[0]")
-        self.t = numbers("t", t)
+        self.t = numbers("t", t).copy()
         if not np.isfinite(self.t).all():
             raise ValueError("t holds NaN or infinity")
         self.has_v = v is not None
@@ -64,11 +64,12 @@ class Request:
                 raise ValueError(f"{name} must have one or two dimensions, not {x.ndim}")
             if x.shape != self.shape[: x.ndim]:
                 raise ValueError(f"{name} has the shape {x.shape}, but another has {self.shape}")
-        self.vectors = list(vectors.values())
+        #: Copies, out of a callback's reach, with a row for each column.
+        self.vectors = [x.T.copy() for x in vectors.values()]
         self.n, self.columns = self.shape[0], self.shape[1] if len(self.shape) == 2 else 1
         self.is_complex = any(x.dtype.kind == "c" for x in (self.t, *self.vectors))
 
     def column(self, j: int, dtype: np.dtype[Any]) -> tuple[Array, Array | None]:
-        """The terms as rows, and v. They are copies, out of a callback's reach."""
-        rows = np.array([x if x.ndim == 1 else x[:, j] for x in self.vectors], dtype)
+        """The terms as rows, and v."""
+        rows = np.array([x if x.ndim == 1 else x[j] for x in self.vectors], dtype)
         return (rows[:-1], rows[-1]) if self.has_v else (rows, None)

@@ -2,8 +2,9 @@
 
 import threading
 import warnings
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable
+from contextlib import AbstractContextManager
+from numbers import Integral, Real
 from typing import Any, Literal, TypedDict, Unpack
 
 import numpy as np
@@ -45,10 +46,16 @@ class Options(TypedDict, total=False):
     monitor: Callable[[Progress], object] | None
 
 
+NUMBERS: dict[str, type] = dict.fromkeys(["rtol", "atol", "shift"], Real)
+NUMBERS |= dict.fromkeys(["factor_memory", "krylov_dim", "max_products", "threads"], Integral)
+
+
 def convert(name: str, value: Any) -> Any:
     """An option as a Handle takes it, with no share in the caller's arrays."""
     if name not in Options.__optional_keys__:
         raise TypeError(f"there is no option {name!r}")
+    if name in NUMBERS and not isinstance(value, NUMBERS[name]):
+        raise TypeError(f"{name} must be {NUMBERS[name].__name__.lower()}, not {value!r}")
     if value is None:
         return None
     if name in ("shifted_solve", "monitor") and not callable(value):
@@ -161,12 +168,10 @@ class Solver:
     def __setstate__(self, state: dict[str, Any]) -> None:
         self.__dict__ = state | {"_handles": {}, "_lock": threading.Lock()}
 
-    @contextmanager
-    def _alone(self) -> Iterator[None]:
+    def _alone(self) -> AbstractContextManager[bool]:
         if self._lock.locked():
             raise RuntimeError("this Solver is already running, in a callback or another thread")
-        with self._lock:
-            yield
+        return self._lock
 
     def _misfit(self, n: int) -> str | None:
         mass, weights = self._options.get("mass"), self._options.get("weights")
@@ -180,6 +185,10 @@ class Solver:
     def _is_complex(self) -> bool:
         parts = self._a, self._options.get("mass"), self._options.get("shifted_solve")
         return any(part and part.is_complex for part in parts)
+
+    def _is_known_real(self) -> bool:
+        parts = self._a, self._options.get("mass")
+        return all(part is None or part.is_complex is False for part in parts)
 
     def _configure(self, handle: Handle, names: Iterable[str]) -> None:
         for name in names:
@@ -216,6 +225,9 @@ class Solver:
         if w.size == 0:
             return w.swapaxes(1, 2)
         handle = self._handle(request.n, is_complex)
+        if (shifted := self._options.get("shifted_solve")) and not shifted.is_complex:
+            # Real factors, such as SuperLU's, refuse a complex right-hand side.
+            shifted.is_complex = False if self._is_known_real() else None
         for ray in rays(request.t.reshape(-1)):
             is_in_place = request.columns == 1 and np.array_equal(ray.places, range(len(w)))
             rows = w[:, 0] if is_in_place else np.empty((len(ray.times), request.n), w.dtype)

@@ -1,0 +1,50 @@
+"""What is installed, and the manual's examples."""
+
+import importlib.metadata
+import re
+import tomllib
+from pathlib import Path
+
+import phirt
+import pytest
+from phirt._library import lib
+
+ROOT = Path(__file__).parents[2]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+BLOCKS = {
+    f"{page.stem}-{k}": code
+    for page in PAGES
+    for k, code in enumerate(re.findall(r"(?ms)^```python\n(.*?)^```", page.read_text("utf-8")), 1)
+}
+
+
+@pytest.mark.parametrize("name", BLOCKS)
+def test_the_manual(name):
+    exec(compile(BLOCKS[name], name, "exec"), {"__name__": "__main__"})  # noqa: S102
+
+
+def test_the_manual_names_all_that_is_exported_and_every_option():
+    page = (ROOT / "docs/python.md").read_text("utf-8")
+    assert "python-1" in BLOCKS
+    for name in *phirt.__all__, *phirt._solver.Options.__annotations__:
+        assert re.search(rf"`(phirt\.)?{name}\b", page), name
+
+
+def test_the_wheel():
+    package = importlib.metadata.distribution("phirt")
+    crate = tomllib.loads((ROOT / "Cargo.toml").read_text("utf-8"))
+    assert package.version == crate["package"]["version"] == phirt.__version__
+    assert "Tag: py3-none-" in package.read_text("WHEEL")
+    assert {"py.typed", "libphirt.so"} <= {file.name for file in package.files}
+    assert {file.parts[0] for file in package.files} == {
+        "phirt",
+        f"phirt-{package.version}.dist-info",
+    }
+
+
+def test_every_function_of_the_header_is_declared_and_found():
+    code = re.sub(r"(?s)/\*.*?\*/|//[^\n]*", "", (ROOT / "include/phirt.h").read_text("utf-8"))
+    names = re.findall(r"\b(phirt_\w+)\(", code)
+    assert "phirt_zsolve_poly_ct" in names
+    for name in names:
+        assert callable(getattr(lib, name))
