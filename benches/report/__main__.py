@@ -14,6 +14,7 @@ from pathlib import Path
 import applications
 import calls
 import comparison
+import drop_in
 import factors
 import machine
 import petsc
@@ -30,6 +31,7 @@ SECTIONS: dict[str, Callable[[Bench], None]] = {
     "packet": comparison.packet,
     "elements": factors.elements,
     "factors": factors.factors,
+    "python": drop_in.python,
     "stored": machine.stored,
     "product": machine.product,
     "kernels": machine.kernels,

@@ -5,6 +5,7 @@
 mod arguments;
 mod cases;
 mod clock;
+mod export;
 mod peers;
 mod pencil;
 mod product;
@@ -59,6 +60,7 @@ fn measure_real(arguments: &Arguments, problem: &Problem<f64>) -> Result<()> {
 fn measure<T: Value>(arguments: &Arguments, problem: &Problem<T>) -> Result<()> {
     match arguments.get::<String>("task")?.as_str() {
         "solve" => solve::measure(arguments, problem),
+        "export" => export::write(arguments, problem),
         "handles" => product::handles(arguments, &problem.a),
         "product" => product::measure(arguments, &problem.a),
         "vectors" => vectors::measure::<T>(arguments, problem.a.order()),
