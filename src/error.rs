@@ -48,7 +48,7 @@ pub(crate) type Result<T> = std::result::Result<T, Error>;
 
 impl Error {
     pub(crate) fn new(status: Status, message: impl Into<String>) -> Self {
-        debug_assert_ne!(status, Status::Success);
+        assert_ne!(status, Status::Success);
         Self { status, message: message.into() }
     }
 

@@ -46,7 +46,7 @@ pub(crate) type Outcome<T> = Result<T, Failure>;
 
 impl Failure {
     pub(crate) fn new(flag: Flag, cause: impl Into<String>) -> Self {
-        debug_assert!((flag as i32) < 0);
+        assert!((flag as i32) < 0);
         Self { flag, cause: cause.into() }
     }
 

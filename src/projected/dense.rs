@@ -62,7 +62,7 @@ impl<T: Scalar> Dense<T> {
 
     /// Of a square matrix.
     pub(crate) fn order(&self) -> usize {
-        debug_assert_eq!(self.rows(), self.columns());
+        assert_eq!(self.rows(), self.columns());
         self.rows
     }
 

@@ -85,7 +85,7 @@ impl Rational {
         let extremes = [*functions.iter().min_by(by_time)?, *functions.iter().max_by(by_time)?];
         let is_range = extremes[0].time < 1.0;
         let (first, last) = (functions[0].index, functions[functions.len() - 1].index);
-        debug_assert!(!is_range || (first <= 1 && functions.iter().all(|f| f.index == first)));
+        assert!(!is_range || (first <= 1 && functions.iter().all(|f| f.index == first)));
         let table = if is_range { &RANGE } else { &ONE_TIME };
         let shift = edge + 0.5 * table.shift * (first + last) as f64;
         let (distances, middle) = (table.distances(), table.shortest.sqrt());

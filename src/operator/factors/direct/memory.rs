@@ -57,7 +57,7 @@ pub(super) fn copied<V: Copy>(slice: &[V]) -> Result<Vec<V>> {
 pub(super) fn collected<V>(count: usize, items: impl Iterator<Item = V>) -> Result<Vec<V>> {
     let mut vector = try_with_capacity(count, PURPOSE)?;
     items.for_each(|item| vector.push(item));
-    debug_assert_eq!(vector.len(), count);
+    assert_eq!(vector.len(), count);
     Ok(vector)
 }
 
