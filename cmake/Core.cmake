@@ -7,14 +7,14 @@ if(NOT CMAKE_EXECUTABLE_FORMAT STREQUAL ELF)
 endif()
 
 set(phirt_core_libraries pthread ${CMAKE_DL_LIBS} m)
-set(features "")
+set(cargo_options "")
 if(NOT PHIRT_FAER)
-  list(APPEND features --no-default-features)
+  list(APPEND cargo_options --no-default-features)
 endif()
 if(PHIRT_OPENBLAS)
   find_library(PHIRT_OPENBLAS_LIBRARY openblas REQUIRED)
   list(PREPEND phirt_core_libraries "${PHIRT_OPENBLAS_LIBRARY}")
-  list(APPEND features --features openblas)
+  list(APPEND cargo_options --features openblas)
 endif()
 
 set(archive "${PHIRT_CORE_ARCHIVE}")
@@ -25,20 +25,31 @@ if(NOT archive)
   if(NOT PHIRT_CARGO)
     message(FATAL_ERROR "Building phirt needs Rust's cargo: put it on the PATH or set PHIRT_CARGO")
   endif()
-  set(archive "${PHIRT_CARGO_TARGET_DIR}/release/libphirt.a")
+  include(cmake/Target.cmake)
+  phirt_cargo_target(target)
+  if(target)
+    message(STATUS "phirt: cargo builds for ${target}")
+    list(APPEND cargo_options --target ${target})
+  endif()
+  cmake_path(APPEND archive "${PHIRT_CARGO_TARGET_DIR}" ${target} release libphirt.a)
   file(GLOB_RECURSE inputs CONFIGURE_DEPENDS src/*.rs)
   list(APPEND inputs Cargo.toml Cargo.lock)
   set(compile COMMAND "${PHIRT_CARGO}" rustc --locked --release --lib --crate-type staticlib
-    ${features} --target-dir "${PHIRT_CARGO_TARGET_DIR}")
+    ${cargo_options} --target-dir "${PHIRT_CARGO_TARGET_DIR}")
 endif()
+
+add_library(phirt_threads OBJECT cmake/threads.c)
+set_target_properties(phirt_threads PROPERTIES POSITION_INDEPENDENT_CODE ON)
+target_compile_options(phirt_threads PRIVATE $<$<C_COMPILER_ID:GNU,Clang,IntelLLVM>:-fno-lto>)
+set(threads $<TARGET_OBJECTS:phirt_threads>)
 
 set(phirt_core_object "${PROJECT_BINARY_DIR}/phirt_core.o")
 add_custom_command(OUTPUT "${phirt_core_object}"
   ${compile}
   COMMAND "${CMAKE_COMMAND}" "-DARCHIVE=${archive}" "-DOBJECT=${phirt_core_object}"
     "-DNM=${CMAKE_NM}" "-DLINKER=${CMAKE_LINKER}" "-DOBJCOPY=${CMAKE_OBJCOPY}"
-    -P cmake/Prelink.cmake
-  DEPENDS ${inputs} cmake/Prelink.cmake
+    "-DTHREADS=${threads}" -P cmake/Prelink.cmake
+  DEPENDS ${inputs} phirt_threads ${threads} cmake/Prelink.cmake
   WORKING_DIRECTORY "${PROJECT_SOURCE_DIR}"
   COMMENT "Building the Rust core"
   USES_TERMINAL VERBATIM)
@@ -54,4 +65,5 @@ foreach(target phirt phirt_static)
     "$<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>"
     "$<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>")
 endforeach()
-install(FILES include/phirt.h include/phirt.hpp include/phirt_vectors.hpp TYPE INCLUDE)
+install(FILES include/phirt.h include/phirt.hpp include/phirt_vectors.hpp include/phirt_mpi.h
+  TYPE INCLUDE)

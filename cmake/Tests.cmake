@@ -40,7 +40,7 @@ function(phirt_add_test name)
     RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/bin"
     Fortran_MODULE_DIRECTORY "${PROJECT_BINARY_DIR}/modules/${name}")
 
-  set(command $<TARGET_FILE:${name}> ${arg_ARGS})
+  set(command ${CMAKE_CROSSCOMPILING_EMULATOR} $<TARGET_FILE:${name}> ${arg_ARGS})
   if(arg_RANKS)
     foreach(ranks IN LISTS arg_RANKS)
       phirt_register_mpi_test(${name}.${ranks} ${ranks} ${ranks} ${command})

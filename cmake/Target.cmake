@@ -1,0 +1,40 @@
+# phirt_cargo_target(<result>): the Rust target that the C compiler builds for, or nothing if that
+# is cargo's own.
+function(phirt_cargo_target result)
+  set(${result} "${PHIRT_CARGO_TARGET}" PARENT_SCOPE)
+  if(PHIRT_CARGO_TARGET)
+    return()
+  endif()
+
+  set(machine "${CMAKE_C_COMPILER_TARGET}")
+  if(NOT machine)
+    separate_arguments(flags UNIX_COMMAND "${CMAKE_C_COMPILER_ARG1} ${CMAKE_C_FLAGS}")
+    execute_process(COMMAND "${CMAKE_C_COMPILER}" ${flags} -dumpmachine RESULT_VARIABLE failed
+      OUTPUT_VARIABLE machine OUTPUT_STRIP_TRAILING_WHITESPACE ERROR_QUIET)
+    if(failed OR NOT machine)
+      set(machine "${CMAKE_SYSTEM_PROCESSOR}")
+    endif()
+  endif()
+
+  string(REGEX MATCH "^[^-]*" processor "${machine}")
+  string(TOLOWER "${processor}" processor)
+  foreach(names "amd64;x86_64" "arm64;aarch64" "ppc64;powerpc64" "riscv64;riscv64gc")
+    string(REPLACE ${names} processor "${processor}")
+  endforeach()
+  set(libc gnu)
+  if(machine MATCHES musl)
+    set(libc musl)
+  endif()
+  set(target ${processor}-unknown-linux-${libc})
+
+  execute_process(COMMAND "${PHIRT_CARGO}" --version --verbose OUTPUT_VARIABLE about)
+  if(about MATCHES "host: ${target}\n")
+    return()
+  endif()
+  if(CMAKE_SYSTEM_NAME MATCHES Linux AND CMAKE_SIZEOF_VOID_P EQUAL 8)
+    set(${result} ${target} PARENT_SCOPE)
+  elseif(CMAKE_CROSSCOMPILING)
+    message(FATAL_ERROR "Set PHIRT_CARGO_TARGET to Rust's name for ${machine}: "
+      "see `rustc --print target-list`.")
+  endif()
+endfunction()
