@@ -31,17 +31,19 @@ function(phirt_add_library name)
     if(arg_NEEDS)
       target_link_libraries(${target} PUBLIC phirt::${arg_NEEDS}${suffix})
     endif()
-    install(TARGETS ${target} EXPORT phirt-targets)
+    install(TARGETS ${target} EXPORT ${file}-targets)
   endforeach()
+  install(EXPORT ${file}-targets NAMESPACE phirt::
+    DESTINATION "${CMAKE_INSTALL_LIBDIR}/cmake/phirt")
 
   # The ABI only grows, so the SONAME stays at 0. Each library finds the others beside itself.
   set_target_properties(${file} PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 0)
   set_property(TARGET ${file} APPEND PROPERTY INSTALL_RPATH "$ORIGIN")
-  target_link_options(${file} PRIVATE "LINKER:-z,noexecstack")
+  target_link_options(${file} PRIVATE "LINKER:-z,noexecstack" "LINKER:--gc-sections")
   if(arg_EXPORTS)
     set(script "${CMAKE_CURRENT_BINARY_DIR}/${file}.map")
     file(CONFIGURE OUTPUT "${script}" CONTENT "{ global: ${arg_EXPORTS}; local: *; };\n")
-    target_link_options(${file} PRIVATE "LINKER:--version-script=${script}")
+    target_link_options(${file} PRIVATE "LINKER:--version-script,${script}")
     set_property(TARGET ${file} APPEND PROPERTY LINK_DEPENDS "${script}")
   endif()
 
@@ -98,8 +100,7 @@ function(phirt_add_objects target)
   target_compile_options(${target} PRIVATE $<$<COMPILE_LANG_AND_ID:Fortran,GNU>:-frecursive>)
 endfunction()
 
-# Lets the users of phirt::<name> use the modules of <objects>. A compiled module suits only the
-# compiler that made it, so the sources are installed too.
+# Lets the users of phirt::<name> use the modules of <objects>.
 function(phirt_publish_modules name objects)
   get_target_property(modules ${objects} Fortran_MODULE_DIRECTORY)
   file(MAKE_DIRECTORY "${modules}")
@@ -109,6 +110,4 @@ function(phirt_publish_modules name objects)
   endforeach()
   install(DIRECTORY "${modules}/" DESTINATION "${PHIRT_INSTALL_MODULEDIR}"
     FILES_MATCHING PATTERN "*.mod")
-  install(DIRECTORY ./ DESTINATION "${CMAKE_INSTALL_DATADIR}/phirt/fortran"
-    FILES_MATCHING REGEX "\\.([fF]90|inc)$")
 endfunction()

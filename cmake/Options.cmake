@@ -2,13 +2,17 @@
 # default when its tools are found. Turning it on without them is an error.
 
 include(CheckLanguage)
+include(cmake/phirt-layers.cmake)
 
 option(PHIRT_FAER "Factor stored matrices with faer, for shift-and-invert" ON)
 option(PHIRT_OPENBLAS "Send the inner products with the Krylov basis to the system's OpenBLAS" OFF)
 option(PHIRT_EXPOKIT_ILP64 "Also build phirt_expokit64, for programs with 8-byte integers" OFF)
+option(PHIRT_PORTABLE "Compile only the Fortran that suits every compiler, as a release does" OFF)
 option(PHIRT_TESTS "Build the tests and examples" ${PROJECT_IS_TOP_LEVEL})
 option(PHIRT_VALGRIND "Also run the tests under valgrind" OFF)
 option(PHIRT_WERROR "Turn on the compilers' warnings, as errors" OFF)
+set(PHIRT_CARGO_TARGET "$ENV{CARGO_BUILD_TARGET}" CACHE STRING
+  "Rust's name for the platform, if not that of the C compiler")
 set(PHIRT_CARGO_TARGET_DIR "${PROJECT_BINARY_DIR}/cargo" CACHE PATH "Where cargo builds")
 set(PHIRT_CORE_ARCHIVE "" CACHE FILEPATH "A libphirt.a that cargo has built, in place of running cargo")
 set(PHIRT_INSTALL_MODULEDIR "${CMAKE_INSTALL_INCLUDEDIR}" CACHE STRING
@@ -24,11 +28,7 @@ set(phirt_languages C)
 if(PHIRT_FORTRAN)
   enable_language(Fortran)
   list(APPEND phirt_languages Fortran)
-  if(CMAKE_Fortran_COMPILER_ID MATCHES "^Intel|NVHPC")
-    set(phirt_ilp64_flag -i8)
-  else()
-    set(phirt_ilp64_flag -fdefault-integer-8)
-  endif()
+  phirt_ilp64_flag(phirt_ilp64_flag)
   # Older versions of CMake do not know flang's options for linking and optimising.
   if(CMAKE_Fortran_COMPILER_ID STREQUAL LLVMFlang AND NOT CMAKE_Fortran_LINKER_WRAPPER_FLAG)
     set(CMAKE_Fortran_LINKER_WRAPPER_FLAG -Wl,)
@@ -48,6 +48,10 @@ endif()
 option(PHIRT_MPI "Build the MPI library" ${MPI_FOUND})
 if(PHIRT_MPI)
   find_package(MPI REQUIRED COMPONENTS ${phirt_languages})
+endif()
+
+if(PHIRT_PORTABLE AND (PHIRT_MPI OR PHIRT_TESTS))
+  message(FATAL_ERROR "PHIRT_PORTABLE needs PHIRT_MPI and PHIRT_TESTS to be off")
 endif()
 
 if(PHIRT_WERROR)

@@ -2,7 +2,13 @@
 function(phirt_add_expokit name description)
   phirt_add_objects(phirt_${name}_objects expokit.F90 ../fortran/phirt_legacy.F90)
   target_compile_options(phirt_${name}_objects PRIVATE ${ARGN})
-  phirt_add_library(${name} DESCRIPTION "${description}" FORTRAN SELF_CONTAINED NEEDS phirt
+  set(kind FORTRAN)
+  if(PHIRT_PORTABLE)
+    # The objects then call no Fortran run-time library, and are linked as C.
+    target_compile_definitions(phirt_${name}_objects PRIVATE PHIRT_PORTABLE)
+    set(kind "")
+  endif()
+  phirt_add_library(${name} DESCRIPTION "${description}" ${kind} SELF_CONTAINED NEEDS phirt
     OBJECTS $<TARGET_OBJECTS:phirt_${name}_objects>
     EXPORTS "[dz]?phiv*" "[dz]?expv*" "[dz]?padm*" "[dz]?chbv*" "phirt_expokit_*")
 endfunction()

@@ -13,7 +13,6 @@ phirt_add_library(mpi DESCRIPTION "phirt across MPI ranks" ${kind}
 if(PHIRT_FORTRAN)
   phirt_publish_modules(mpi phirt_mpi_objects)
 endif()
-install(FILES "${PROJECT_SOURCE_DIR}/include/phirt_mpi.h" TYPE INCLUDE)
 
 # A user's project gets MPI for whichever languages it has enabled.
 foreach(language C CXX Fortran)
