@@ -7,6 +7,10 @@ have() {
     gcc) command -v "${CC:-cc}" ;;
     g++) command -v "${CXX:-c++}" ;;
     gfortran) command -v "${FC:-gfortran}" ;;
+    gfortran-*-gnu | g++-*-gnu) command -v "$(cut -d- -f2- <<<"${1/x86-64/x86_64}")-${1%%-*}" ;;
+    qemu-user) command -v qemu-aarch64 ;;
+    xz-utils) command -v xz ;;
+    lld) command -v ld.lld ;;
     flang-19) command -v flang-new-19 ;;
     openmpi-bin) command -v mpiexec ;;
     libopenmpi-dev) mpicc -E -x c - <<<'#include <mpi.h>' ;;
