@@ -1,0 +1,1 @@
+phirt_add_test(trace SOURCES trace.f LIBRARIES phirt::expokit)

@@ -1,0 +1,91 @@
+# shellcheck shell=bash
+# A user's projects, outside the checkout. The caller sets $lib, the folder of the libraries.
+# shellcheck disable=SC2154 # $jobs and $version are set by scripts/lib.
+
+away=$(mktemp -d)
+trap 'rm -rf "$away"' EXIT
+cp -r tests/package/consumer "$away/consumer"
+cp -r examples/* scripts/mpirun-local "$away/consumer"
+cp tests/mpi/fortran.F90 "$away/consumer/mpi_fortran"
+
+# consume NAME LANGUAGES FOLDERS [OPTION...]
+consume() {
+    local folder=$away/$1
+    cmake -S "$away/consumer" -B "$folder" -DCMAKE_BUILD_TYPE=Release -DLANGUAGES="$2" \
+        -DFOLDERS="$3" "${@:4}" >/dev/null
+    cmake --build "$folder" --parallel "$jobs" >/dev/null
+    ctest --test-dir "$folder" --output-on-failure --no-tests=error --timeout 300
+}
+
+# link_examples COMPILER FOLDER FLAG...: builds and runs a folder's examples without CMake.
+link_examples() (
+    # In a copy, because module files land beside the sources and later builds would find them.
+    cd "$(mktemp -d -p "$away")" || exit
+    cp "$away/consumer/$2"/* .
+    mapfile -t programs < <(tr '\n' ' ' <CMakeLists.txt | grep -oP 'SOURCES \K.*?(?= LIBRARIES)')
+    ((${#programs[@]}))
+    for program in "${programs[@]}"; do
+        echo "$1 $program ${*:3}"
+        read -ra sources <<<"$program"
+        "$1" -O2 "${sources[@]}" "${@:3}" -lm -o "$away/program"
+        LD_LIBRARY_PATH=$lib "$away/program" >/dev/null
+    done
+)
+
+# none WHAT: fails, and shows its input, if there is any.
+none() {
+    if grep .; then
+        echo "Unexpected, above: $1"
+        return 1
+    fi
+}
+
+# refused TEXT OPTION...: configuring a C project must fail, and say TEXT.
+refused() {
+    cmake -S "$away/consumer" -B "$(mktemp -d -p "$away")" -DLANGUAGES=C "${@:2}" >"$away/log" 2>&1 &&
+        return 1
+    tr -s '\n ' ' ' <"$away/log" | grep -o "$1"
+}
+
+# well_formed: the installation in $prefix can be moved, and exports only what is ours.
+well_formed() {
+    local library
+    { grep -rlIF "$PWD" "$prefix" || true; } | none "files that name the checkout"
+    for library in "$lib"/libphirt*.so; do
+        readelf --wide --dynamic --segments "$library" >"$away/elf"
+        grep -F "soname: [$(basename "$library").0]" "$away/elf"
+        grep -qF "runpath: [\$ORIGIN]" "$away/elf"
+        grep -q 'GNU_STACK.* RW ' "$away/elf"
+    done
+    { nm -Dj --defined-only "$lib/libphirt.so" && nm -gj --defined-only "$lib/libphirt.a"; } |
+        sed '/^phirt_/d' | none "foreign symbols in the main library"
+    # EXPOKIT's eighteen routines, and the two queries.
+    (($(nm -Dj --defined-only "$lib/libphirt_expokit.so" | wc -l) == 20))
+}
+
+# unpack_release ARCH: sets $prefix and $lib to the binary archive in dist/.
+unpack_release() {
+    local archive=dist/phirt-$version-linux-$1.tar.gz
+    [[ -f $archive ]] || give_up "There is no $archive. Run: scripts/release $1"
+    prefix=$away/release
+    lib=$prefix/lib
+    mkdir "$prefix"
+    tar -xf "$archive" -C "$prefix" --strip-components=1
+}
+
+# link_on_old_glibc ARCH ROOT LAUNCHER...: links C programs against the glibc 2.17 in ROOT and each
+# kind of library in $lib, and has LAUNCHER run them on it.
+link_on_old_glibc() {
+    local compiler=$1-linux-gnu-gcc root=$2 program=$away/old-glibc form source
+    # Debian's compilers search their own glibc before a sysroot.
+    local flags=(--sysroot="$root" -B"$root/usr/lib64" -L"$root"{/usr,}/lib64
+        -isystem "$root/usr/include" "-Wl,-rpath-link,$root/lib64:$lib"
+        -I"$prefix/include" -L"$lib" -O2 -o "$program")
+    for form in so a; do
+        for source in examples/c/rod.c:phirt tests/expokit/from_c.c:phirt_expokit; do
+            echo "${source%:*} with lib${source#*:}.$form"
+            "$compiler" "${flags[@]}" "${source%:*}" "$lib/lib${source#*:}.$form" -lpthread -ldl -lm
+            PHIRT_NUM_THREADS=2 "${@:3}" "$program" >/dev/null
+        done
+    done
+}
