@@ -84,7 +84,8 @@ def main() -> None:
     if options.columns:
         b = np.column_stack([b, np.random.default_rng(0).random((len(b), options.columns - 1))])
     grid = (0, 1, options.times) if options.times else ()
-    print("n", len(b), "\nnorm", abs(a).sum(axis=0).max())
+    print("n", len(b))
+    print("norm", abs(a).sum(axis=0).max())
 
     warnings.simplefilter("error", phirt.AccuracyWarning)
     sides: dict[str, Any] = {"": phirt, "scipy_": scipy.sparse.linalg}
@@ -103,7 +104,8 @@ def main() -> None:
         if w is not None:
             errors = np.linalg.norm((w[-1] if grid else w) - answer, axis=0)
             error = np.max(errors / np.linalg.norm(answer, axis=0))
-        print(f"{side}seconds", statistics.median(seconds[side]), f"\n{side}error", error)
+        print(f"{side}seconds", statistics.median(seconds[side]))
+        print(f"{side}error", error)
 
 
 if __name__ == "__main__":
