@@ -7,7 +7,7 @@ use crate::support::{Options, diagonal, diagonal_exact, noise, reference, tridia
 use crate::trap::Trap;
 use crate::trap_problems::{beside_modes, rod, scaled};
 use phirt::{Method, Report, Status};
-use phirt_problems::{Entry, Problem, Source, heat, heat_exact, relative_error, wall};
+use phirt_problems::{Csr, Entry, Problem, Source, heat, heat_exact, relative_error, wall};
 use phirt_problems::{absorber, cooling, cylinder, held, heston, membrane, stretched, toggle};
 use phirt_problems::{elements, elements_exact, packet, packet_exact, supg, tiny};
 use std::cell::RefCell;
@@ -161,6 +161,23 @@ fn growth_is_found_without_random_vectors() {
     assert!(bare.is_flagged() && flushing.is_flagged(), "{bare}; {flushing}");
     let mild = attempt(&rod(1000, 10.0, 1.0), Carrier::Flushing);
     assert!(mild.is_right(), "{mild}");
+}
+
+#[test]
+fn so_is_growth_a_few_entries_from_a_start_at_one_point() {
+    let n = 1000;
+    let rates = (0..n).map(|i| (i, i, if i == n - 1 { 100.0 } else { -1.0 }));
+    let chain = (1..n - 1).map(|i| (i, i - 1, 0.3));
+    let a = Csr::from_triplets(n, rates.chain(chain).chain([(n - 1, 2, 1e-30)]));
+    let trap = Trap::positive(a, vec![0.0; n], (0..n).map(|i| f64::from(i == 0)).collect());
+    let (options, identity) = (Options::new(Method::Auto, 1e-6), diagonal(vec![1.0; n]));
+    for mass in [None, Some(&identity)] {
+        let mut driver = Driver::new(Carrier::Bare, n, trap.problem.a.callback());
+        options.drive(&mut driver);
+        mass.inspect(|mass| driver.set_mass(mass));
+        let found = trap.attempt(driver, options, 30_000);
+        assert!(found.is_right() || found.is_flagged(), "{}: {found}", mass.is_some());
+    }
 }
 
 #[test]
