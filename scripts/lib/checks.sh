@@ -1,8 +1,9 @@
 # shellcheck shell=bash
 # `check COMMAND...` runs one check and goes on whatever happens. `summarise` ends the script.
+# `aside COMMAND...` runs any checks in it in the background, and `summarise` shows their output.
 
-check_results=()
-check_failures=0
+check_folder=$(mktemp -d)
+check_jobs=()
 
 check() {
     local start=$SECONDS verdict=ok status
@@ -15,15 +16,30 @@ check() {
     )
     status=$?
     set -e
-    if ((status != 0)); then
-        verdict=FAILED
-        ((++check_failures))
-    fi
-    check_results+=("$(printf '%-6s %4d s  %s' "$verdict" $((SECONDS - start)) "$*")")
+    ((status == 0)) || verdict=FAILED
+    printf '%-6s %4d s  %s\n' "$verdict" $((SECONDS - start)) "$*" >>"$check_folder/results"
+}
+
+aside() {
+    # Without job control the shell has its background jobs ignore Ctrl-C.
+    (
+        trap - INT QUIT
+        "$@"
+    ) </dev/null >"$check_folder/${#check_jobs[@]}" 2>&1 &
+    check_jobs+=($!)
 }
 
 summarise() {
-    printf '%s\n' "" "${check_results[@]}"
-    echo "$((${#check_results[@]} - check_failures)) passed, $check_failures failed"
-    exit $((check_failures != 0))
+    local job passed failed
+    for job in "${!check_jobs[@]}"; do
+        wait "${check_jobs[job]}" || echo "FAILED         a job in the background" >>"$check_folder/results"
+        cat "$check_folder/$job"
+    done
+    echo
+    cat "$check_folder/results"
+    passed=$(grep -c ^ok "$check_folder/results" || true)
+    failed=$(grep -c ^FAILED "$check_folder/results" || true)
+    rm -r "$check_folder"
+    echo "$passed passed, $failed failed, in $SECONDS s"
+    exit $((failed != 0))
 }

@@ -4,10 +4,19 @@
 jobs=$(nproc)
 cargo_target=$(realpath -m "${CARGO_TARGET_DIR:-target}")
 
-# configure NAME [OPTION...]
+core_and_tests=(--locked --release --package phirt --package phirt-problems)
+# shellcheck disable=SC2034 # It is for those who source this file.
+tested_core=$cargo_target/release/libphirt.a
+
+# Makes $tested_core, and the Rust tests beside it.
+build_core() {
+    cargo build "${core_and_tests[@]}" --lib --tests
+}
+
+# configure NAME [OPTION...]: CMake runs cargo itself, unless PHIRT_CORE_ARCHIVE is set.
 configure() {
     cmake -S . -B "build/$1" --log-level=NOTICE \
-        -DPHIRT_CARGO_TARGET_DIR="$cargo_target" \
+        -DPHIRT_CARGO_TARGET_DIR="$cargo_target" -DPHIRT_CORE_ARCHIVE="${PHIRT_CORE_ARCHIVE:-}" \
         -DCMAKE_RULE_MESSAGES=OFF -DCMAKE_TARGET_MESSAGES=OFF "${@:2}"
 }
 

@@ -20,8 +20,27 @@ pub enum Carrier {
 
 pub const VECTORS: [Carrier; 3] = [Carrier::Bare, Carrier::Full, Carrier::Blocks];
 
+/// From this length on, a single running sum would take most of a test's time.
+const LONG: usize = 4096;
+/// So many entries of each vector fit the cache together.
+const PIECE: usize = 256;
+
 fn dot<T: Kind>(x: &[T], y: &[T]) -> T {
-    x.iter().zip(y).map(|(&x, &y)| T::cast(x.lift().conj()) * y).sum()
+    const LANES: usize = 8;
+    let term = |(&x, &y): (&T, &T)| T::cast(x.lift().conj()) * y;
+    if x.len() < LONG {
+        return x.iter().zip(y).map(term).sum();
+    }
+    let ((x, x_rest), (y, y_rest)) = (x.as_chunks::<LANES>(), y.as_chunks::<LANES>());
+    let mut sums = [T::default(); LANES];
+    for (x, y) in x.iter().zip(y) {
+        (0..LANES).for_each(|i| sums[i] += term((&x[i], &y[i])));
+    }
+    sums.into_iter().chain(x_rest.iter().zip(y_rest).map(term)).sum()
+}
+
+fn add_multiple<T: Kind>(y: &mut [T], c: T, x: &[T]) {
+    y.iter_mut().zip(x).for_each(|(y, &x)| *y += c * x);
 }
 
 /// Vectors that start as NaN.
@@ -49,9 +68,7 @@ impl<T: Kind> VectorSpace for Plain<T> {
 
     fn combine(&mut self, y: &mut Vec<T>, a: T, c: &[T], x: &[&Vec<T>]) -> Result<(), i32> {
         y.iter_mut().for_each(|y| *y = if a == T::default() { a } else { a * *y });
-        for (&c, x) in c.iter().zip(x) {
-            y.iter_mut().zip(*x).for_each(|(y, &x)| *y += c * x);
-        }
+        c.iter().zip(x).for_each(|(&c, x)| add_multiple(y, c, x));
         if self.flushes {
             y.iter_mut()
                 .filter(|y| y.lift().norm() < f64::MIN_POSITIVE)
@@ -112,10 +129,12 @@ impl<'a, T: Kind> Driver<'a, T> {
                 Ok(())
             });
             solver.set_transform(move |x, targets, c| {
-                for i in 0..n {
-                    let old: Vec<T> = x.iter().map(|x| x[i]).collect();
+                for rows in (0..n).step_by(PIECE).map(|first| first..n.min(first + PIECE)) {
+                    let old = Vec::from_iter(x.iter().map(|x| x[rows.clone()].to_vec()));
                     for (x, c) in x[..targets].iter_mut().zip(c.chunks(old.len())) {
-                        x[i] = c.iter().zip(&old).map(|(&c, &old)| c * old).sum();
+                        let x = &mut x[rows.clone()];
+                        x.fill(T::default());
+                        c.iter().zip(&old).for_each(|(&c, old)| add_multiple(x, c, old));
                     }
                 }
                 Ok(())
