@@ -9,7 +9,7 @@ core_and_tests=(--locked --release --package phirt --package phirt-problems)
 tested_core=$cargo_target/release/libphirt.a
 
 # Makes $tested_core, and the Rust tests beside it.
-build_core() {
+build_core_and_tests() {
     cargo build "${core_and_tests[@]}" --lib --tests
 }
 
