@@ -19,6 +19,9 @@ mod vectors;
 #[path = "../../../src/error.rs"]
 mod error;
 #[allow(unused)]
+#[path = "../../../src/fault.rs"]
+mod fault;
+#[allow(unused)]
 #[path = "../../../src/kernels/mod.rs"]
 mod kernels;
 #[allow(unused)]
