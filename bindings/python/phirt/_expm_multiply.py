@@ -25,8 +25,6 @@ TINY = 1e-300
 SMALL = 31
 #: Up to this order it goes there from the rounding floor, which is slow but withstands growth.
 DENSE = 400
-#: "rt" rounds least. Beyond this t * norm(A) "auto" is faster, and SciPy rounds more than either.
-STIFF = 1e3
 #: Storing a matrix costs about as much as this many of SciPy's products.
 STORING = 60
 #: Below so many entries a call back to Python costs more than its product.
@@ -59,8 +57,8 @@ class Action:
                 a = Function("A", a.dot, n, a.dtype.kind == "c" or None)
         self.a = cast(OperatorLike, as_operator("A", a))
         self.may_go_dense = n <= DENSE
-        # The dense way is worth about n**2 / 4 products, and "rt" takes about stiffness / 4.
-        is_rt = n > SMALL and stiffness <= (n**2 if self.may_go_dense else STIFF)
+        # "rt" never goes the dense way, which is worth about n**2 / 4 products to its stiffness / 4.
+        is_rt = SMALL < n <= DENSE and stiffness <= n**2
         self.first = Solver(self.a, rtol=ROUNDOFF, method="rt" if is_rt else "auto")
 
     @cached_property
