@@ -1,6 +1,7 @@
 # shellcheck shell=bash
 # `check COMMAND...` runs one check and goes on whatever happens. `summarise` ends the script.
-# `aside COMMAND...` runs any checks in it in the background, and `summarise` shows their output.
+# `aside COMMAND...` runs any checks in it in the background. `join_aside` waits for all such, and
+# shows their output.
 
 check_folder=$(mktemp -d)
 check_jobs=()
@@ -29,12 +30,18 @@ aside() {
     check_jobs+=($!)
 }
 
-summarise() {
-    local job passed failed
+join_aside() {
+    local job
     for job in "${!check_jobs[@]}"; do
         wait "${check_jobs[job]}" || echo "FAILED         a job in the background" >>"$check_folder/results"
         cat "$check_folder/$job"
     done
+    check_jobs=()
+}
+
+summarise() {
+    local passed failed
+    join_aside
     echo
     cat "$check_folder/results"
     passed=$(grep -c ^ok "$check_folder/results" || true)

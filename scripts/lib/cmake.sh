@@ -8,9 +8,10 @@ core_and_tests=(--locked --release --package phirt --package phirt-problems)
 # shellcheck disable=SC2034 # It is for those who source this file.
 tested_core=$cargo_target/release/libphirt.a
 
-# Makes $tested_core, and the Rust tests beside it.
+# Makes $tested_core. That takes one processor, so another compiles the unit tests, which --benches
+# selects alone.
 build_core_and_tests() {
-    cargo build "${core_and_tests[@]}" --lib --tests
+    cargo build "${core_and_tests[@]}" --lib --benches
 }
 
 # configure NAME [OPTION...]: CMake runs cargo itself, unless PHIRT_CORE_ARCHIVE is set.
@@ -25,9 +26,14 @@ build() {
     cmake --build "build/$1" --parallel "$jobs" --target "${2:-all}"
 }
 
+# run_tests NAME
+run_tests() {
+    ctest --test-dir "build/$1" --parallel "$jobs" --output-on-failure --no-tests=error
+}
+
 # build_and_test NAME [OPTION...]
 build_and_test() {
     configure "$@"
     build "$1"
-    ctest --test-dir "build/$1" --parallel "$jobs" --output-on-failure --no-tests=error
+    run_tests "$1"
 }

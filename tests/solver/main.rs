@@ -23,6 +23,7 @@ mod property;
 mod random_pencils;
 mod random_traps;
 mod shifted;
+mod stencils;
 mod support;
 mod tally;
 mod trap;

@@ -2,6 +2,7 @@
 
 use crate::driver::{Driver, on};
 use crate::model::{Kind, Random, distance, norm};
+use crate::stencils::product;
 use phirt::{Matrix, Method, Report, Solver};
 use phirt_problems::{Csr, Entry, Problem};
 
@@ -34,7 +35,7 @@ impl Options {
     }
 
     pub fn solver<T: Kind + Entry>(self, a: &Csr<T>) -> Solver<'_, T> {
-        self.apply(Solver::new(a.order(), a.callback()).unwrap())
+        self.apply(Solver::new(a.order(), product(a)).unwrap())
     }
 
     pub fn stored<T: Kind + Entry>(self, a: &Csr<T>) -> Solver<'static, T> {

@@ -3,6 +3,7 @@
 use crate::banded::direct;
 use crate::driver::{Carrier, Driver, VECTORS, on};
 use crate::model::Kind;
+use crate::stencils::product;
 use crate::support::{Options, diagonal, diagonal_exact, noise, reference, tridiagonal};
 use crate::trap::Trap;
 use crate::trap_problems::{beside_modes, rod, scaled};
@@ -38,7 +39,7 @@ fn excesses<T: Kind + Entry>(
 ) -> Vec<String> {
     let exact = exact.unwrap_or_else(|| reference(&problem));
     let run = |carrier| {
-        let driver = Driver::new(carrier, exact.len(), problem.a.callback());
+        let driver = Driver::new(carrier, exact.len(), product(&problem.a));
         solve(driver, options, &problem, |w| relative_error(w, &exact) <= options.rtol)
     };
     let on_arrays = run(Carrier::Arrays).products;
