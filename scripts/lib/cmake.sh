@@ -26,9 +26,9 @@ build() {
     cmake --build "build/$1" --parallel "$jobs" --target "${2:-all}"
 }
 
-# run_tests NAME
+# run_tests NAME [OPTION...]
 run_tests() {
-    ctest --test-dir "build/$1" --parallel "$jobs" --output-on-failure --no-tests=error
+    ctest --test-dir "build/$1" --parallel "$jobs" --output-on-failure --no-tests=error "${@:2}"
 }
 
 # build_and_test NAME [OPTION...]
