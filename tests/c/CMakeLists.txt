@@ -59,6 +59,8 @@ endif()
 phirt_add_test(c_environment SOURCES environment.c LIBRARIES c_host_real NO_VALGRIND)
 target_compile_options(c_environment PRIVATE -frounding-math)
 phirt_add_test(c_process SOURCES process.c check.c ring.c LIBRARIES phirt::phirt NO_VALGRIND)
+# It counts threads, and OpenBLAS would start its own again after a fork.
+set_tests_properties(c_process PROPERTIES ENVIRONMENT OPENBLAS_NUM_THREADS=1)
 phirt_add_test(c_cancel SOURCES cancel.c check.c ring.c LIBRARIES phirt::phirt Threads::Threads
   NO_VALGRIND)
 
