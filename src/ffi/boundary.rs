@@ -16,8 +16,14 @@ thread_local! {
 
 /// Runs the body of an exported function. Returns its status, and keeps the message unless that is 0.
 pub(super) fn boundary<R>(body: impl FnOnce() -> Result<R>) -> c_int {
+    let mut body = Some(body);
+    status_of(&mut || body.take().map_or(Ok(()), |body| body().map(drop)))
+}
+
+/// Not generic, so that all the exported functions share one copy.
+fn status_of(body: &mut dyn FnMut() -> Result<()>) -> c_int {
     match ours(|| catch_panic(body)) {
-        Ok(_) => Status::Success as c_int,
+        Ok(()) => Status::Success as c_int,
         Err(error) => {
             keep_message(&error.to_string());
             error.status() as c_int

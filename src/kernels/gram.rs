@@ -1,6 +1,6 @@
 //! The inner products of many vectors with each other, in one pass over them.
 
-use super::simd::{Dot, load, prefetch, weigh};
+use super::simd::{Dot, has_many_registers, load, prefetch, weigh};
 use super::table::Start;
 use super::{Id, Table, Weights};
 use crate::scalar::Scalar;
@@ -71,11 +71,12 @@ impl<T: Scalar, const WEIGHTED: bool> WithSimd for Tile<'_, T, WEIGHTED> {
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
         // The largest blocks whose sums and operands fit the registers.
-        match (S::REGISTER_COUNT >= 32, T::IS_COMPLEX) {
-            (true, false) => self.sweep::<S, 5, 5>(simd),
-            (true, true) => self.sweep::<S, 4, 3>(simd),
-            (false, false) => self.sweep::<S, 4, 3>(simd),
-            (false, true) => self.sweep::<S, 2, 2>(simd),
+        if const { has_many_registers::<S>() && !T::IS_COMPLEX } {
+            self.sweep::<S, 5, 5>(simd)
+        } else if const { has_many_registers::<S>() || !T::IS_COMPLEX } {
+            self.sweep::<S, 4, 3>(simd)
+        } else {
+            self.sweep::<S, 2, 2>(simd)
         }
     }
 }
@@ -104,9 +105,9 @@ impl<'a, T: Scalar, const WEIGHTED: bool> Tile<'a, T, WEIGHTED> {
             let width = (len - j - 1) % J + 1;
             match width {
                 1 => self.columns::<S, I, 1>(simd, j),
-                2 if J > 2 => self.columns::<S, I, 2>(simd, j),
-                3 if J > 3 => self.columns::<S, I, 3>(simd, j),
-                4 if J > 4 => self.columns::<S, I, 4>(simd, j),
+                2 if const { J > 2 } => self.columns::<S, I, 2>(simd, j),
+                3 if const { J > 3 } => self.columns::<S, I, 3>(simd, j),
+                4 if const { J > 4 } => self.columns::<S, I, 4>(simd, j),
                 _ => self.columns::<S, I, J>(simd, j),
             }
             j += width;
@@ -121,7 +122,7 @@ impl<'a, T: Scalar, const WEIGHTED: bool> Tile<'a, T, WEIGHTED> {
             self.block::<S, I, J, false>(simd, i, j);
             i += I;
         }
-        while I > 2 && i + 2 <= j {
+        while const { I > 2 } && i + 2 <= j {
             self.block::<S, 2, J, false>(simd, i, j);
             i += 2;
         }

@@ -2,7 +2,7 @@
 
 use super::Isa;
 use super::aligned::{Aligned, CACHE_LINE};
-use super::simd::{mul_add, times_i};
+use super::simd::{has_many_registers, mul_add, times_i};
 use crate::error::Result;
 use crate::scalar::Scalar;
 use pulp::{Simd, WithSimd};
@@ -99,15 +99,24 @@ impl<T: Scalar, const FUSED: bool, const VECTOR: bool> Kernel<'_, T, FUSED, VECT
         self.of.rows * T::PARTS / S::F64_LANES
     }
 
-    #[inline(always)]
-    fn pass<S: Simd>(&self, simd: S, depth: Range<usize>) {
+    /// The most registers in a column of a panel.
+    const fn tallest<S: Simd>() -> usize {
         // A vector has no other columns to hide the latency of its sums behind.
-        let tallest = match (VECTOR, S::REGISTER_COUNT >= 32) {
+        match (VECTOR, has_many_registers::<S>()) {
             (true, _) => 6,
             (false, true) => PANEL,
-            (false, false) => 2 + usize::from(FUSED),
-        };
-        let (height, mut row) = (self.height::<S>(), 0);
+            (false, false) => 2 + FUSED as usize,
+        }
+    }
+
+    /// The most columns for a panel of `tall` registers. The sums take up to three quarters of all.
+    const fn widest<S: Simd>(tall: usize) -> usize {
+        S::REGISTER_COUNT * 3 / 4 / (tall * T::PARTS)
+    }
+
+    #[inline(always)]
+    fn pass<S: Simd>(&self, simd: S, depth: Range<usize>) {
+        let (tallest, height, mut row) = (Self::tallest::<S>(), self.height::<S>(), 0);
         while row < height {
             let left = height - row;
             // The last two panels share their rows evenly, since a low one is slow.
@@ -118,8 +127,8 @@ impl<T: Scalar, const FUSED: bool, const VECTOR: bool> Kernel<'_, T, FUSED, VECT
             match tall {
                 1 => self.sweep::<S, 1>(simd, panel),
                 2 => self.sweep::<S, 2>(simd, panel),
-                3 if tallest >= 3 => self.sweep::<S, 3>(simd, panel),
-                4 if tallest >= 4 => self.sweep::<S, 4>(simd, panel),
+                3 if const { Self::tallest::<S>() >= 3 } => self.sweep::<S, 3>(simd, panel),
+                4 if const { Self::tallest::<S>() >= 4 } => self.sweep::<S, 4>(simd, panel),
                 5 if VECTOR => self.sweep::<S, 5>(simd, panel),
                 6 if VECTOR => self.sweep::<S, 6>(simd, panel),
                 _ => unreachable!(),
@@ -144,15 +153,13 @@ impl<T: Scalar, const FUSED: bool, const VECTOR: bool> Kernel<'_, T, FUSED, VECT
             }
             (panel.first, panel.stride) = (packed.0.as_ptr().cast(), R);
         }
-        // The sums take up to three quarters of the registers.
-        let widest = S::REGISTER_COUNT * 3 / 4 / (R * T::PARTS);
         let mut j = 0;
-        if FUSED && widest >= 6 {
+        if const { FUSED && Self::widest::<S>(R) >= 6 } {
             j = self.blocks::<S, R, 6>(simd, &panel, j);
         }
-        if widest >= 4 {
+        if const { Self::widest::<S>(R) >= 4 } {
             j = self.blocks::<S, R, 4>(simd, &panel, j);
-        } else if FUSED && widest == 3 {
+        } else if const { FUSED && Self::widest::<S>(R) == 3 } {
             j = self.blocks::<S, R, 3>(simd, &panel, j);
         }
         j = self.blocks::<S, R, 2>(simd, &panel, j);

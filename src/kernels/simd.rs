@@ -53,6 +53,12 @@ impl Isa {
     }
 }
 
+/// Kernels choose their blocks by it, in `const` conditions. Any other condition would have all its
+/// branches compiled and optimised, though only one can run.
+pub(super) const fn has_many_registers<S: Simd>() -> bool {
+    S::REGISTER_COUNT >= 32
+}
+
 /// a · b + c. The portable path must not fuse them: without the instruction that is a slow call.
 #[inline(always)]
 pub(super) fn mul_add<S: Simd>(simd: S, a: S::f64s, b: S::f64s, c: S::f64s) -> S::f64s {

@@ -1,7 +1,7 @@
 //! The inner loop of linear combinations: a few targets at once, summed in registers.
 
 use super::CACHE_LINE;
-use super::simd::{load, mul_add, prefetch, store, times_i};
+use super::simd::{has_many_registers, load, mul_add, prefetch, store, times_i};
 use super::table::Start;
 use crate::scalar::Scalar;
 use pulp::{Simd, WithSimd};
@@ -29,23 +29,28 @@ impl<T: Scalar> WithSimd for Sum<'_, T> {
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
-        match (self.targets.len(), S::REGISTER_COUNT >= 32) {
-            (1, _) => self.sweep::<S, 1, 4>(simd),
-            (2, _) => self.sweep::<S, 2, 4>(simd),
-            (3, true) => self.sweep::<S, 3, 4>(simd),
-            (3, false) => self.sweep::<S, 3, 2>(simd),
-            (4, true) => self.sweep::<S, 4, 4>(simd),
-            (4, false) => self.sweep::<S, 4, 2>(simd),
-            (5, true) if !T::IS_COMPLEX => self.sweep::<S, 5, 4>(simd),
-            (5, false) if !T::IS_COMPLEX => self.sweep::<S, 5, 2>(simd),
-            (6, true) if !T::IS_COMPLEX => self.sweep::<S, 6, 4>(simd),
-            (6, false) if !T::IS_COMPLEX => self.sweep::<S, 6, 2>(simd),
+        match self.targets.len() {
+            1 => self.widest_sweep::<S, 1>(simd),
+            2 => self.widest_sweep::<S, 2>(simd),
+            3 => self.widest_sweep::<S, 3>(simd),
+            4 => self.widest_sweep::<S, 4>(simd),
+            5 if const { !T::IS_COMPLEX } => self.widest_sweep::<S, 5>(simd),
+            6 if const { !T::IS_COMPLEX } => self.widest_sweep::<S, 6>(simd),
             _ => unreachable!(),
         }
     }
 }
 
 impl<T: Scalar> Sum<'_, T> {
+    #[inline(always)]
+    fn widest_sweep<S: Simd, const N: usize>(&self, simd: S) {
+        if const { N <= 2 || has_many_registers::<S>() } {
+            self.sweep::<S, N, 4>(simd)
+        } else {
+            self.sweep::<S, N, 2>(simd)
+        }
+    }
+
     /// `N` targets, `WIDE` registers of each at a time.
     #[inline(always)]
     fn sweep<S: Simd, const N: usize, const WIDE: usize>(&self, simd: S) {
