@@ -13,7 +13,8 @@ endif()
 #
 # Builds the program bin/<name>, which passes if it returns 0. Names are shared by all folders.
 #
-#   RANKS        runs it under mpiexec, once for each count
+#   RANKS        runs it under mpiexec, once for each count. From the third on they have the label
+#                `sweep`, which scripts/test leaves out
 #   NO_VALGRIND  it is too slow for valgrind
 #   OPENMP       it needs OpenMP, and is left out if the compiler has none
 #   ILP64        also builds <name>_ilp64, with 8-byte default integers and the macro PHIRT_ILP64,
@@ -44,6 +45,10 @@ function(phirt_add_test name)
   if(arg_RANKS)
     foreach(ranks IN LISTS arg_RANKS)
       phirt_register_mpi_test(${name}.${ranks} ${ranks} ${ranks} ${command})
+      list(FIND arg_RANKS ${ranks} place)
+      if(place GREATER 1)
+        set_property(TEST ${name}.${ranks} APPEND PROPERTY LABELS sweep)
+      endif()
     endforeach()
   else()
     phirt_register_test(${name} native ${command})

@@ -1,8 +1,14 @@
 find_package(Threads REQUIRED)
 
-phirt_add_test(c_bounds SOURCES bounds.c check.c LIBRARIES phirt::phirt)
+# What the tests share: for the d functions, and for their z twins.
+foreach(kind real complex)
+  add_library(c_support_${kind} STATIC check.c ring.c rod.c host.c)
+  target_link_libraries(c_support_${kind} PUBLIC phirt::phirt Threads::Threads)
+endforeach()
+target_compile_definitions(c_support_complex PUBLIC TEST_COMPLEX)
 
-# Each of these is built twice: for the d functions, and for their z twins.
+phirt_add_test(c_bounds SOURCES bounds.c LIBRARIES c_support_real)
+
 foreach(name solves bad_input faults control stored threads memory)
   set(options)
   if(name STREQUAL "memory")
@@ -13,17 +19,13 @@ foreach(name solves bad_input faults control stored threads memory)
     set(options NO_VALGRIND)
   endif()
   foreach(kind real complex)
-    phirt_add_test(c_${name}_${kind} SOURCES ${name}.c check.c ring.c
-      LIBRARIES phirt::phirt Threads::Threads ${options})
+    phirt_add_test(c_${name}_${kind} SOURCES ${name}.c LIBRARIES c_support_${kind} ${options})
   endforeach()
-  target_compile_definitions(c_${name}_complex PRIVATE TEST_COMPLEX)
 endforeach()
 
 foreach(name weights mass shifted factors)
-  set(sources ${name}.c check.c ring.c rod.c)
-  phirt_add_test(c_${name}_real SOURCES ${sources} LIBRARIES phirt::phirt)
-  phirt_add_test(c_${name}_complex SOURCES ${sources} LIBRARIES phirt::phirt NO_VALGRIND)
-  target_compile_definitions(c_${name}_complex PRIVATE TEST_COMPLEX)
+  phirt_add_test(c_${name}_real SOURCES ${name}.c LIBRARIES c_support_real)
+  phirt_add_test(c_${name}_complex SOURCES ${name}.c LIBRARIES c_support_complex NO_VALGRIND)
 endforeach()
 if(NOT PHIRT_FAER)
   target_compile_definitions(c_factors_real PRIVATE NO_FACTORS)
@@ -31,19 +33,16 @@ if(NOT PHIRT_FAER)
 endif()
 
 foreach(kind real complex)
-  add_library(c_host_${kind} OBJECT check.c ring.c rod.c host.c)
-  target_link_libraries(c_host_${kind} PUBLIC phirt::phirt)
   foreach(name vectors vector_input vector_faults vector_costs)
     set(options NO_VALGRIND)
     if(kind STREQUAL "real" AND name MATCHES "input|faults")
       set(options)
     endif()
-    phirt_add_test(c_${name}_${kind} SOURCES ${name}.c LIBRARIES c_host_${kind} ${options})
+    phirt_add_test(c_${name}_${kind} SOURCES ${name}.c LIBRARIES c_support_${kind} ${options})
   endforeach()
 endforeach()
-target_compile_definitions(c_host_complex PUBLIC TEST_COMPLEX)
 
-phirt_add_test(c_version SOURCES version.c check.c LIBRARIES phirt::phirt ARGS ${PROJECT_VERSION}
+phirt_add_test(c_version SOURCES version.c LIBRARIES c_support_real ARGS ${PROJECT_VERSION}
   NO_VALGRIND)
 
 phirt_add_test(c_no_complex SOURCES no_complex.c LIBRARIES phirt::phirt NO_VALGRIND)
@@ -56,15 +55,14 @@ if(PHIRT_TCC AND NOT CMAKE_CROSSCOMPILING)
 endif()
 
 # Valgrind has neither traps nor flags, and would count what the child of a fork must leave behind.
-phirt_add_test(c_environment SOURCES environment.c LIBRARIES c_host_real NO_VALGRIND)
+phirt_add_test(c_environment SOURCES environment.c LIBRARIES c_support_real NO_VALGRIND)
 target_compile_options(c_environment PRIVATE -frounding-math)
-phirt_add_test(c_process SOURCES process.c check.c ring.c LIBRARIES phirt::phirt NO_VALGRIND)
+phirt_add_test(c_process SOURCES process.c LIBRARIES c_support_real NO_VALGRIND)
 # It counts threads, and OpenBLAS would start its own again after a fork.
 set_tests_properties(c_process PROPERTIES ENVIRONMENT OPENBLAS_NUM_THREADS=1)
-phirt_add_test(c_cancel SOURCES cancel.c check.c ring.c LIBRARIES phirt::phirt Threads::Threads
-  NO_VALGRIND)
+phirt_add_test(c_cancel SOURCES cancel.c LIBRARIES c_support_real NO_VALGRIND)
 
-phirt_add_test(c_report_size SOURCES report_size.c check.c ring.c LIBRARIES phirt::phirt)
+phirt_add_test(c_report_size SOURCES report_size.c LIBRARIES c_support_real)
 phirt_register_test(c_released_programs native "${PROJECT_SOURCE_DIR}/tests/abi/released-c"
   "${CMAKE_C_COMPILER}" "${CMAKE_CXX_COMPILER}" "${PROJECT_BINARY_DIR}/lib")
 set_tests_properties(c_released_programs PROPERTIES SKIP_RETURN_CODE 77)

@@ -11,10 +11,8 @@ phirt_add_test(mpi_traps SOURCES traps.c ../c/check.c LIBRARIES phirt::mpi RANKS
 phirt_add_test(mpi_communicators SOURCES communicators.c ring.c LIBRARIES phirt::mpi_static RANKS 1 3)
 
 foreach(kind real complex)
-  phirt_add_test(mpi_mass_${kind} SOURCES mass.c ../c/check.c ../c/ring.c ../c/rod.c
-    LIBRARIES phirt::mpi RANKS 1 2 4)
+  phirt_add_test(mpi_mass_${kind} SOURCES mass.c LIBRARIES phirt::mpi c_support_${kind} RANKS 1 2 4)
 endforeach()
-target_compile_definitions(mpi_mass_complex PRIVATE TEST_COMPLEX)
 
 if(PHIRT_FORTRAN)
   foreach(module mpi mpi_f08)

@@ -1,7 +1,9 @@
 //! Problems as simulation codes pose them: few products, also for many outputs and many terms.
 
 use crate::model::Kind;
-use crate::support::{Options, diagonal, diagonal_exact, noise, reference};
+use crate::reference::reference;
+use crate::support::{Options, diagonal, diagonal_exact, noise};
+use crate::sweep::sweep;
 use phirt::Method;
 use phirt_problems::{Entry, Problem, Source, heat, heat_exact, norm, relative_error, wall};
 use phirt_problems::{
@@ -49,11 +51,12 @@ fn many_over_one(problem: &Problem<f64>, exact: fn(&Problem<f64>) -> Vec<f64>) -
 
 #[test]
 fn many_outputs_cost_little_more_than_one() {
-    let folded = [
-        many_over_one(&heat(40, Source::Sine), heat_exact),
-        many_over_one(&wall(202, 10.0, 1e-3), reference),
-        many_over_one(&cylinder(150), reference),
+    let folded: [fn() -> f64; 3] = [
+        || many_over_one(&cylinder(150), reference),
+        || many_over_one(&wall(202, 10.0, 1e-3), reference),
+        || many_over_one(&heat(40, Source::Sine), heat_exact),
     ];
+    let folded: Vec<_> = sweep(folded).map(|ratio| ratio()).collect();
     assert!(folded.iter().all(|&ratio| ratio <= 2.0), "{folded:?}");
     assert!(many_over_one(&toggle(100), reference) <= 1.05);
 }
@@ -75,7 +78,7 @@ fn outputs_keep_their_digits_through_a_long_decay() {
 
 #[test]
 fn four_terms_cost_at_most_twice_the_dearest() {
-    for Problem { a, v, t, .. } in [toggle(100), wall(202, 10.0, 1e-3), cylinder(150)] {
+    for Problem { a, v, t, .. } in sweep([toggle(100), wall(202, 10.0, 1e-3), cylinder(150)]) {
         let solve = |rtol, u: &[f64], v: Option<&[f64]>| {
             let mut w = vec![0.0; a.order()];
             let report = Options { rtol, ..USUAL }.stored(&a).solve_poly(&[t], u, v, &mut w);
@@ -127,7 +130,9 @@ fn so_do_smooth_terms_through_a_callback() {
 
 #[test]
 fn the_fraction_done_follows_the_products() {
-    for Problem { a, u, v, t } in [heat(40, Source::Sine), wall(202, 10.0, 1e-3), heston(100, 50)] {
+    for Problem { a, u, v, t } in
+        sweep([heston(100, 50), wall(202, 10.0, 1e-3), heat(40, Source::Sine)])
+    {
         let (mut seen, mut w) = (Vec::new(), v.clone());
         let mut solver = USUAL.solver(&a);
         solver.set_monitor(|progress| {

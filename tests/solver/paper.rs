@@ -1,6 +1,8 @@
 //! The standard problems at full size: the published method, and the default one.
 
-use crate::support::{Options, reference};
+use crate::reference::reference;
+use crate::support::Options;
+use crate::sweep::sweep;
 use phirt::Method;
 use phirt_problems::{Problem, Source, heat, heat_exact, norm, packet, packet_exact};
 use phirt_problems::{supg, wall};
@@ -29,10 +31,10 @@ fn heat_by_rt() {
 fn heat_by_auto() {
     let problem = heat(40, Source::Sine);
     let exact = heat_exact(&problem);
-    check_auto(&problem, &exact, (30, 1e-6), 2800);
-    // A quarter of what restarts take at 1e-6.
-    check_auto(&problem, &exact, (20, 1e-6), 7500);
-    check_auto(&problem, &exact, (30, 1e-10), 7500);
+    // 7,500 is a quarter of what restarts take at 1e-6.
+    for (settings, most) in sweep([((30, 1e-6), 2800), ((20, 1e-6), 7500), ((30, 1e-10), 7500)]) {
+        check_auto(&problem, &exact, settings, most);
+    }
 }
 
 #[test]

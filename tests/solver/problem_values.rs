@@ -1,5 +1,6 @@
 //! The problems have the sizes, norms and answers that a NumPy version of them has.
 
+use crate::reference::reference;
 use phirt::{Complex64, Matrix, Scalar, Solver};
 use phirt_problems::{Entry, Problem, Source, heat, heat_exact, packet, supg, tiny, wall};
 use phirt_problems::{absorber, cooling, cylinder, enzyme, held, heston, membrane, stretched};
@@ -18,8 +19,6 @@ fn assert_digits(value: f64, written: &str) {
 type Exact<T> = fn(&Problem<T>) -> Vec<T>;
 
 const RTOL: f64 = 1e-9;
-/// The ninth digit of a sum needs more than `RTOL`.
-const APPLICATION_RTOL: f64 = 1e-10;
 
 /// With a stored matrix.
 fn solve<T: Scalar + Entry>(problem: &Problem<T>, rtol: f64) -> Vec<T> {
@@ -51,11 +50,11 @@ fn check<T: Scalar + Entry>(
     w
 }
 
-/// Checks n, ‖w‖₂ and Σ w.
+/// Checks n, ‖w‖₂ and Σ w, whose ninth digit needs more than `RTOL`.
 #[track_caller]
 fn check_application(problem: Problem<f64>, n: usize, written: [&str; 2]) {
     assert_eq!(problem.a.order(), n);
-    let w = solve(&problem, APPLICATION_RTOL);
+    let w = reference(&problem);
     assert_digits(norm(&w), written[0]);
     assert_digits(sum(&w).re, written[1]);
 }
@@ -133,7 +132,7 @@ fn membrane_values() {
 #[test]
 fn absorber_values() {
     // Its sum cancels, and needs two digits more.
-    let w = solve(&absorber(128), 0.01 * APPLICATION_RTOL);
+    let w = solve(&absorber(128), 1e-12);
     assert_eq!(w.len(), 16_384);
     assert_digits(norm(&w), "0.729379134");
     assert_digits(sum(&w).re, "-0.0348686205");

@@ -2,6 +2,7 @@
 
 use crate::model::{Kind, distance, norm};
 use crate::support::{METHODS, Options, diagonal, noise, tridiagonal};
+use crate::sweep::sweep;
 use phirt::{Complex64, Method};
 use phirt_problems::{Csr, Entry, Problem, supg, taylor_exact, wall};
 
@@ -52,7 +53,7 @@ fn nearly_hermitian_problems_stay_near_the_floor() {
 #[track_caller]
 fn check_not_behind(problem: &Problem<f64>) {
     let exact = taylor_exact(problem);
-    for (m, rtol) in [(2, 1e-3), (5, 1e-6), (10, 1e-6), (30, 1e-6), (30, 1e-9)] {
+    for (m, rtol) in sweep([(30, 1e-6), (30, 1e-9), (10, 1e-6), (5, 1e-6), (2, 1e-3)]) {
         let [auto, rt] = METHODS.map(|method| {
             Options { m, ..Options::new(method, rtol) }.check_krylov(problem, &exact)
         });

@@ -316,7 +316,7 @@ fn so_it_does_with_the_required_operations_alone() {
     check(Case::mixed, Carrier::Bare, 500, &[]);
 }
 
-fn check(draw: fn(&mut Random) -> Case, carrier: Carrier, count: u64, hard: &[u64]) {
+fn check(draw: fn(&mut Random) -> Case, carrier: Carrier, count: usize, hard: &[u64]) {
     tally::check(count, hard, |random| {
         let case = draw(random);
         let (status, miss, is_ordinary) = match random.chance(0.3) {

@@ -2,7 +2,8 @@
 
 use crate::banded::direct;
 use crate::model::Kind;
-use crate::support::{Options, diagonal, diagonal_exact, matrix, reference};
+use crate::reference::reference;
+use crate::support::{Options, diagonal, diagonal_exact, matrix};
 use phirt::{Method, Report, Solver, Status};
 use phirt_problems::{Csr, Entry, Problem, elements, elements_exact, relative_error};
 use phirt_problems::{cooling, enzyme, heston, membrane, packet, stretched, toggle, wall};

@@ -74,14 +74,6 @@ impl Options {
     }
 }
 
-/// An answer by the other product, a hundred times as accurate as any use of it.
-/// problem_values.rs ties it to published digits.
-pub fn reference<T: Kind + Entry>(Problem { a, u, v, t }: &Problem<T>) -> Vec<T> {
-    let mut w = v.clone();
-    Options::new(Method::Auto, 1e-10).stored(a).solve(*t, Some(u), Some(v), &mut w).unwrap();
-    w
-}
-
 pub fn matrix<T: Kind>(a: &Csr<T>) -> Matrix<T> {
     Matrix::from_csr(a.row_start.len() - 1, &a.row_start, &a.column, &a.value, 0).unwrap()
 }

@@ -1,7 +1,8 @@
 //! Runs seeded random cases and counts their outcomes. `PHIRT_CASES=first..end` chooses the seeds.
-//! Or else `PHIRT_SHARE=0.2` takes that share of the usual ones, and all that once showed a fault.
+//! Otherwise they are a [`share`] of the usual ones, and all that once showed a fault.
 
 use crate::model::Random;
+use crate::sweep::share;
 use phirt::Status;
 use std::collections::BTreeMap;
 
@@ -18,10 +19,8 @@ pub struct Outcome {
 }
 
 /// Asserts that each success meets its tolerance, and that each ordinary case succeeds.
-pub fn check(count: u64, hard: &[u64], run: impl Fn(&mut Random) -> Outcome) {
-    let share = std::env::var("PHIRT_SHARE").map_or(1.0, |share| share.parse().unwrap());
-    let count = (count as f64 * share).ceil();
-    let seeds = std::env::var("PHIRT_CASES").unwrap_or(format!("0..{count}"));
+pub fn check(count: usize, hard: &[u64], run: impl Fn(&mut Random) -> Outcome) {
+    let seeds = std::env::var("PHIRT_CASES").unwrap_or(format!("0..{}", share(count)));
     let (first, end) = seeds.split_once("..").expect("PHIRT_CASES is first..end");
     let chosen = first.parse().unwrap()..end.parse().unwrap();
     let hard = if std::env::var("PHIRT_CASES").is_ok() { &[][..] } else { hard };

@@ -3,8 +3,10 @@
 use crate::banded::direct;
 use crate::driver::{Carrier, Driver, VECTORS, on};
 use crate::model::Kind;
+use crate::reference::reference;
 use crate::stencils::product;
-use crate::support::{Options, diagonal, diagonal_exact, noise, reference, tridiagonal};
+use crate::support::{Options, diagonal, diagonal_exact, noise, tridiagonal};
+use crate::sweep::sweep;
 use crate::trap::Trap;
 use crate::trap_problems::{beside_modes, rod, scaled};
 use phirt::{Method, Report, Status};
@@ -55,38 +57,42 @@ fn excesses<T: Kind + Entry>(
     VECTORS.into_iter().filter_map(excess).collect()
 }
 
+#[track_caller]
+fn assert_none<const N: usize>(excesses: [&dyn Fn() -> Vec<String>; N]) {
+    let all: Vec<_> = sweep(excesses).flat_map(|of_one| of_one()).collect();
+    assert!(all.is_empty(), "{all:#?}");
+}
+
 #[test]
 fn the_applications_take_the_products_of_arrays_and_few_dots() {
     let usual = Options::new(Method::Auto, 1e-6);
-    let all = [
-        excesses("stretched", stretched(100), None, usual),
-        excesses("cylinder", cylinder(150), None, usual),
-        excesses("held", held(150), None, usual),
-        excesses("toggle", toggle(100), None, usual),
-        excesses("heston", heston(100, 50), None, usual),
-        excesses("membrane", membrane(100), None, usual),
-        excesses("absorber", absorber(128), None, usual),
-        excesses("cooling", cooling(128), None, usual),
-        excesses("toggle, m = 15", toggle(100), None, Options { m: 15, ..usual }),
-        excesses("toggle, RT", toggle(100), None, Options::new(Method::Rt, 1e-6)),
-        excesses("tiny", tiny(100), None, usual),
-    ];
-    assert!(all.iter().all(Vec::is_empty), "{all:#?}");
+    assert_none([
+        &|| excesses("stretched", stretched(100), None, usual),
+        &|| excesses("toggle", toggle(100), None, usual),
+        &|| excesses("cylinder", cylinder(150), None, usual),
+        &|| excesses("held", held(150), None, usual),
+        &|| excesses("heston", heston(100, 50), None, usual),
+        &|| excesses("membrane", membrane(100), None, usual),
+        &|| excesses("absorber", absorber(128), None, usual),
+        &|| excesses("cooling", cooling(128), None, usual),
+        &|| excesses("toggle, m = 15", toggle(100), None, Options { m: 15, ..usual }),
+        &|| excesses("toggle, RT", toggle(100), None, Options::new(Method::Rt, 1e-6)),
+        &|| excesses("tiny", tiny(100), None, usual),
+    ]);
 }
 
 #[test]
 fn so_do_the_standard_problems() {
     let (usual, cube, wave) =
         (Options::new(Method::Auto, 1e-6), heat(40, Source::Sine), packet(128));
-    let (cube_exact, wave_exact) = (heat_exact(&cube), packet_exact(&wave));
-    let all = [
-        excesses("heat", cube.clone(), Some(cube_exact.clone()), usual),
-        excesses("heat at 1e-10", cube, Some(cube_exact), Options { rtol: 1e-10, ..usual }),
-        excesses("wall", wall(202, 10.0, 1e-3), None, usual),
-        excesses("supg", supg(128, 1.0 / 1600.0), None, usual),
-        excesses("packet", wave, Some(wave_exact), usual),
-    ];
-    assert!(all.iter().all(Vec::is_empty), "{all:#?}");
+    let tight = Options { rtol: 1e-10, ..usual };
+    assert_none([
+        &|| excesses("packet", wave.clone(), Some(packet_exact(&wave)), usual),
+        &|| excesses("heat", cube.clone(), Some(heat_exact(&cube)), usual),
+        &|| excesses("heat at 1e-10", cube.clone(), Some(heat_exact(&cube)), tight),
+        &|| excesses("wall", wall(202, 10.0, 1e-3), None, usual),
+        &|| excesses("supg", supg(128, 1.0 / 1600.0), None, usual),
+    ]);
 }
 
 #[test]

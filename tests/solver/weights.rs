@@ -1,7 +1,8 @@
 //! Inner products with weights. property.rs has the random cases.
 
 use crate::model::{Kind, Random, norm};
-use crate::support::{METHODS, Options, diagonal, diagonal_exact, noise, reference, tridiagonal};
+use crate::reference::reference;
+use crate::support::{METHODS, Options, diagonal, diagonal_exact, noise, tridiagonal};
 use crate::trap_problems::wave;
 use phirt::{Method, Report, Solver, Status};
 use phirt_problems::{Csr, Entry, Problem, packet, packet_exact, stretched, stretched_volumes};
