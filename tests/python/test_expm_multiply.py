@@ -76,6 +76,18 @@ def test_too_stiff_for_scipy(n):
     assert error(w, modes @ (np.exp(rates) * (modes @ v))) < 4 * EPSILON * 4 * scale
 
 
+@pytest.mark.parametrize("form", [dense, scipy.sparse.csr_array, scipy.sparse.coo_matrix])
+@pytest.mark.parametrize("n", [5, N, 500])
+@pytest.mark.parametrize("omega", [-1e3, 1e12])
+def test_a_common_frequency_costs_no_digits(form, n, omega):
+    rest, b = band(n, 1 + 1j, -2, 1j), random(n, 2)
+    a = form(rest + band(n, 0, 1j * omega, 0))
+    w = expm_multiply(a, b, -0.5, 1, 4)
+    for t, at in zip([-0.5, 0, 0.5, 1], w, strict=True):
+        assert error(at, np.exp(1j * omega * t) * exact(t * rest, b)) < 1e-14
+    assert error(expm_multiply(a, scipy.sparse.csc_array(b)), w[-1]) < 1e-14
+
+
 def test_the_ends_of_the_range():
     for n in 1, N, 500:
         for rate in -680, 680:

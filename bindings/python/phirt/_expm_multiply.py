@@ -29,6 +29,8 @@ DENSE = 400
 STORING = 60
 #: Below so many entries a call back to Python costs more than its product.
 FEW_ENTRIES = 8000
+#: A multiple of iI is taken out of A if it makes up this share of A's norm.
+MOST = 0.75
 #: A sparse B is made dense this many entries at a time.
 BLOCK = 2**22
 
@@ -42,16 +44,37 @@ def row_norm(a: Any) -> float:
         return float(np.add.reduceat(abs(numbers("A", a.data[: a.nnz])), starts).max(initial=0))
 
 
+def without_phase(a: Any, norm: float) -> tuple[Any, float]:
+    """A - i omega I and omega, for a common frequency whose size would set the rounding errors.
+
+    A real multiple of I stays. It is below about 700, and the rest of A alone might overflow.
+    """
+    frequencies = a.diagonal().imag if a.dtype.kind == "c" and norm > 0 else np.zeros(1)
+    omega = float(frequencies.min()) / 2 + float(frequencies.max()) / 2
+    if not abs(omega) > MOST * norm:
+        return a, 0.0
+    if isinstance(a, np.ndarray):
+        return a - 1j * omega * np.eye(len(a)), omega
+    import scipy.sparse
+
+    return a - 1j * omega * scipy.sparse.identity(a.shape[0], format="csr"), omega
+
+
 class Action:
     """exp(tA) B, as accurately as the library can."""
 
-    def __init__(self, a: Any, longest_time: float, columns: int) -> None:
+    def __init__(self, a: Any, t: Array, columns: int) -> None:
         #: Why some of the results are poor.
         self.doubts: list[Warning] = []
+        #: The solvers work with A - i omega I.
+        self.omega = 0.0
         n, stiffness = a.shape[0], 0.0
         if hasattr(a, "tocsr") or isinstance(a, np.ndarray):
             a = a.tocsr() if hasattr(a, "tocsr") else numbers("A", a)
-            stiffness = longest_time * row_norm(a)
+            norm = row_norm(a)
+            if t.dtype.kind != "c":
+                a, self.omega = without_phase(a, norm)
+            stiffness = float(abs(t).max()) * (row_norm(a) if self.omega else norm)
             # A column takes about this many products, where they are few.
             if columns * (10 + stiffness) <= STORING and a.size > FEW_ENTRIES:
                 a = Function("A", a.dot, n, a.dtype.kind == "c" or None)
@@ -91,7 +114,7 @@ class Action:
             # The first was the stricter solve, so it stands wherever the second confirms it.
             differs = abs(w[..., j] - other).max(axis=1) > 2 * ENOUGH * abs(other).max(axis=1)
             w[differs, :, j] = other[differs]
-        return w
+        return w * np.exp(1j * self.omega * t)[:, None, None] if self.omega else w
 
 
 def is_poor(outcome: Outcome) -> bool:
@@ -147,7 +170,7 @@ def expm_multiply(
     t = times(start, stop, num, endpoint) if has_grid else np.ones(1)
     n, columns = b.shape[0], b.shape[1] if len(b.shape) == 2 else 1
 
-    action = Action(a, float(abs(t).max()), columns)
+    action = Action(a, t, columns)
     if hasattr(b, "tocsc") and not has_grid and n * columns > 0:
         w = apply_to_sparse(action, b, getattr(a, "format", None))
     else:
