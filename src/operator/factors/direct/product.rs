@@ -9,8 +9,8 @@ use num_complex::Complex64;
 
 /// A product of fewer multiplications is done before faer has chosen a kernel for it.
 const SMALL: usize = 256;
-/// The most multiplications for which faer allocates nothing. For more, it takes twice the size of
-/// the last cache for the life of the thread, outside any limit, and aborts if it cannot.
+/// The most multiplications for which faer allocates nothing. For more, it takes a buffer outside
+/// any limit, aborts if it cannot, and runs kernels that our build leaves unoptimised.
 const TILE: usize = 4096;
 const TILE_DEPTH: usize = 32;
 const TILE_COLUMNS: usize = 8;
