@@ -30,9 +30,9 @@ impl<'a, T: Scalar> MassMatrix<'a, T> {
 
     pub(crate) fn from_matrix(mut matrix: Matrix<T>) -> Result<Self> {
         matrix.unbalance()?;
-        matrix.check_mass()?;
+        let diagonal = matrix.check_mass()?;
         let mut scales = try_filled(0.0, matrix.order(), "the mass matrix")?;
-        scales.iter_mut().zip(matrix.diagonal()?).for_each(|(d, a)| *d = 1.0 / a.re().sqrt());
+        scales.iter_mut().zip(diagonal).for_each(|(d, a)| *d = 1.0 / a.re().sqrt());
         Ok(Self { source: Source::Stored(Box::new(matrix)), scales })
     }
 

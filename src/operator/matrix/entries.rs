@@ -16,12 +16,6 @@ impl<T: Scalar> Matrix<T> {
         (&self.pattern.row_start, &self.pattern.column)
     }
 
-    /// In the order of the rows, with duplicates added.
-    #[cfg(feature = "faer")]
-    pub(in crate::operator) fn values(&self) -> Result<Vec<T>> {
-        self.unbalanced_values()
-    }
-
     /// The first few entries of row i beside the diagonal, each with its mirror image, as products
     /// use them. It reads no other values.
     #[cfg(feature = "faer")]
@@ -33,14 +27,10 @@ impl<T: Scalar> Matrix<T> {
         })
     }
 
-    /// With zeros where the pattern has no entry.
-    pub(crate) fn diagonal(&self) -> Result<Vec<T>> {
-        self.diagonal_of(&self.unbalanced_values()?)
-    }
-
     /// Rejects what the entries show to be no mass matrix. One that passes may still be indefinite.
-    pub(crate) fn check_mass(&self) -> Result<()> {
-        let value = self.unbalanced_values()?;
+    /// Returns the diagonal.
+    pub(crate) fn check_mass(&self) -> Result<Vec<T>> {
+        let value = self.values()?;
         let diagonal = self.diagonal_of(&value)?;
         let refuse = |property: &str, [i, j]: [usize; 2], fault: &str| {
             let [row, column] = [i, j].map(|index| index + self.pattern.index_base);
@@ -63,7 +53,7 @@ impl<T: Scalar> Matrix<T> {
                 return refuse("positive definite", [i, j], "is too large for the diagonal");
             }
         }
-        Ok(())
+        Ok(diagonal)
     }
 
     /// The eigenvalues of the principal submatrices of order 2 of `factor` · D A D, where D has the
@@ -74,7 +64,7 @@ impl<T: Scalar> Matrix<T> {
         scale: impl Fn(usize) -> f64,
         mut visit: impl FnMut(Complex64),
     ) -> Result<()> {
-        let value = self.unbalanced_values()?;
+        let value = self.values()?;
         let diagonal = self.diagonal_of(&value)?;
         let scaled = |i: usize, j: usize, a: T| (factor * a).times(scale(i) * scale(j)).complex();
         for (i, j, k) in self.pattern.entries().filter(|entry| entry.0 <= entry.1) {
@@ -90,6 +80,7 @@ impl<T: Scalar> Matrix<T> {
         Ok(())
     }
 
+    /// With zeros where the pattern has no entry.
     fn diagonal_of(&self, value: &[T]) -> Result<Vec<T>> {
         let mut diagonal = try_filled(T::ZERO, self.order(), PURPOSE)?;
         diagonal.iter_mut().enumerate().for_each(|(i, entry)| *entry = self.entry(value, i, i));
@@ -117,10 +108,10 @@ mod tests {
             let n = a.order();
             let mut matrix = Matrix::from_csr(n, &a.row_start, &a.column, &a.value, 0).unwrap();
             matrix.balance(1.0).unwrap();
-            assert_eq!(matrix.unbalanced_values().unwrap(), a.value);
+            assert_eq!(matrix.values().unwrap(), a.value);
             let mut diagonal = vec![0.0; n];
             a.triplets().filter(|(i, j, _)| i == j).for_each(|(i, _, value)| diagonal[i] = value);
-            assert_eq!(matrix.diagonal().unwrap(), diagonal);
+            assert_eq!(matrix.diagonal_of(&matrix.values().unwrap()).unwrap(), diagonal);
             #[cfg(feature = "faer")]
             {
                 matrix.unbalance().unwrap();
@@ -137,7 +128,8 @@ mod tests {
             let value = value.map(|(re, im)| Complex64::new(re, im));
             Matrix::from_csr(2, &[1, 3, 5], &[1, 2, 1, 2], &value, 1).unwrap().check_mass()
         };
-        assert_eq!(check([(4e-9, 0.0), (1.0, 1.0), (1.0 + 1e-13, -1.0), (1e9, 0.0)]), Ok(()));
+        let diagonal = check([(4e-9, 0.0), (1.0, 1.0), (1.0 + 1e-13, -1.0), (1e9, 0.0)]);
+        assert_eq!(diagonal, Ok(vec![4e-9.into(), 1e9.into()]));
         for (value, property, place) in [
             ([(2.0, 0.0), (1.0, 1.0), (1.0, 1.0), (2.0, 0.0)], "Hermitian", "row 1, column 2"),
             ([(2.0, 0.0), (1.0, 0.0), (1.0, 0.0), (2.0, 1e-9)], "Hermitian", "row 2, column 2"),

@@ -76,11 +76,11 @@ impl<T: Scalar> Matrix<T> {
         if weights.map(Arc::as_ptr) == self.weights.as_ref().map(Arc::as_ptr) {
             return Ok(());
         }
-        self.adopt(&self.unbalanced_values()?, weights.cloned())
+        self.adopt(&self.values()?, weights.cloned())
     }
 
     /// The values as given, in the order of the pattern.
-    fn unbalanced_values(&self) -> Result<Vec<T>> {
+    pub(super) fn values(&self) -> Result<Vec<T>> {
         let mut value = try_filled(T::ZERO, self.pattern.column.len(), PURPOSE)?;
         match &self.lopsided {
             Some(own) => value.copy_from_slice(&own.value),
@@ -133,7 +133,7 @@ impl<T: Scalar> Matrix<T> {
         if self.lopsided.as_ref().is_none_or(|own| own.scales.is_none()) {
             return Ok(());
         }
-        self.adopt(&self.unbalanced_values()?, self.weights.clone())
+        self.adopt(&self.values()?, self.weights.clone())
     }
 
     /// Tells patterns apart.

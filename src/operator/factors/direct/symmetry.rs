@@ -35,7 +35,7 @@ impl Symmetry {
         let plain = |spread| Self::Hermitian { scales: None, spread };
         if let Some(mass) = stored.mass {
             return match mass.check_mass() {
-                Ok(()) if is_plain => Ok(plain(1.0)),
+                Ok(_) if is_plain => Ok(plain(1.0)),
                 Err(error) if error.status() == crate::Status::OutOfMemory => Err(error),
                 _ => Ok(Self::General),
             };
