@@ -76,9 +76,8 @@ impl<'a, T: Scalar> ArrayMass<'a, T> {
         *self.scales = try_filled(1.0, arrays.table.get(x).len(), "the mass matrix")?;
         for round in 0..rounds {
             arrays.assign(sizes, &[])?;
-            for draw in 0..draws {
-                let seed = arrays.seed ^ ((1 + round * draws + draw) << 40);
-                randomise(arrays.table.get_mut(x), None, seed);
+            for i in 1..=draws {
+                draw(arrays, x, round * draws + i);
                 self.scale(arrays, [x, x], 1, 1.0);
                 self.apply(arrays, x, y)?;
                 let (image, sizes) = arrays.table.pair(y, sizes);
@@ -94,4 +93,9 @@ impl<'a, T: Scalar> ArrayMass<'a, T> {
         }
         Ok(())
     }
+}
+
+/// See [`super::System::draw`].
+pub(super) fn draw<T: Scalar>(arrays: &mut Arrays<T>, x: Id, draw: u64) {
+    randomise(arrays.table.get_mut(x), None, arrays.seed ^ (draw << 40));
 }

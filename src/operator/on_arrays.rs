@@ -1,11 +1,10 @@
 //! The matrices of a problem on arrays.
 
-use super::array_mass::ArrayMass;
+use super::array_mass::{self, ArrayMass};
 use super::interface::matvec_not_finite;
 use super::{Matrix, Operator, Product, Scaling, System};
 use crate::accuracy::Rates;
 use crate::error::{Error, Result, Status};
-use crate::kernels::randomise;
 use crate::scalar::Scalar;
 use crate::vectors::{Arrays, Id, Map, Measure, Vectors};
 
@@ -78,7 +77,7 @@ impl<'a, T: Scalar> System<'a, T> for OnArrays<'a, T> {
     }
 
     fn draw(&mut self, x: Id, draw: u64) -> Result<()> {
-        randomise(self.arrays.table.get_mut(x), None, self.arrays.seed ^ (draw << 40));
+        array_mass::draw(&mut self.arrays, x, draw);
         Ok(())
     }
 
