@@ -31,8 +31,11 @@ impl<T: Scalar> Block<T> {
         let (small, span) = (&projection.small, span(targets));
         let respond = |grid, integrals| Response::new(&small.h, &projection.input, grid, integrals);
         let response = respond(before.map_or(Signal::<T>::first_grid(span), Signal::grid), 0)?;
-        let first = Signal::first(&small.frame, span, response.depth());
-        let (signal, mut solutions) = (before.unwrap_or(&first), Vec::new());
+        let signal = match before {
+            Some(signal) => signal,
+            None => &Signal::first(&small.frame, span, response.depth()),
+        };
+        let mut solutions = Vec::new();
         let (integrals, plain) = targets.split_at(targets.partition_point(|t| t.integrals > 0));
         for target in integrals {
             let response = respond((span, response.depth()), target.integrals)?;
