@@ -6,7 +6,7 @@ use super::environment::ours;
 use super::pointers::{checked, count, store};
 use super::vectors::OnVectors;
 use crate::error::{Error, Result};
-use crate::{Complex64, Scalar, Solver};
+use crate::{Complex64, Report, Scalar, Solver};
 use std::any::Any;
 use std::ffi::{c_int, c_void};
 use std::ptr;
@@ -195,4 +195,17 @@ pub unsafe extern "C" fn phirt_free(solver: *mut Handle) {
             exclusively(solver, |_| Ok(()))
         })
     });
+}
+
+/// [`enter`] for a solve. An outer error from `solve` is a refusal before the solver ran, of which
+/// the other ranks are told.
+pub(super) unsafe fn enter_solve(
+    handle: *mut Handle,
+    solve: impl FnOnce(&mut AnySolver) -> Result<Result<Report>>,
+) -> c_int {
+    unsafe {
+        enter(handle, |any| {
+            solve(any).unwrap_or_else(|error| Err(either!(any, solver => solver.refuse(error))))
+        })
+    }
 }

@@ -2,7 +2,7 @@
 
 use super::boundary::boundary;
 use super::callbacks::{Matvec, phirt_dmatvec, phirt_zmatvec};
-use super::handle::{Handle, Kind, either, enter, from_matvec};
+use super::handle::{Handle, Kind, enter_solve, from_matvec};
 use super::pointers::{Output, count};
 use crate::error::Result;
 use crate::solver::Request;
@@ -40,12 +40,7 @@ impl<T: Kind> Arguments<T> {
     }
 
     unsafe fn solve_on(&self, handle: *mut Handle) -> c_int {
-        unsafe {
-            enter(handle, |any| {
-                let outcome = T::select(any).and_then(|solver| self.check_and_run(solver));
-                outcome.unwrap_or_else(|error| Err(either!(any, solver => solver.refuse(error))))
-            })
-        }
+        unsafe { enter_solve(handle, |any| self.check_and_run(T::select(any)?)) }
     }
 
     unsafe fn solve_once(&self, n: i64, rtol: f64, matvec: Matvec<T>, ctx: *mut c_void) -> c_int {

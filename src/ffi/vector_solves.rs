@@ -1,6 +1,6 @@
 //! The solves on the caller's own vectors.
 
-use super::handle::{Handle, Kind, either, enter};
+use super::handle::{Handle, Kind, enter_solve};
 use super::pointers::{count, null, slice};
 use super::vectors::{OnVectors, Vector};
 use crate::error::{Error, Result, try_with_capacity};
@@ -55,12 +55,7 @@ impl<T: Kind> Arguments<T> {
     }
 
     unsafe fn solve_on(&self, handle: *mut Handle) -> c_int {
-        unsafe {
-            enter(handle, |any| {
-                let outcome = T::select_vectors(any).and_then(|solver| self.check_and_run(solver));
-                outcome.unwrap_or_else(|error| Err(either!(any, solver => solver.refuse(error))))
-            })
-        }
+        unsafe { enter_solve(handle, |any| self.check_and_run(T::select_vectors(any)?)) }
     }
 }
 
