@@ -11,6 +11,10 @@ use crate::accuracy::Rates;
 use crate::error::{Result, try_filled};
 use crate::scalar::Scalar;
 
+/// A centre makes up this share of A's norm, so that taking it out gains two bits or so. Above 2/3 it
+/// is within a factor of 2 of each diagonal entry, which makes that exact (Sterbenz's lemma).
+const MOST: f64 = 0.75;
+
 /// Each holds up to the rounding of a row's sum, and is infinite if that overflows.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Discs {
@@ -131,6 +135,16 @@ impl Discs {
         }
         let unweighted = Some(([plain.hulls[1], plain.hulls[2]], roots.spread()));
         Ok((Self { hulls, unweighted }, rows))
+    }
+
+    /// The real or imaginary σ in the middle of the rows' discs, if σI makes up most of a complex A.
+    /// Otherwise 0, as it is whenever the pattern lacks a diagonal entry.
+    pub(super) fn centre<T: Scalar>(&self) -> T {
+        let [re, im] = self.hulls[1].map(|[low, high]| 0.5 * low + 0.5 * high);
+        let [width, height] = self.hulls[1].map(|[low, high]| high.max(-low));
+        let centre = if re.abs() > im.abs() { T::from(re) } else { T::from_parts(0.0, im) };
+        let is_most = T::IS_COMPLEX && centre.modulus() > MOST * libm::hypot(width, height);
+        if is_most { centre } else { T::ZERO }
     }
 
     /// For exp(s · time · A).

@@ -1,4 +1,4 @@
-//! The entries of a stored matrix as they were given, whatever balancing has done to its products.
+//! The entries of a stored matrix as they were given, whatever has been done to its products.
 
 use super::Matrix;
 use super::pattern::PURPOSE;
@@ -119,6 +119,29 @@ mod tests {
                 let beside = a.triplets().filter(|(i, j, _)| i != j);
                 assert!(pairs.eq(beside.map(|(i, j, own)| [own, matrix.entry(&a.value, j, i)])));
             }
+        }
+    }
+
+    #[test]
+    fn the_values_come_back_as_given_even_without_their_phase() {
+        let given = [(0.1, 0.7e9), (1e-3, 0.3), (1e5, 0.0), (-0.3, 1.1e9 / 1.3)];
+        let given = given.map(|(re, im)| Complex64::new(re, im));
+        let mut matrix = Matrix::from_csr(2, &[0, 2, 4], &[0, 1, 0, 1], &given, 0).unwrap();
+        let (one, i) = (Complex64::ONE, Complex64::I);
+        for (end, is_phase) in [
+            (Some((one, 1.0)), true),
+            (Some((-one, 2.0)), true),
+            (Some((i, 1.0)), false),
+            (Some((one + i, 1.0)), false),
+            (Some((one, 1.0)), true),
+            (Some((one, 1e300)), false),
+            (Some((one, 1.0)), true),
+            (None, false),
+        ] {
+            assert_eq!(matrix.take_out_phase(end).unwrap().im > 0.0, is_phase);
+            matrix.balance(1.0).unwrap();
+            assert_eq!(matrix.values().unwrap(), given);
+            assert_eq!(matrix.rates(-i).euclidean < 1e8, is_phase);
         }
     }
 

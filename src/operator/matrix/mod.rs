@@ -36,9 +36,12 @@ use weighted::Roots;
 /// ```
 pub struct Matrix<T: Scalar> {
     pattern: Pattern,
-    /// The values that products use, and their discs. They may have been balanced.
+    /// The values that products use, and their discs. They may have been centred and balanced.
     sliced: Sliced<T>,
     discs: Discs,
+    /// The [centre](Discs::centre) of A as given, and whether the products are without it.
+    centre: T,
+    is_centred: bool,
     lopsided: Option<Lopsided<T>>,
     /// Those of the norm for which the discs and the balancing hold.
     weights: Option<Arc<Weights>>,
@@ -47,7 +50,7 @@ pub struct Matrix<T: Scalar> {
 
 /// What a matrix keeps if it may need balancing.
 struct Lopsided<T> {
-    /// As given, in the order of the pattern.
+    /// Before balancing, in the order of the pattern.
     value: Vec<T>,
     /// The rate that counted as small in the latest balancing, and its D.
     least: f64,
@@ -57,8 +60,16 @@ struct Lopsided<T> {
 impl<T: Scalar> Matrix<T> {
     fn new(pattern: Pattern, value: &[T]) -> Result<Self> {
         let sliced = Sliced::new(&pattern.row_start, &pattern.column)?;
-        let (discs, digest) = (Discs::default(), OnceLock::new());
-        let mut matrix = Self { pattern, sliced, discs, lopsided: None, weights: None, digest };
+        let mut matrix = Self {
+            pattern,
+            sliced,
+            discs: Discs::default(),
+            centre: T::ZERO,
+            is_centred: false,
+            lopsided: None,
+            weights: None,
+            digest: OnceLock::new(),
+        };
         matrix.set_values(value)?;
         Ok(matrix)
     }
@@ -86,10 +97,13 @@ impl<T: Scalar> Matrix<T> {
             Some(own) => value.copy_from_slice(&own.value),
             None => self.sliced.copy_values(&mut value),
         }
+        if self.is_centred {
+            self.pattern.diagonal().for_each(|k| value[k] += self.centre);
+        }
         Ok(value)
     }
 
-    /// Starts anew, without balancing, from values in the order of the pattern.
+    /// Starts anew, without centring or balancing, from values in the order of the pattern.
     fn adopt(&mut self, merged: &[T], weights: Option<Arc<Weights>>) -> Result<()> {
         let roots = weights.as_deref().map(Roots::new).transpose()?;
         let (discs, rows) = survey(&self.pattern, merged, roots.as_ref())?;
@@ -101,8 +115,34 @@ impl<T: Scalar> Matrix<T> {
             None
         };
         (self.discs, self.weights) = (discs, weights);
+        (self.centre, self.is_centred) = (discs.centre(), false);
         self.sliced.fill(merged);
         Ok(())
+    }
+
+    /// Prepares for a solve up to `direction` · `time`, before any balancing. The products are from
+    /// now on those of A − σI, for the σ that it returns.
+    ///
+    /// σ is 0 unless σI makes up most of A, and exp(σ · direction · time) is only a phase. A factor of
+    /// another modulus stays in, since the rest of A might overflow without it. `None` is for a solve
+    /// that needs A itself.
+    pub(crate) fn take_out_phase(&mut self, end: Option<(T, f64)>) -> Result<T> {
+        let centre = self.centre;
+        let is_phase = end.is_some_and(|(direction, time)| {
+            // Only on the axes is the real part exactly 0.
+            let is_imaginary = centre.re() == 0.0 && direction.im() == 0.0
+                || centre.im() == 0.0 && direction.re() == 0.0;
+            centre != T::ZERO && is_imaginary && (centre * direction).times(time).finite()
+        });
+        if is_phase != self.is_centred {
+            let mut value = self.values()?;
+            if is_phase {
+                self.pattern.diagonal().for_each(|k| value[k] -= centre);
+            }
+            self.adopt(&value, self.weights.clone())?;
+            (self.centre, self.is_centred) = (centre, is_phase);
+        }
+        Ok(if is_phase { centre } else { T::ZERO })
     }
 
     /// Prepares for a solve over a time of this `length`. If that returns a diagonal D, the
@@ -130,7 +170,7 @@ impl<T: Scalar> Matrix<T> {
 
     /// Makes the products those of A as given.
     pub(crate) fn unbalance(&mut self) -> Result<()> {
-        if self.lopsided.as_ref().is_none_or(|own| own.scales.is_none()) {
+        if !self.is_centred && self.lopsided.as_ref().is_none_or(|own| own.scales.is_none()) {
             return Ok(());
         }
         self.adopt(&self.values()?, self.weights.clone())

@@ -85,6 +85,11 @@ impl Pattern {
             .flat_map(move |i| self.row(i).map(move |k| (i, self.column[k] as usize, k)))
     }
 
+    /// The places of the entries on the diagonal.
+    pub(super) fn diagonal(&self) -> impl Iterator<Item = usize> {
+        self.entries().filter(|(i, j, _)| i == j).map(|(_, _, k)| k)
+    }
+
     pub(super) fn given_count(&self) -> usize {
         self.places.as_ref().unwrap_or(&self.column).len()
     }
