@@ -2,6 +2,7 @@
 
 use super::balanced::solve_balanced;
 use super::options::options;
+use super::phase::restore_phase;
 use super::session::Session;
 use super::settings::Settings;
 use super::shifted::Kept;
@@ -217,10 +218,17 @@ impl<'a, T: Scalar> Solver<'a, T> {
         self.team.revive();
         let has_mass = self.systems.has_mass();
         let weights = self.weights.clone().filter(|_| !has_mass);
-        let length = request.direction.modulus() * request.times.last().map_or(0.0, |t| t.abs());
+        let Request { direction, times, u, v, w } = request;
+        let request = Request { direction, times, u, v, w: &mut *w };
+        let last_time = times.last().copied().unwrap_or(0.0);
+        let length = direction.modulus() * last_time.abs();
+        let is_forced = u.iter().any(|u| !matches!(u, Input::Zero));
+        let needs_a = is_forced || has_mass || self.systems.may_solve(settings.method);
+        let mut sigma = T::ZERO;
         let matrix = self.source.stored_mut().filter(|_| length.is_finite());
         let scales = matrix.map_or(Ok(None), |matrix| {
             matrix.weigh(weights.as_ref())?;
+            sigma = matrix.take_out_phase((!needs_a).then_some((direction, last_time)))?;
             // M and the shifted solves are those of A as given.
             match has_mass || settings.method == Method::ShiftInvert {
                 true => matrix.unbalance().map(|()| None),
@@ -243,6 +251,8 @@ impl<'a, T: Scalar> Solver<'a, T> {
                 solve_balanced(&scales, weights, settings, request, &mut report, solve)
             }
         };
+        let outputs = (direction, times, w);
+        let outcome = restore_phase(sigma, outputs, settings.tolerance, outcome, &mut report);
         self.report = report;
         outcome.map(|()| report)
     }

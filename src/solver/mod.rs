@@ -24,6 +24,7 @@ mod options;
 mod outputs;
 mod pace;
 mod pencil;
+mod phase;
 mod plan;
 mod report;
 mod request;

@@ -38,6 +38,12 @@ impl<'a, T: Scalar> Systems<'a, T> {
         self.mass.is_some()
     }
 
+    /// Whether this method may solve with M − γA, for a stored A.
+    pub(super) fn may_solve(&self, method: Method) -> bool {
+        let has_way = self.solve.is_some() || self.factor_memory > 0;
+        method == Method::ShiftInvert || method == Method::Auto && has_way
+    }
+
     pub(super) fn has_stored_mass(&self) -> bool {
         self.mass.as_ref().is_some_and(|mass| matches!(mass.source, Source::Stored(_)))
     }
