@@ -45,7 +45,10 @@ pub(super) fn solve_balanced<T: Scalar>(
     let rtol = settings.tolerance.rtol;
     let mut own = settings;
     own.tolerance.rtol = (GUESS[0] * rtol).max(GUESS[1].min(rtol));
-    if times.len() == 1 {
+    let settles = settings.tolerance.enough_rtol > rtol;
+    if settles {
+        own.tolerance.enough_rtol *= GUESS[0];
+    } else if times.len() == 1 {
         // Whether the error is within the true tolerance can then be told afterwards.
         own.tolerance.enough_rtol = (LENIENCE * own.tolerance.rtol).min(rtol);
     }
@@ -70,7 +73,8 @@ pub(super) fn solve_balanced<T: Scalar>(
             let scaled = weighted_norm(column, weights);
             unscale(column, scales);
             report.norm = weighted_norm(column, weights);
-            let (tolerance, is_last) = (settings.tolerance(report.norm), j + 1 == times.len());
+            let (tolerance, is_last) =
+                (settings.tolerance.limit(report.norm), j + 1 == times.len());
             enough = enough.min(tolerance / scaled);
             is_met &= times[j] == 0.0
                 || is_last && report.error_bound <= tolerance
@@ -88,7 +92,10 @@ pub(super) fn solve_balanced<T: Scalar>(
                 "the tolerance could not be confirmed, since the unknowns differ so much in scale",
             )));
         }
-        own.tolerance = Tolerance::new(CAUTION * enough, settings.tolerance.atol);
+        own.tolerance = match settles {
+            true => Tolerance { enough_rtol: CAUTION * enough, ..own.tolerance },
+            false => Tolerance::new(CAUTION * enough, settings.tolerance.atol),
+        };
         own.max_products -= report.products;
         (spent, is_first) = (*report, false);
     }

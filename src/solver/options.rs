@@ -23,6 +23,13 @@ macro_rules! options {
                     Ok(())
                 }
 
+                /// Counts an error up to max(atol, rtol · ‖w‖₂) as a success, until the tolerances are set
+                /// again. Those stay the aim.
+                pub(crate) fn settle_for(&mut self, rtol: f64, atol: f64) {
+                    self.settings.tolerance.enough_rtol = rtol;
+                    self.settings.tolerance.enough_atol = atol;
+                }
+
                 /// Chooses how the bases are built.
                 pub fn set_method(&mut self, method: Method) {
                     self.settings.method = method;
