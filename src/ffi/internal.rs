@@ -3,9 +3,9 @@
 
 use super::boundary::keep_message;
 use super::callbacks::{self, Matvec, Shifted};
-use super::handle::{Handle, enter, on_arrays};
+use super::handle::{Handle, either, enter, on_arrays};
 use super::pointers::{Copied, null, text};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::{Scalar, Solver};
 use std::ffi::{c_char, c_int, c_void};
 use std::mem::transmute;
@@ -15,6 +15,21 @@ use std::mem::transmute;
 unsafe extern "C" fn phirt_internal_fail(status: c_int, message: *const c_char) -> c_int {
     keep_message(unsafe { text(message) }.unwrap_or("no message"));
     status
+}
+
+/// Counts an error up to max(atol, rtol * ||w||) as a success. The solves still aim at what
+/// `phirt_set_tolerances` has asked for, and its next call withdraws this.
+#[unsafe(no_mangle)]
+unsafe extern "C" fn phirt_internal_settle_for(solver: *mut Handle, rtol: f64, atol: f64) -> c_int {
+    unsafe {
+        enter(solver, |any| {
+            if ![rtol, atol].iter().all(|value| (0.0..f64::INFINITY).contains(value)) {
+                return Err(Error::argument("rtol and atol must be finite and not negative"));
+            }
+            either!(any, solver => solver.settle_for(rtol, atol));
+            Ok(())
+        })
+    }
 }
 
 /// `phirt_dset_mass` or its twin, whichever suits the handle, with a copy of the `bytes` at `ctx`
