@@ -78,7 +78,8 @@ fn outputs_keep_their_digits_through_a_long_decay() {
 
 #[test]
 fn four_terms_cost_at_most_twice_the_dearest() {
-    for Problem { a, v, t, .. } in sweep([toggle(100), wall(202, 10.0, 1e-3), cylinder(150)]) {
+    let problems = [|| toggle(100), || wall(202, 10.0, 1e-3), || cylinder(150)];
+    for Problem { a, v, t, .. } in sweep(problems).map(|build| build()) {
         let solve = |rtol, u: &[f64], v: Option<&[f64]>| {
             let mut w = vec![0.0; a.order()];
             let report = Options { rtol, ..USUAL }.stored(&a).solve_poly(&[t], u, v, &mut w);
@@ -130,9 +131,8 @@ fn so_do_smooth_terms_through_a_callback() {
 
 #[test]
 fn the_fraction_done_follows_the_products() {
-    for Problem { a, u, v, t } in
-        sweep([heston(100, 50), wall(202, 10.0, 1e-3), heat(40, Source::Sine)])
-    {
+    let problems = [|| heston(100, 50), || wall(202, 10.0, 1e-3), || heat(40, Source::Sine)];
+    for Problem { a, u, v, t } in sweep(problems).map(|build| build()) {
         let (mut seen, mut w) = (Vec::new(), v.clone());
         let mut solver = USUAL.solver(&a);
         solver.set_monitor(|progress| {

@@ -1,7 +1,9 @@
 //! The problems have the sizes, norms and answers that a NumPy version of them has.
 
+use crate::model::Kind;
 use crate::reference::reference;
-use phirt::{Complex64, Matrix, Scalar, Solver};
+use crate::support::solve_stored;
+use phirt::Complex64;
 use phirt_problems::{Entry, Problem, Source, heat, heat_exact, packet, supg, tiny, wall};
 use phirt_problems::{absorber, cooling, cylinder, enzyme, held, heston, membrane, stretched};
 use phirt_problems::{elements, elements_exact, norm, packet_exact, relative_error, toggle};
@@ -20,28 +22,17 @@ type Exact<T> = fn(&Problem<T>) -> Vec<T>;
 
 const RTOL: f64 = 1e-9;
 
-/// With a stored matrix.
-fn solve<T: Scalar + Entry>(problem: &Problem<T>, rtol: f64) -> Vec<T> {
-    let Problem { a, u, v, t } = problem;
-    let matrix = Matrix::from_csr(a.order(), &a.row_start, &a.column, &a.value, 0).unwrap();
-    let mut solver = Solver::from_matrix(matrix).unwrap();
-    solver.set_tolerances(rtol, 0.0).unwrap();
-    let mut w = v.clone();
-    solver.solve(*t, Some(u), Some(v), &mut w).unwrap();
-    w
-}
-
 /// Checks n, ‖A‖₁, ‖w‖₂ and the real part of Σ w, and gives w. That is the solver's answer, unless
 /// there is an exact one, with which the solver must then agree.
 #[track_caller]
-fn check<T: Scalar + Entry>(
+fn check<T: Kind + Entry>(
     problem: Problem<T>,
     exact: Option<Exact<T>>,
     n: usize,
     written: [&str; 3],
 ) -> Vec<T> {
     assert_eq!(problem.a.order(), n);
-    let solved = solve(&problem, RTOL);
+    let solved = solve_stored(&problem, RTOL);
     let w = exact.map_or_else(|| solved.clone(), |exact| exact(&problem));
     assert!(relative_error(&solved, &w) <= RTOL);
     for (value, written) in [problem.a.norm_1(), norm(&w), sum(&w).re].into_iter().zip(written) {
@@ -132,7 +123,7 @@ fn membrane_values() {
 #[test]
 fn absorber_values() {
     // Its sum cancels, and needs two digits more.
-    let w = solve(&absorber(128), 1e-12);
+    let w = solve_stored(&absorber(128), 1e-12);
     assert_eq!(w.len(), 16_384);
     assert_digits(norm(&w), "0.729379134");
     assert_digits(sum(&w).re, "-0.0348686205");

@@ -1,8 +1,8 @@
 //! Answers for problems that have no closed form.
 
 use crate::model::Kind;
-use crate::support::Options;
-use phirt::{Complex64, Method};
+use crate::support::solve_stored;
+use phirt::Complex64;
 use phirt_problems::{Entry, Problem};
 use std::collections::BTreeMap;
 use std::hash::{DefaultHasher, Hash, Hasher};
@@ -13,11 +13,7 @@ use std::sync::{Arc, Mutex, OnceLock};
 pub fn reference<T: Kind + Entry>(problem: &Problem<T>) -> Vec<T> {
     static KNOWN: Mutex<BTreeMap<u64, Arc<OnceLock<Vec<Complex64>>>>> = Mutex::new(BTreeMap::new());
     let known = Arc::clone(KNOWN.lock().unwrap().entry(fingerprint(problem)).or_default());
-    let w = known.get_or_init(|| {
-        let (Problem { a, u, v, t }, mut w) = (problem, problem.v.clone());
-        Options::new(Method::Auto, 1e-10).stored(a).solve(*t, Some(u), Some(v), &mut w).unwrap();
-        w.into_iter().map(T::lift).collect()
-    });
+    let w = known.get_or_init(|| solve_stored(problem, 1e-10).into_iter().map(T::lift).collect());
     w.iter().copied().map(T::cast).collect()
 }
 

@@ -74,6 +74,13 @@ impl Options {
     }
 }
 
+/// The answer by the default method, with a stored matrix.
+pub fn solve_stored<T: Kind + Entry>(Problem { a, u, v, t }: &Problem<T>, rtol: f64) -> Vec<T> {
+    let mut w = v.clone();
+    Options::new(Method::Auto, rtol).stored(a).solve(*t, Some(u), Some(v), &mut w).unwrap();
+    w
+}
+
 pub fn matrix<T: Kind>(a: &Csr<T>) -> Matrix<T> {
     Matrix::from_csr(a.row_start.len() - 1, &a.row_start, &a.column, &a.value, 0).unwrap()
 }

@@ -13,7 +13,7 @@ use phirt::{Method, Report, Status};
 use phirt_problems::{Csr, Entry, Problem, Source, heat, heat_exact, relative_error, wall};
 use phirt_problems::{absorber, cooling, cylinder, held, heston, membrane, stretched, toggle};
 use phirt_problems::{elements, elements_exact, packet, packet_exact, supg, tiny};
-use std::cell::RefCell;
+use std::cell::{LazyCell, RefCell};
 use std::f64::consts::PI;
 
 /// Asserts a success within the tolerance, in m + 3 vectors.
@@ -83,13 +83,14 @@ fn the_applications_take_the_products_of_arrays_and_few_dots() {
 
 #[test]
 fn so_do_the_standard_problems() {
-    let (usual, cube, wave) =
-        (Options::new(Method::Auto, 1e-6), heat(40, Source::Sine), packet(128));
+    let usual = Options::new(Method::Auto, 1e-6);
     let tight = Options { rtol: 1e-10, ..usual };
+    let (cube, wave) = (LazyCell::new(|| heat(40, Source::Sine)), packet(128));
+    let exact = LazyCell::new(|| heat_exact(&cube));
     assert_none([
         &|| excesses("packet", wave.clone(), Some(packet_exact(&wave)), usual),
-        &|| excesses("heat", cube.clone(), Some(heat_exact(&cube)), usual),
-        &|| excesses("heat at 1e-10", cube.clone(), Some(heat_exact(&cube)), tight),
+        &|| excesses("heat", cube.clone(), Some(exact.clone()), usual),
+        &|| excesses("heat at 1e-10", cube.clone(), Some(exact.clone()), tight),
         &|| excesses("wall", wall(202, 10.0, 1e-3), None, usual),
         &|| excesses("supg", supg(128, 1.0 / 1600.0), None, usual),
     ]);
