@@ -1,37 +1,8 @@
 !> Options, reports, monitors, failures, and the life of a solver.
-module watchers
-  use support
-  implicit none
-
-  type, extends(phirt_monitor) :: canceller
-    integer :: after_cycles, calls = 0
-    real(8) :: time_reached = -1, fraction_done = 0
-  contains
-    procedure :: observe
-  end type
-
-contains
-
-  subroutine observe(self, progress, status)
-    class(canceller), intent(inout) :: self
-    type(phirt_progress), intent(in) :: progress
-    integer, intent(out) :: status
-
-    call check(progress%products > 0 .and. progress%residual >= 0, "the progress makes sense")
-    call check(progress%fraction_done >= 0 .and. progress%fraction_done <= 1, "a fraction is done")
-    call check(progress%fraction_done >= self%fraction_done, "the fraction never falls")
-    self%fraction_done = progress%fraction_done
-    self%calls = self%calls + 1
-    self%time_reached = progress%time_reached
-    status = merge(1, 0, progress%cycles >= self%after_cycles)
-  end subroutine
-
-end module
-
 program control
   use, intrinsic :: ieee_arithmetic
   use, intrinsic :: iso_c_binding, only: c_associated
-  use watchers
+  use support
   implicit none
   type(diagonal), target :: a
   type(phirt_report) :: report

@@ -1,4 +1,4 @@
-!> Assertions, and diagonal operators with their exact solutions.
+!> Assertions, a monitor, and diagonal operators with their exact solutions.
 module support
   use, intrinsic :: iso_fortran_env, only: error_unit, int32, int64
   use phirt_mod
@@ -24,6 +24,13 @@ module support
     procedure :: apply => apply_complex
   end type
 
+  type, extends(phirt_monitor) :: canceller
+    integer :: after_cycles, calls = 0
+    real(8) :: time_reached = -1, fraction_done = 0
+  contains
+    procedure :: observe => watch_or_cancel
+  end type
+
 contains
 
   recursive subroutine apply_real(self, x, y, status)
@@ -45,6 +52,20 @@ contains
 
     status = 0
     y = x*self%entries
+  end subroutine
+
+  subroutine watch_or_cancel(self, progress, status)
+    class(canceller), intent(inout) :: self
+    type(phirt_progress), intent(in) :: progress
+    integer, intent(out) :: status
+
+    call check(progress%products > 0 .and. progress%residual >= 0, "the progress makes sense")
+    call check(progress%fraction_done >= 0 .and. progress%fraction_done <= 1, "a fraction is done")
+    call check(progress%fraction_done >= self%fraction_done, "the fraction never falls")
+    self%fraction_done = progress%fraction_done
+    self%calls = self%calls + 1
+    self%time_reached = progress%time_reached
+    status = merge(1, 0, progress%cycles >= self%after_cycles)
   end subroutine
 
   !> t^k phi_k(t a), by the recurrence from exp. The tests keep |t a| away from 0, where it cancels.

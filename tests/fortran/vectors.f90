@@ -1,28 +1,6 @@
 !> The solver on vectors of a program's own.
-module cancelling
-  use support
-  implicit none
-
-  type, extends(phirt_monitor) :: canceller
-    integer :: cycles = 2
-  contains
-    procedure :: observe
-  end type
-
-contains
-
-  subroutine observe(self, progress, status)
-    class(canceller), intent(inout) :: self
-    type(phirt_progress), intent(in) :: progress
-    integer, intent(out) :: status
-
-    status = merge(1, 0, progress%cycles == self%cycles)
-  end subroutine
-
-end module
-
 program vectors
-  use cancelling
+  use support
   use fields
   implicit none
   real(8), parameter :: zero(n) = 0, close_times(2) = [0.999d0, 1d0]
@@ -278,6 +256,7 @@ contains
     type(canceller) :: monitor
     type(phirt_report) :: report
 
+    monitor = canceller(after_cycles=2)
     call solver%init(space, status)
     call solver%set(status, method=PHIRT_METHOD_RT, krylov_dim=8)
     call solver%solve(1d0, w, status, u, v, monitor=monitor)
