@@ -16,6 +16,7 @@ mod matrix;
 mod model;
 mod orani678;
 mod paper;
+mod phase;
 mod positive;
 mod problem_values;
 mod products;
