@@ -88,6 +88,27 @@ def test_a_common_frequency_costs_no_digits(form, n, omega):
     assert error(expm_multiply(a, scipy.sparse.csc_array(b)), w[-1]) < 1e-14
 
 
+@pytest.mark.parametrize("n", [5, N, 500])
+def test_nor_does_a_common_energy_at_imaginary_times(n):
+    rest, b = band(n, 1, -2, 1), random(n)
+    w = expm_multiply(rest + band(n, 0, 1e12, 0), b, 0, -1j, 3)
+    for t, at in zip([0, -0.5j, -1j], w, strict=True):
+        assert error(at, np.exp(1e12 * t) * exact(t * rest, b)) < 1e-14
+
+
+@pytest.mark.parametrize("n", [10, N, 500])
+@pytest.mark.parametrize("grid", [(), (0, 1, 3)])
+@pytest.mark.parametrize("speeds", [0, 1])
+def test_unknowns_in_very_different_units(n, grid, speeds):
+    """The matrix is balanced, which must neither warn nor settle for eight digits."""
+    eye, units = scipy.sparse.identity(n), np.repeat([1, 2.0**12], n)
+    wave = scipy.sparse.bmat([[None, eye], [band(n, 1, -2, 1), None]], format="csr")
+    a = scipy.sparse.diags(units) @ wave @ scipy.sparse.diags(1 / units)
+    v = random(2 * n) * np.repeat([1, speeds], n)
+    w = expm_multiply(a, units * v, *grid).reshape(-1, 2 * n)[-1]
+    assert error(w, units * exact(wave, v)) < 1e-14
+
+
 def test_the_ends_of_the_range():
     for n in 1, N, 500:
         for rate in -680, 680:

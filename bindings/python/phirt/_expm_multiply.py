@@ -1,36 +1,29 @@
 """SciPy's expm_multiply: its arguments and results, and the options that match its accuracy."""
 
 import warnings
-from functools import cached_property
-from typing import Any, cast
+from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._handle import Outcome
-from ._library import ResultOverflowError, lib
-from ._operators import Array, Function, OperatorLike, Shaped, as_operator, numbers
+from ._handle import Handle
+from ._library import ResultOverflowError, check, lib
+from ._operators import Array, Function, Shaped, numbers
 from ._outcomes import AccuracyWarning
 from ._request import Request
 from ._solver import Solver
 
-#: SciPy's tolerance. The library makes one pass to its rounding floor, where a tolerance just above
-#: that floor would make it solve twice.
+#: SciPy's tolerance, and the aim of each solve.
 ROUNDOFF = 2.0**-53
 #: A result is poor unless it is known to this share of its norm,
 ENOUGH = 1e-8
 #: or to this absolute error, near which numbers lose their digits.
 TINY = 1e-300
-#: Up to this order "auto" takes the dense way at once, which gives each entry its own digits.
-SMALL = 31
-#: Up to this order it goes there from the rounding floor, which is slow but withstands growth.
-DENSE = 400
 #: Storing a matrix costs about as much as this many of SciPy's products.
 STORING = 60
 #: Below so many entries a call back to Python costs more than its product.
 FEW_ENTRIES = 8000
-#: A multiple of iI is taken out of A if it makes up this share of A's norm.
-MOST = 0.75
 #: A sparse B is made dense this many entries at a time.
 BLOCK = 2**22
 
@@ -44,20 +37,12 @@ def row_norm(a: Any) -> float:
         return float(np.add.reduceat(abs(numbers("A", a.data[: a.nnz])), starts).max(initial=0))
 
 
-def without_phase(a: Any, norm: float) -> tuple[Any, float]:
-    """A - i omega I and omega, for a common frequency whose size would set the rounding errors.
+class SettlingSolver(Solver):
+    """Whatever its aim, an error within ENOUGH or TINY is a success."""
 
-    A real multiple of I stays. It is below about 700, and the rest of A alone might overflow.
-    """
-    frequencies = a.diagonal().imag if a.dtype.kind == "c" and norm > 0 else np.zeros(1)
-    omega = float(frequencies.min()) / 2 + float(frequencies.max()) / 2
-    if not abs(omega) > MOST * norm:
-        return a, 0.0
-    if isinstance(a, np.ndarray):
-        return a - 1j * omega * np.eye(len(a)), omega
-    import scipy.sparse
-
-    return a - 1j * omega * scipy.sparse.identity(a.shape[0], format="csr"), omega
+    def _configure(self, handle: Handle, names: Iterable[str]) -> None:
+        super()._configure(handle, names)
+        check(lib.phirt_internal_settle_for(handle.solver, ENOUGH, TINY))
 
 
 class Action:
@@ -66,28 +51,13 @@ class Action:
     def __init__(self, a: Any, t: Array, columns: int) -> None:
         #: Why some of the results are poor.
         self.doubts: list[Warning] = []
-        #: The solvers work with A - i omega I.
-        self.omega = 0.0
-        n, stiffness = a.shape[0], 0.0
         if hasattr(a, "tocsr") or isinstance(a, np.ndarray):
             a = a.tocsr() if hasattr(a, "tocsr") else numbers("A", a)
-            norm = row_norm(a)
-            if t.dtype.kind != "c":
-                a, self.omega = without_phase(a, norm)
-            stiffness = float(abs(t).max()) * (row_norm(a) if self.omega else norm)
             # A column takes about this many products, where they are few.
-            if columns * (10 + stiffness) <= STORING and a.size > FEW_ENTRIES:
-                a = Function("A", a.dot, n, a.dtype.kind == "c" or None)
-        self.a = cast(OperatorLike, as_operator("A", a))
-        self.may_go_dense = n <= DENSE
-        # "rt" never goes the dense way, which is worth about n**2 / 4 products to its stiffness / 4.
-        is_rt = SMALL < n <= DENSE and stiffness <= n**2
-        self.first = Solver(self.a, rtol=ROUNDOFF, method="rt" if is_rt else "auto")
-
-    @cached_property
-    def second(self) -> Solver:
-        """It measures the errors that the first only models, or takes the dense way."""
-        return Solver(self.a, rtol=ROUNDOFF if self.may_go_dense else ENOUGH, atol=TINY)
+            products = 10 + float(abs(t).max()) * row_norm(a)
+            if columns * products <= STORING and a.size > FEW_ENTRIES:
+                a = Function("A", a.dot, a.shape[0], a.dtype.kind == "c" or None)
+        self.solver = SettlingSolver(a, rtol=ROUNDOFF)
 
     def apply(self, t: Array, b: Array) -> Array:
         """By time, entry and column. As in SciPy, NaN and overflow spoil only what they reach."""
@@ -104,22 +74,10 @@ class Action:
         return np.concatenate([self.apply(t, half) for half in np.array_split(b, 2, axis=1)], 2)
 
     def solve(self, t: Array, b: Array) -> Array:
-        w, outcomes = self.first._run(Request(t, b, None, None))
-        for j in {k % b.shape[1] for k, outcome in enumerate(outcomes) if is_poor(outcome)}:
-            other, checks = self.second._run(Request(t, b[:, j], None, None))
-            self.doubts += [AccuracyWarning(check.message) for check in checks if is_poor(check)]
-            if self.may_go_dense:
-                w[..., j] = other
-                continue
-            # The first was the stricter solve, so it stands wherever the second confirms it.
-            differs = abs(w[..., j] - other).max(axis=1) > 2 * ENOUGH * abs(other).max(axis=1)
-            w[differs, :, j] = other[differs]
-        return w * np.exp(1j * self.omega * t)[:, None, None] if self.omega else w
-
-
-def is_poor(outcome: Outcome) -> bool:
-    is_enough = outcome.report.error_bound <= max(ENOUGH * outcome.report.norm, TINY)
-    return bool(outcome.status != lib.PHIRT_SUCCESS and not is_enough)
+        w, outcomes = self.solver._run(Request(t, b, None, None))
+        poor = (outcome for outcome in outcomes if outcome.status != lib.PHIRT_SUCCESS)
+        self.doubts += [AccuracyWarning(outcome.message) for outcome in poor]
+        return w
 
 
 def times(start: Any, stop: Any, num: int | None, endpoint: bool | None) -> Array:

@@ -28,6 +28,7 @@ def declarations(header: str) -> str:
 ffi = cffi.FFI()
 ffi.cdef("typedef struct { double re, im; } phirt_complex;")
 ffi.cdef(declarations("phirt.h") + declarations("relay.h"))
+ffi.cdef("int phirt_internal_settle_for(phirt_solver *solver, double rtol, double atol);")
 lib: Any = ffi.dlopen(str(FOLDER / "libphirt.so"))
 
 
