@@ -9,20 +9,19 @@ if(PHIRT_VALGRIND)
 endif()
 
 # phirt_add_test(<name> SOURCES <file>... LIBRARIES <target>... [ARGS <argument>...]
-#                [RANKS <count>...] [NO_VALGRIND] [VALGRIND_ONCE] [OPENMP] [ILP64])
+#                [RANKS <count>... [SWEEP_RANKS <count>...]] [NO_VALGRIND] [OPENMP] [ILP64])
 #
 # Builds the program bin/<name>, which passes if it returns 0. Names are shared by all folders.
 #
-#   RANKS          runs it under mpiexec, once for each count. From the third on they have the label
-#                  `sweep`, which scripts/test leaves out
-#   NO_VALGRIND    it is too slow for valgrind
-#   VALGRIND_ONCE  valgrind is slow on it, and skips its ILP64 twin
-#   OPENMP         it needs OpenMP, and is left out if the compiler has none
-#   ILP64          also builds <name>_ilp64, with 8-byte default integers and the macro PHIRT_ILP64,
-#                  against phirt::expokit64
+#   RANKS        runs it under mpiexec, once for each count
+#   SWEEP_RANKS  further counts, with the label `sweep`: scripts/test runs them only with whole sweeps
+#   NO_VALGRIND  it is too slow for valgrind
+#   OPENMP       it needs OpenMP, and is left out if the compiler has none
+#   ILP64        also builds <name>_ilp64, with 8-byte default integers and the macro PHIRT_ILP64,
+#                against phirt::expokit64
 function(phirt_add_test name)
-  cmake_parse_arguments(PARSE_ARGV 1 arg "NO_VALGRIND;VALGRIND_ONCE;OPENMP;ILP64" ""
-    "SOURCES;LIBRARIES;ARGS;RANKS")
+  cmake_parse_arguments(PARSE_ARGV 1 arg "NO_VALGRIND;OPENMP;ILP64" ""
+    "SOURCES;LIBRARIES;ARGS;RANKS;SWEEP_RANKS")
   if(arg_OPENMP)
     set(language C)
     if(arg_SOURCES MATCHES "\\.[fF](90)?(;|$)")
@@ -44,12 +43,11 @@ function(phirt_add_test name)
 
   set(command ${CMAKE_CROSSCOMPILING_EMULATOR} $<TARGET_FILE:${name}> ${arg_ARGS})
   if(arg_RANKS)
-    foreach(ranks IN LISTS arg_RANKS)
+    foreach(ranks IN LISTS arg_RANKS arg_SWEEP_RANKS)
       phirt_register_mpi_test(${name}.${ranks} ${ranks} ${ranks} ${command})
-      list(FIND arg_RANKS ${ranks} place)
-      if(place GREATER 1)
-        set_property(TEST ${name}.${ranks} APPEND PROPERTY LABELS sweep)
-      endif()
+    endforeach()
+    foreach(ranks IN LISTS arg_SWEEP_RANKS)
+      set_property(TEST ${name}.${ranks} APPEND PROPERTY LABELS sweep)
     endforeach()
   else()
     phirt_register_test(${name} native ${command})
@@ -63,7 +61,6 @@ function(phirt_add_test name)
 
   if(arg_ILP64 AND PHIRT_EXPOKIT_ILP64)
     list(REMOVE_ITEM ARGN ILP64)
-    list(TRANSFORM ARGN REPLACE "^VALGRIND_ONCE$" NO_VALGRIND)
     list(TRANSFORM ARGN REPLACE "^phirt::expokit" phirt::expokit64)
     phirt_add_test(${name}_ilp64 ${ARGN})
     target_compile_definitions(${name}_ilp64 PRIVATE PHIRT_ILP64)

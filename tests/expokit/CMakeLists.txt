@@ -2,12 +2,8 @@ find_package(Threads REQUIRED)
 
 set(checks checks.f listen.c)
 foreach(name accuracy callbacks contract failures hidden inputs markov dense queries)
-  set(options)
-  if(name MATCHES "accuracy|hidden")
-    set(options VALGRIND_ONCE)
-  endif()
   phirt_add_test(expokit_${name} SOURCES ${name}.f caller.f problem.f ${checks}
-    LIBRARIES phirt::expokit ILP64 ${options})
+    LIBRARIES phirt::expokit ILP64)
 endforeach()
 phirt_add_test(expokit_reentrant SOURCES reentrant.f ${checks} LIBRARIES phirt::expokit OPENMP ILP64)
 phirt_add_test(expokit_from_c SOURCES from_c.c LIBRARIES phirt::expokit ILP64)

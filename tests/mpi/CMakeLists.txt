@@ -1,17 +1,19 @@
 foreach(name agreement failures)
-  phirt_add_test(mpi_${name} SOURCES ${name}.c ring.c LIBRARIES phirt::mpi RANKS 1 2 3 4)
+  phirt_add_test(mpi_${name} SOURCES ${name}.c ring.c LIBRARIES phirt::mpi
+    RANKS 1 2 SWEEP_RANKS 3 4)
 endforeach()
 if(PHIRT_VALGRIND)
   # Valgrind hides AVX-512 from its rank, which then rounds differently from the other.
   set(program $<TARGET_FILE:mpi_agreement>)
-  phirt_register_mpi_test(mpi_agreement.unlike_processors 2
+  phirt_register_mpi_test(mpi_agreement.one_rank_in_valgrind 2
     1 ${program} : -n 1 "${PHIRT_VALGRIND_PROGRAM}" --quiet --tool=none ${program})
 endif()
-phirt_add_test(mpi_traps SOURCES traps.c ../c/check.c LIBRARIES phirt::mpi RANKS 2)
+phirt_add_test(mpi_traps SOURCES traps.c LIBRARIES phirt::mpi c_support_real RANKS 2)
 phirt_add_test(mpi_communicators SOURCES communicators.c ring.c LIBRARIES phirt::mpi_static RANKS 1 3)
 
 foreach(kind real complex)
-  phirt_add_test(mpi_mass_${kind} SOURCES mass.c LIBRARIES phirt::mpi c_support_${kind} RANKS 1 2 4)
+  phirt_add_test(mpi_mass_${kind} SOURCES mass.c LIBRARIES phirt::mpi c_support_${kind}
+    RANKS 1 2 SWEEP_RANKS 4)
 endforeach()
 
 if(PHIRT_FORTRAN)

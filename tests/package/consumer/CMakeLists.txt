@@ -17,7 +17,7 @@ else()
 endif()
 
 function(phirt_add_test name)
-  cmake_parse_arguments(PARSE_ARGV 1 arg "NO_VALGRIND" "" "SOURCES;LIBRARIES;ARGS;RANKS")
+  cmake_parse_arguments(PARSE_ARGV 1 arg "NO_VALGRIND" "" "SOURCES;LIBRARIES;ARGS;RANKS;SWEEP_RANKS")
   list(TRANSFORM arg_LIBRARIES APPEND "${SUFFIX}" REGEX "^phirt::")
   add_executable(${name} ${arg_SOURCES})
   target_link_libraries(${name} PRIVATE ${arg_LIBRARIES} m)
