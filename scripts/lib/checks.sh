@@ -39,6 +39,14 @@ join_aside() {
     check_jobs=()
 }
 
+# checks NAME...: each is a check without arguments.
+checks() {
+    local name
+    for name; do
+        check "$name"
+    done
+}
+
 summarise() {
     local passed failed
     join_aside

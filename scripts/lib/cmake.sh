@@ -1,17 +1,32 @@
 # shellcheck shell=bash
-# The scripts' CMake builds. Each has a folder in build/, and all share cargo's target directory.
+# shellcheck disable=SC2034 # The callers use the variables.
+# The scripts' builds. Each of CMake's has a folder in build/, and all share cargo's target directory.
 
 jobs=$(nproc)
 cargo_target=$(realpath -m "${CARGO_TARGET_DIR:-target}")
 
-core_and_tests=(--locked --release --package phirt --package phirt-problems)
-# shellcheck disable=SC2034 # It is for those who source this file.
-tested_core=$cargo_target/release/libphirt.a
+core_and_tests=(--locked --package phirt --package phirt-problems)
+# The core of `cargo test`, with assertions and checks on overflow, and the core that users get.
+checked_core=$cargo_target/debug/libphirt.a
+release_core=$cargo_target/release/libphirt.a
 
-# Makes $tested_core. That takes one processor, so another compiles the unit tests, which --benches
-# selects alone.
+# Makes $checked_core.
 build_core_and_tests() {
-    cargo build "${core_and_tests[@]}" --lib --benches
+    cargo build "${core_and_tests[@]}" --lib --tests
+}
+
+build_release_core() {
+    cargo build --locked --release --lib --target-dir "$cargo_target"
+}
+
+# published_values [CARGO_OPTION...]: the matrix is not ours to distribute.
+published_values() {
+    export PHIRT_ORANI678=${PHIRT_ORANI678:-$PWD/../shared/data/orani678.mtx}
+    if [[ -f $PHIRT_ORANI678 ]]; then
+        cargo test "${core_and_tests[@]}" "$@" --test solver orani678 -- --ignored
+    else
+        echo "Skipped: PHIRT_ORANI678 does not name the file orani678.mtx"
+    fi
 }
 
 # configure NAME [OPTION...]: CMake runs cargo itself, unless PHIRT_CORE_ARCHIVE is set.
