@@ -172,7 +172,7 @@ typedef struct phirt_report {
     /// The norm of the last column of w.
     double norm;
     /// 1 if `error_bound` is an estimate, because of growth that no bound covers, or because it was
-    /// measured by a second solve, or because the caller's vectors have no `random`.
+    /// measured by a second solve, or because the search for growth was cut short or had no `random`.
     /// 0 if it is proven, or if nothing has shown any growth.
     int is_estimate;
     /// 1 if `error_bound` rests on a bound on the growth: that of phirt_set_growth_bound, or one
@@ -433,8 +433,9 @@ int phirt_set_tolerances(struct phirt_solver *solver, double rtol, double atol);
 int phirt_set_method(struct phirt_solver *solver, int method);
 
 /// Sets the Krylov dimension m >= 1. The handle keeps at most m + 3 vectors of length n, and what
-/// weights, a mass matrix and factors add. The default is 30. If that does not fit in memory, a
-/// handle can still be made, so that m can be lowered before the first solve.
+/// weights, balancing, a mass matrix and factors add. A solve that is repeated allocates a copy of w.
+/// The default is 30. If that does not fit in memory, a handle can still be made, so that m can be
+/// lowered before the first solve.
 int phirt_set_krylov_dim(struct phirt_solver *solver, int64_t m);
 
 /// Sets the number of threads for the vector kernels and a stored matrix's product. The default is

@@ -81,12 +81,16 @@ impl std::error::Error for Error {}
 /// An empty vector with room for `len` entries, or an error where `Vec` would abort the process.
 pub(crate) fn try_with_capacity<T>(len: usize, purpose: &str) -> Result<Vec<T>> {
     let mut vector = Vec::new();
+    try_reserve(&mut vector, len, purpose).map(|()| vector)
+}
+
+/// Makes room for `len` more entries in the same way.
+pub(crate) fn try_reserve<T>(vector: &mut Vec<T>, len: usize, purpose: &str) -> Result<()> {
     vector.try_reserve_exact(len).map_err(|_| {
         let bytes = len as f64 * size_of::<T>() as f64;
         let message = format!("cannot allocate {bytes:.3e} bytes of memory for {purpose}");
         Error::new(Status::OutOfMemory, message)
-    })?;
-    Ok(vector)
+    })
 }
 
 /// `vec![value; len]`, or an error where that would abort the process.

@@ -4,22 +4,19 @@
 //! that at the last time, so it needs a forecast of the norm there, and of the growth of errors on
 //! the way. A bad forecast costs products, or another attempt, but never a false success.
 
-use super::{Account, Growth};
+use super::estimate::ErrorEstimate;
+use super::growth::Growth;
+use super::margins::LOOSEST;
 use crate::scalar::taylor_term;
 
-/// No term is solved less accurately than this, relative to its size. A basis that has not resolved
-/// its own first vector has not looked whether a part of that vector grows.
-const LOOSEST: f64 = 1e-2;
-/// The part of the tolerance that is kept for a misjudged norm, and for the cycles after one.
+/// By convention: the part of the tolerance that is kept for a misjudged norm, and the part that is
+/// left to the truncation error whatever the rounding errors take.
 const RESERVE: f64 = 0.1;
-/// The part that is left to the truncation error, whatever the rounding errors take.
 const LEAST_SHARE: f64 = 0.25;
-/// Later cycles may find a hump this much higher, which then applies to today's error too.
+/// Later cycles may find a hump this much higher, which then applies to today's error too. Measured
+/// on `membrane`, which otherwise takes a second pass at tight tolerances.
 const LATER_HUMP: f64 = 3.0;
-/// Trends seldom last, so a forecast asks for no more accuracy than a basis gains by a step a third
-/// as long: ln 3 for each of its vectors, up to 30.
-const FORECAST_LIMIT: (f64, usize) = (1.1, 30);
-/// A norm that is found by subtracting squares is not resolved below this share of theirs.
+/// A norm that is found by subtracting squares is not resolved below this share of theirs: about √ε.
 const SUBTRACTION_FLOOR: f64 = 1e-7;
 
 /// The tolerance of one term: max(atol, min(rtol · ‖y‖, cap)).
@@ -36,7 +33,7 @@ pub(crate) struct Budget {
     pub extra_rows: (usize, f64),
 }
 
-/// The tolerance at the last time, brought back to an account's time.
+/// The tolerance at the last time, brought back to an estimate's time.
 pub(super) struct Allowance {
     pub tolerance: f64,
     /// The margins on the two models of growth.
@@ -79,23 +76,23 @@ impl Budget {
         tolerance.min(LOOSEST * norm.max(self.size))
     }
 
-    /// Extrapolates the norm's trend from `before` to `account`, for a basis of `steps` vectors.
+    /// Extrapolates the norm's trend from `before` to `estimate`, for a basis of `steps` vectors.
     pub(super) fn allowance(
         &self,
         growth: &Growth,
-        [before, account]: [&Account; 2],
+        [before, estimate]: [&ErrorEstimate; 2],
         steps: usize,
     ) -> Allowance {
-        let (mut margins, rest) = (growth.margins(), 1.0 - account.time);
+        let (mut margins, rest) = (growth.margins(), 1.0 - estimate.time);
         let [abscissa, rate] = growth.rates();
         let excess_rate = abscissa - rate;
         if rest <= 0.0 {
-            return Allowance { tolerance: self.at(account.norm, 1.0), margins, excess_rate };
+            return Allowance { tolerance: self.at(estimate.norm, 1.0), margins, excess_rate };
         }
-        let norm = self.norm_of_w(account.norm, account.time);
+        let norm = self.norm_of_w(estimate.norm, estimate.time);
         let trend =
-            |old: f64, time| libm::log(norm / self.norm_of_w(old, time)) / (account.time - time);
-        let (recent, overall) = (trend(before.norm, before.time), trend(account.first_norm, 0.0));
+            |old: f64, time| libm::log(norm / self.norm_of_w(old, time)) / (estimate.time - time);
+        let (recent, overall) = (trend(before.norm, before.time), trend(estimate.first_norm, 0.0));
         // A norm that oscillates has no trend.
         let trend = match recent * overall > 0.0 {
             true => recent.abs().min(overall.abs()).min(f64::MAX).copysign(recent),
@@ -104,7 +101,8 @@ impl Budget {
         let rate = rate.max(trend).min(abscissa);
         margins[0] *= libm::exp((abscissa - rate) * rest);
         margins[1] *= LATER_HUMP;
-        let most = FORECAST_LIMIT.0 * steps.min(FORECAST_LIMIT.1) as f64;
+        // Trends seldom last, so a forecast asks for no more than this.
+        let most = gain_of_shorter_steps(steps);
         let discount = |rate: f64| libm::exp((rate * rest).max(-most));
         let relative = self.rtol * norm * discount((trend - rate).min(0.0));
         let [atol, cap] = [self.atol, self.cap].map(|absolute| absolute * discount(-rate));
@@ -117,14 +115,20 @@ impl Budget {
 }
 
 impl Allowance {
-    /// Whether a cycle may bring the account here from `start`.
-    pub(super) fn admits(&self, start: &Account, account: &Account) -> bool {
-        let (share, margins) = (self.tolerance * account.time, self.margins);
-        let left = (1.0 - RESERVE) * share - account.rounding.value(margins);
-        let span = account.time - start.time;
+    /// Whether a cycle may bring the estimate here from `start`.
+    pub(super) fn admits(&self, start: &ErrorEstimate, estimate: &ErrorEstimate) -> bool {
+        let (share, margins) = (self.tolerance * estimate.time, self.margins);
+        let left = (1.0 - RESERVE) * share - estimate.rounding.value(margins);
+        let span = estimate.time - start.time;
         let own = || (margins[0] * libm::exp(self.excess_rate * span)).min(margins[1]);
-        account.truncation.value(margins) <= left.max(LEAST_SHARE * share)
-            || account.local_truncation == 0.0
-            || account.local_truncation * own() <= RESERVE * self.tolerance * span
+        estimate.truncation.value(margins) <= left.max(LEAST_SHARE * share)
+            || estimate.local_truncation == 0.0
+            || estimate.local_truncation * own() <= RESERVE * self.tolerance * span
     }
+}
+
+/// The logarithm of the accuracy that a basis gains by steps a third as long: ln 3 for each of its
+/// vectors, until that is beyond all digits.
+pub(crate) fn gain_of_shorter_steps(dimension: usize) -> f64 {
+    1.1 * dimension.min(30) as f64
 }

@@ -1,27 +1,23 @@
-//! The error control of one term: its account against its budget.
+//! The error control of one term: its estimate against its budget.
 
-use super::account::Ledger;
-use super::budget::Allowance;
-use super::{Account, Budget, Growth};
+use super::budget::{Allowance, Budget};
+use super::estimate::{ErrorEstimate, Propagation};
+use super::growth::Growth;
+use super::margins::{BIAS, SAFETY, SHARE};
 use crate::projected::{Piece, SmallProblem};
 use crate::scalar::{ROUNDOFF, Scalar};
 
-/// The part of the tolerance that a long cycle may lose to cancellation, or to an approximation.
-const SPARE: f64 = 0.3;
-/// It may always lose this many times what restarts in time would,
-const PLAIN_ROUNDING: f64 = 4.0;
-/// and an approximation within this many times the error of forming y counts as rounding.
+/// An approximation within this many times the error of forming y counts as rounding. No table of
+/// poles does better.
 const EXACT_ENOUGH: f64 = 50.0;
-/// The share of the error of forming y that is the same in every cycle.
-const BIAS: f64 = 0.06;
 
 pub(crate) struct Control {
     pub budget: Budget,
     pub growth: Growth,
     /// At the start of the current cycle.
-    pub account: Account,
+    pub estimate: ErrorEstimate,
     /// The length of the vectors.
-    order: u64,
+    n: u64,
     cycles: f64,
 }
 
@@ -38,44 +34,47 @@ pub(crate) struct Sample {
 /// The end of a long cycle whose residual is within the budget.
 pub(crate) struct Arrival {
     /// One for each sample.
-    pub accounts: Vec<Account>,
+    pub estimates: Vec<ErrorEstimate>,
     /// Whether the rounding errors and the defects are within the budget too.
     pub is_precise: bool,
 }
 
 impl Control {
-    pub(crate) fn new(budget: Budget, growth: Growth, norm: f64, order: u64) -> Self {
-        Self { budget, growth, account: Account::new(norm), order, cycles: 0.0 }
+    pub(crate) fn new(budget: Budget, growth: Growth, norm: f64, n: u64) -> Self {
+        Self { budget, growth, estimate: ErrorEstimate::new(norm), n, cycles: 0.0 }
     }
 
     /// Goes on as from an exact y of norm 1.
     pub(crate) fn forget_errors(&mut self) {
-        let time = self.account.time;
-        self.account = Account::new(1.0);
-        self.account.time = time;
+        let time = self.estimate.time;
+        self.estimate = ErrorEstimate::new(1.0);
+        self.estimate.time = time;
     }
 
     /// The time that is left.
     pub(crate) fn rest(&self) -> f64 {
-        1.0 - self.account.time
+        1.0 - self.estimate.time
     }
 
     /// With `is_exhausted`, more steps are not to be had, and a tiny residual counts as noise.
-    pub(super) fn ledger<T>(&self, small: &SmallProblem<T>, is_exhausted: bool) -> Ledger {
+    pub(super) fn propagation<T>(
+        &self,
+        small: &SmallProblem<T>,
+        is_exhausted: bool,
+    ) -> Propagation {
         let noise_share = if is_exhausted { self.budget.noise_share } else { 0.0 };
-        Ledger::new(self.account, self.growth, small, noise_share)
+        Propagation::new(self.estimate, self.growth, small, noise_share)
     }
 
-    /// The truncation and the rounding error in an account, with their margins.
-    pub(crate) fn errors(&self, account: &Account) -> [f64; 2] {
-        let (margins, further) =
-            (self.growth.margins(), self.growth.margin_of_rounding(self.order));
-        [account.truncation.value(margins), further * account.rounding.value(margins)]
+    /// The truncation and the rounding error in an estimate, with their margins.
+    pub(crate) fn errors(&self, estimate: &ErrorEstimate) -> [f64; 2] {
+        let (margins, further) = (self.growth.margins(), self.growth.margin_of_rounding(self.n));
+        [estimate.truncation.value(margins), further * estimate.rounding.value(margins)]
     }
 
-    /// The factor by which an error at time 0 has grown in an account, with its margin.
-    pub(crate) fn gain(&self, account: &Account) -> f64 {
-        account.gain.value(self.growth.margins())
+    /// The factor by which an error at time 0 has grown in an estimate, with its margin.
+    pub(crate) fn gain(&self, estimate: &ErrorEstimate) -> f64 {
+        estimate.gain.value(self.growth.margins())
     }
 
     /// The margin on an error of any age.
@@ -92,22 +91,22 @@ impl Control {
     /// About the integral of the residual that may end a cycle after `span`, where ‖y‖ is `norm`.
     /// All are in the cycle's unit.
     pub(crate) fn goal<T: Scalar>(&self, small: &SmallProblem<T>, span: f64, norm: f64) -> f64 {
-        let (frame, time) = (&small.frame, self.account.time + span);
+        let (frame, time) = (&small.frame, self.estimate.time + span);
         let noise = small.product_error() * span * (frame.origin().norm + norm);
         (self.budget.at(frame.unit * norm, time) / frame.unit).max(self.budget.noise_share * noise)
     }
 
-    /// Starts the next cycle from this account, plus the error of forming y. Those errors are
+    /// Starts the next cycle from this estimate, plus the error of forming y. Those errors are
     /// nearly independent from cycle to cycle, and add in squares but for their [`BIAS`].
-    pub(crate) fn close_cycle(&mut self, account: Account, forming: f64) {
-        (self.account, self.cycles) = (account, self.cycles + 1.0);
-        self.account.round(forming * (self.cycles.sqrt() - (self.cycles - 1.0).sqrt() + BIAS));
+    pub(crate) fn close_cycle(&mut self, estimate: ErrorEstimate, forming: f64) {
+        (self.estimate, self.cycles) = (estimate, self.cycles + 1.0);
+        self.estimate.round(forming * (self.cycles.sqrt() - (self.cycles - 1.0).sqrt() + BIAS));
     }
 
-    /// The account at `time` of a y that has underflowed, and stays zero.
-    pub(crate) fn vanished<T>(&self, small: &SmallProblem<T>, time: f64) -> Account {
+    /// The estimate at `time` of a y that has underflowed, and stays zero.
+    pub(crate) fn vanished<T>(&self, small: &SmallProblem<T>, time: f64) -> ErrorEstimate {
         let origin = Piece::default();
-        self.ledger(small, true).post(self.account, &origin, &Piece { time, ..origin })
+        self.propagation(small, true).advance(self.estimate, &origin, &Piece { time, ..origin })
     }
 
     /// The largest [`Piece::size`] whose rounding errors a cycle of this span can afford.
@@ -133,43 +132,51 @@ impl Control {
         let norm = |time: f64| end.norm * libm::pow(ratio, 1.0 - time / end.time);
         let pieces = curve.iter().map(|&piece| Piece { norm: norm(piece.time), ..piece });
         let curve: Vec<_> = std::iter::once(origin).chain(pieces).collect();
-        let mut ledger = self.ledger(small, true);
+        let mut propagation = self.propagation(small, true);
         // The hump explains that much of the rise, but only once: in a cycle that spans all the time.
         if end.time == 1.0 {
-            ledger.start.record *= self.growth.hump;
+            propagation.start.record *= self.growth.hump;
         }
-        let (accounts, start, unit) = (ledger.post_all(&curve), ledger.start, ledger.unit);
+        let (estimates, start, unit) =
+            (propagation.along(&curve), propagation.start, propagation.unit);
 
-        let last = accounts[accounts.len() - 1];
+        let last = estimates[estimates.len() - 1];
         let allowance = self.budget.allowance(&self.growth, [&start, &last], usize::MAX);
-        let mut arrival = Arrival { accounts: Vec::new(), is_precise: true };
+        let mut arrival = Arrival { estimates: Vec::new(), is_precise: true };
         for sample in samples {
             let i =
                 curve.partition_point(|piece| piece.time < sample.time).clamp(1, curve.len() - 1);
             let (time, norm) = (start.time + sample.time, unit * sample.norm);
-            let mut account =
-                Account { time, norm, record: self.account.record.max(norm), ..accounts[i] };
+            let mut estimate = ErrorEstimate {
+                time,
+                norm,
+                record: self.estimate.record.max(norm),
+                ..estimates[i]
+            };
             // Rounding errors that decay were larger at the sample's time than at its piece's end.
             let left = (curve[i].time - sample.time) / (curve[i].time - curve[i - 1].time);
-            let decay = (accounts[i - 1].local_rounding / account.local_rounding).max(1.0);
-            account.round(account.local_rounding * (libm::pow(decay.min(f64::MAX), left) - 1.0));
+            let decay = (estimates[i - 1].local_rounding / estimate.local_rounding).max(1.0);
+            estimate.round(estimate.local_rounding * (libm::pow(decay.min(f64::MAX), left) - 1.0));
             let own = Allowance { tolerance: self.budget.at(norm, time), ..allowance };
             let (allowance, spent) = match sample.time < end.time {
-                true => (&own, Account { time: last.time, ..account }),
-                false => (&allowance, accounts[i]),
+                true => (&own, ErrorEstimate { time: last.time, ..estimate }),
+                false => (&allowance, estimates[i]),
             };
             if !allowance.admits(&start, &spent) {
                 return None;
             }
-            let (forming, defect) = (ledger.forming(&curve[i]), unit * sample.defect);
-            let plain = unit * ledger.noise * (end.time * origin.norm.max(end.norm)).min(f64::MAX);
-            let spare = SPARE * allowance.tolerance * end.time;
-            let unheard = ledger.noise_share * account.local_rounding + EXACT_ENOUGH * forming;
-            arrival.is_precise &= account.local_rounding <= spare.max(PLAIN_ROUNDING * plain)
-                && defect <= spare.max(unheard);
-            account.truncation.add(if defect > unheard { defect } else { 0.0 });
-            account.round(forming + if defect > unheard { 0.0 } else { defect });
-            arrival.accounts.push(account);
+            let (forming, defect) = (propagation.forming(&curve[i]), unit * sample.defect);
+            let plain =
+                unit * propagation.noise * (end.time * origin.norm.max(end.norm)).min(f64::MAX);
+            let spare = SHARE * allowance.tolerance * end.time;
+            let as_noise =
+                propagation.noise_share * estimate.local_rounding + EXACT_ENOUGH * forming;
+            // A long cycle may always lose a few times what restarts in time would.
+            arrival.is_precise &= estimate.local_rounding <= spare.max(SAFETY * plain)
+                && defect <= spare.max(as_noise);
+            estimate.truncation.add(if defect > as_noise { defect } else { 0.0 });
+            estimate.round(forming + if defect > as_noise { 0.0 } else { defect });
+            arrival.estimates.push(estimate);
         }
         Some(arrival)
     }

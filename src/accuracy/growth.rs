@@ -1,25 +1,24 @@
 //! What the matrices H have shown of how A lets errors grow or decay.
 
-use super::Envelope;
+use super::envelope::Envelope;
+use super::margins::SAFETY;
 use crate::error::Result;
 use crate::projected::{Amplification, SmallProblem, abscissa};
 use crate::scalar::Scalar;
 
-/// The factor on an estimate, since H shows only a part of A.
-const MARGIN: f64 = 4.0;
-/// A basis of fewer vectors than this is likely to miss the growth of a non-normal A.
+/// A basis of fewer vectors than this is likely to miss the growth of a non-normal A. Measured on
+/// the random problems.
 const SMALL_BASIS: f64 = 4.0;
-/// A hump above the first is itself uncertain, and counts twice: up to the second factor, or its cube
-/// root if that is more.
-const DOUBTFUL_HUMP: [f64; 2] = [10.0, 32.0];
-/// In longer vectors the noise has ever less of its norm along the modes of the hump.
+/// A hump above this is itself uncertain and counts twice, as far as the vectors have no more than
+/// so many entries: longer ones have ever less noise along its modes. Measured on the badly scaled
+/// random problems, and on `membrane`.
+const DOUBTFUL_HUMP: f64 = 10.0;
 const FEW_ENTRIES: f64 = 200.0;
+/// Unknowns of like size seldom have a higher hump. Measured on the application problems.
+const HIGH_HUMP: f64 = 32.0;
 /// Ritz values lie beyond the spectrum by up to this many times the defect of a short recurrence.
+/// Measured on the nearly symmetric random problems.
 const RITZ_SCATTER: f64 = 100.0;
-/// An abscissa is too high by up to the first number, and the second share of itself.
-const ROUNDED_UP: [f64; 2] = [0.1, 0.01];
-/// Unknowns of like size seldom have a higher hump.
-const HIGH_HUMP: f64 = 30.0;
 
 /// Two models of ‖exp(sA)‖. The first, exp(abscissa · s) with the logarithmic norm of H, would be a
 /// bound if H showed all of A, but is far too large for a non-normal A. The second is
@@ -43,9 +42,9 @@ pub(crate) struct Growth {
 }
 
 impl Growth {
-    pub(crate) fn new(dimension: usize, coupling: f64) -> Self {
+    pub(crate) fn new(dimension: usize) -> Self {
         let (abscissa, is_general, stated) = (f64::NEG_INFINITY, false, None);
-        let (rate, sure_rate, hump) = (0.0, 0.0, 1.0);
+        let (coupling, rate, sure_rate, hump) = (0.0, 0.0, 0.0, 1.0);
         Self { abscissa, coupling, rate, sure_rate, hump, dimension, is_general, steps: 0, stated }
     }
 
@@ -53,9 +52,15 @@ impl Growth {
         Self { stated, ..self }
     }
 
+    /// Without all that the cycles have seen but the hump, which is a lower bound in any basis.
+    pub(crate) fn forget_rates(self) -> Self {
+        Self { hump: self.hump, stated: self.stated, ..Self::new(self.dimension) }
+    }
+
     /// The bound that was stated, unless H has shown it to be false.
     pub(crate) fn envelope(&self) -> Option<Envelope> {
-        let rate = (self.sure_rate - self.coupling) / (1.0 + ROUNDED_UP[1]) - ROUNDED_UP[0];
+        // An abscissa is rounded up, by less than this.
+        let rate = (self.sure_rate - self.coupling) / 1.01 - 0.1;
         self.stated.filter(|stated| rate <= stated.rate.max(0.0) + libm::log(stated.factor))
     }
 
@@ -150,12 +155,12 @@ impl Growth {
             return [unseen, f64::INFINITY];
         }
         // Where some growth shows even in a small basis, there is likely more.
-        [libm::exp(self.abscissa).min(MARGIN), MARGIN * self.hump].map(|a| a * unseen * unseen)
+        [libm::exp(self.abscissa).min(SAFETY), SAFETY * self.hump].map(|a| a * unseen * unseen)
     }
 
     /// A further factor on rounding errors. Those of a few entries do not average out.
-    pub(super) fn margin_of_rounding(&self, order: u64) -> f64 {
-        let doubt = (self.hump / DOUBTFUL_HUMP[0]).min(DOUBTFUL_HUMP[1].max(libm::cbrt(self.hump)));
-        (1.0 + MARGIN / order as f64) * (doubt * (FEW_ENTRIES / order as f64).min(1.0)).max(1.0)
+    pub(super) fn margin_of_rounding(&self, n: u64) -> f64 {
+        let doubt = (self.hump / DOUBTFUL_HUMP).min(HIGH_HUMP.max(libm::cbrt(self.hump)));
+        (1.0 + SAFETY / n as f64) * (doubt * (FEW_ENTRIES / n as f64).min(1.0)).max(1.0)
     }
 }

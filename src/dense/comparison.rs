@@ -20,8 +20,9 @@ const MARGINS: [(usize, f64); 4] = [(1, 1e5), (2, 500.0), (4, 24.0), (8, 6.0)];
 const CHECK_RATIO: f64 = 1024.0;
 /// A relative distance at such a time beyond this is not taken to decay.
 const LASTING: f64 = 1e-10;
-/// An error beyond this many rounding floors has been amplified by the problem.
-const FLOOR_MARGIN: f64 = 2e3;
+/// An error beyond this many rounding floors has been amplified by the problem. Most of it is the
+/// margins of an estimate, for a hump of 70. It decides only which warning is given.
+pub(crate) const FLOOR_MARGIN: f64 = 2e3;
 /// The roundings in forming w, beside those that grow with the norm of A.
 const FORMING: f64 = 8.0;
 

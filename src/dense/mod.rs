@@ -13,7 +13,7 @@ mod sum;
 mod system;
 mod units;
 
-pub(crate) use comparison::solve;
+pub(crate) use comparison::{FLOOR_MARGIN, solve};
 pub(crate) use exponential::exponential;
 pub(crate) use random::Random;
 pub(crate) use sectors::Sectors;

@@ -57,7 +57,7 @@ pub(super) type Matvec<T> =
 pub(super) type Shifted<T> =
     Option<unsafe extern "C" fn(*mut c_void, i64, f64, *const T, *mut T) -> c_int>;
 
-pub(super) type Outcome = std::result::Result<(), i32>;
+pub(super) use crate::vectors::Outcome;
 
 /// Runs a callback in the host's floating-point mode.
 pub(super) fn call(callback: impl FnOnce() -> c_int) -> Outcome {

@@ -26,8 +26,9 @@ pub unsafe extern "C" fn phirt_set_method(solver: *mut Handle, method: c_int) ->
 }
 
 /// Sets the Krylov dimension m >= 1. The handle keeps at most m + 3 vectors of length n, and what
-/// weights, a mass matrix and factors add. The default is 30. If that does not fit in memory, a
-/// handle can still be made, so that m can be lowered before the first solve.
+/// weights, balancing, a mass matrix and factors add. A solve that is repeated allocates a copy of w.
+/// The default is 30. If that does not fit in memory, a handle can still be made, so that m can be
+/// lowered before the first solve.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn phirt_set_krylov_dim(solver: *mut Handle, m: i64) -> c_int {
     unsafe { enter(solver, |any| either!(any, solver => solver.set_krylov_dim(count(m, "m")?))) }

@@ -67,7 +67,7 @@ pub struct phirt_report {
     /// The norm of the last column of w.
     pub norm: f64,
     /// 1 if `error_bound` is an estimate, because of growth that no bound covers, or because it was
-    /// measured by a second solve, or because the caller's vectors have no `random`.
+    /// measured by a second solve, or because the search for growth was cut short or had no `random`.
     /// 0 if it is proven, or if nothing has shown any growth.
     pub is_estimate: c_int,
     /// 1 if `error_bound` rests on a bound on the growth: that of phirt_set_growth_bound, or one

@@ -4,7 +4,7 @@
 //! cannot express. This table holds the borrows, and is the only source of the kernels' pointers.
 
 use super::{Memory, Team, Weights};
-use crate::error::{Result, try_with_capacity};
+use crate::error::{Result, try_filled, try_with_capacity};
 use crate::scalar::Scalar;
 use std::marker::PhantomData;
 use std::slice;
@@ -46,6 +46,8 @@ pub(crate) struct Table<'a, T> {
     /// Lists that the kernels of each step reuse.
     pub(super) starts: Vec<Start>,
     pub(super) factors: Vec<T>,
+    /// The vectors that live only as long as the table.
+    temporary: Vec<Vec<T>>,
     borrows: PhantomData<&'a mut [T]>,
 }
 
@@ -79,6 +81,7 @@ impl<'a, T: Scalar> Table<'a, T> {
             initialised,
             starts,
             factors,
+            temporary: Vec::new(),
             borrows: PhantomData,
         })
     }
@@ -111,6 +114,23 @@ impl<'a, T: Scalar> Table<'a, T> {
 
     pub(crate) fn output(&mut self, vector: &'a mut [T]) -> Id {
         self.add(vector.as_mut_ptr(), vector.len(), Access::Write)
+    }
+
+    /// New vectors of zeros.
+    pub(crate) fn temporaries(&mut self, count: usize) -> Result<Vec<Id>> {
+        const PURPOSE: &str = "a copy of w";
+        let mut ids = try_with_capacity(count, PURPOSE)?;
+        self.temporary.push(try_filled(T::ZERO, self.n.saturating_mul(count), PURPOSE)?);
+        let first = self.temporary.last_mut().expect("it was just added").as_mut_ptr();
+        ids.extend(
+            (0..count).map(|j| self.add(first.wrapping_add(j * self.n), self.n, Access::Write)),
+        );
+        Ok(ids)
+    }
+
+    /// That of the next input or output.
+    pub(crate) fn next_id(&self) -> Id {
+        Id(self.table.len())
     }
 
     fn add(&mut self, start: *mut T, len: usize, access: Access) -> Id {

@@ -1,7 +1,7 @@
 //! The vector kernels against plain loops, on every instruction set that this CPU has.
 
 use super::{Combination, Id, Isa, Measure, Memory, Table, Team, Weights};
-use super::{randomise, sketch, weighted_norm};
+use super::{randomise, weighted_norm};
 use crate::scalar::Scalar;
 use num_complex::Complex64;
 
@@ -101,7 +101,12 @@ fn check_weights<T: Scalar>() {
             }
             all.push(weighted_norm(vectors.get(ids[0]), weights).into());
             randomise(vectors.get_mut(ids[0]), weights, 1);
-            (all, sketch(vectors.get(ids[0]), weights, 0.5, 2))
+            (
+                all,
+                Vec::from_iter(
+                    vectors.get(ids[0]).iter().enumerate().map(|(i, x)| x.times(root(i))),
+                ),
+            )
         });
         assert_eq!(results[0], results[1]);
     }

@@ -6,7 +6,7 @@
 use super::pin::{Pin, Products};
 use super::projection::{Projection, coordinates};
 use super::slots::{STATE, Slots};
-use super::step::{PROJECTIONS, Step};
+use super::step::{MOST_PROJECTIONS, Step};
 use crate::error::{Error, Result, Status};
 use crate::operator::{Forcing, Operator};
 use crate::projected::{Cholesky, Frame, Hessenberg, SmallProblem, Subspace, abscissa};
@@ -14,21 +14,23 @@ use crate::scalar::{ROUNDOFF, Scalar, norm};
 use crate::vectors::{Combination, Id, Measure, Vectors};
 
 /// The first order at which H can have an entry above the three diagonals.
-const PROBE: usize = 3;
-/// A smaller defect there, relative to ‖Â‖, is put down to rounding.
-const HERMITIAN: f64 = 1e-11;
-/// The orders at which a first block checks its condition, so that few steps are lost if it is bad.
+const LANCZOS_TEST: usize = 3;
+/// A smaller defect there, relative to ‖Â‖, is put down to rounding: a step keeps 11 digits or more.
+pub(crate) const HERMITIAN: f64 = 1e-11;
+/// The dimensions at which a first block checks its condition, about doubling, so that few steps
+/// are lost if it is bad.
 const CHECKS: [usize; 3] = [6, 12, 20];
-/// A vector that cancels by less than the first factor is always kept. Beyond the second, Arnoldi
-/// could not go on from a first block's Gram matrix, and beyond the third it has too few digits.
-const CONDITIONS: [f64; 3] = [30.0, 1e4, 1e6];
-/// After a restart the last vectors cancel most and weigh least, so they may cancel this much more.
-const LAST_VECTORS: f64 = 30.0;
-/// The windows of incomplete steps. The second has a hundredth of the first's condition, or so.
-const WINDOWS: [usize; 2] = [2, 6];
+/// The factors by which a vector may cancel: always, at most in a first block, whose Gram matrix
+/// Arnoldi must go on from, and at most after a restart. Measured on the long random problems.
+const HARMLESS_CONDITION: f64 = 30.0;
+const FIRST_CONDITION: f64 = 1e4;
+const LATER_CONDITION: f64 = 1e6;
+/// The window of incomplete steps where two vectors are too few. It has a hundredth of their
+/// condition, measured on `toggle` and `enzyme`.
+const WIDE_WINDOW: usize = 6;
 /// An A whose logarithmic norm is above this share of its norm is badly scaled, or grows fast. It
-/// would amplify the further rounding errors of incomplete steps.
-const STEEP: f64 = 0.2;
+/// would amplify the further rounding errors of incomplete steps. Measured on `membrane`.
+const BADLY_SCALED: f64 = 0.2;
 /// The limit on ‖Â‖, which leaves room for sums over a column of H.
 const MAX_SCALE: f64 = 1e300;
 
@@ -56,7 +58,7 @@ pub(crate) struct Basis<T> {
     /// For an A that is not Hermitian: as short as V's condition has allowed so far.
     general: Recurrence<T>,
     /// Whether Lanczos may be tried.
-    pub probes: bool,
+    pub tries_lanczos: bool,
     /// The relative error that an ill-conditioned V may cause.
     pub precision: f64,
     /// Of the leading vectors of `live`, and of a short window.
@@ -103,12 +105,8 @@ impl<T: Scalar> Basis<T> {
             slots: Slots::new(slots, None),
             live: Vec::with_capacity(room),
             recurrence: Recurrence::Arnoldi,
-            general: if may_truncate {
-                Recurrence::Incomplete(WINDOWS[0])
-            } else {
-                Recurrence::Arnoldi
-            },
-            probes: true,
+            general: if may_truncate { Recurrence::Incomplete(2) } else { Recurrence::Arnoldi },
+            tries_lanczos: true,
             precision: 0.0,
             gram: Cholesky::identity(0),
             recent: Cholesky::identity(0),
@@ -119,13 +117,13 @@ impl<T: Scalar> Basis<T> {
         }
     }
 
-    pub(crate) fn order(&self) -> usize {
+    pub(crate) fn dimension(&self) -> usize {
         self.small.h.order()
     }
 
     /// Counts a basis as invariant only if what is left of a step is beyond the range of numbers.
     pub(crate) fn keep_any_remainder(&mut self) {
-        self.step.projections = PROJECTIONS[1];
+        self.step.projections = MOST_PROJECTIONS;
     }
 
     /// V and q, of a block that has not been folded.
@@ -142,7 +140,7 @@ impl<T: Scalar> Basis<T> {
     /// that the relation predicts for it, and a free slot. The weights add up to 1.
     pub(crate) fn predicted_product(&mut self, vectors: &mut dyn Vectors<T>) -> Result<[Id; 3]> {
         let image = self.live.get(2).copied().map_or_else(|| self.slots.take(vectors), Ok)?;
-        let weights: &[f64] = if self.order() == 2 { &[1.1, -0.1] } else { &[1.0] };
+        let weights: &[f64] = if self.dimension() == 2 { &[1.1, -0.1] } else { &[1.0] };
         let share = |i: usize| {
             let parts = weights.iter().enumerate().skip(i.saturating_sub(1));
             parts.map(|(j, &w)| self.small.h.get(i, j).times(w)).sum::<T>() * self.time.reciprocal()
@@ -246,8 +244,11 @@ impl<T: Scalar> Basis<T> {
         let scale = self.multiply(a, self.live[len - 1], x)?;
         self.step.window.truncate(width);
         self.small.frame.along.extend(self.step.sums.get(2 + 2 * width).map(|a| a.conjugate()));
-        if self.order() + 1 == PROBE && self.recurrence == Recurrence::Arnoldi && kept.is_none() {
-            self.probe(scale);
+        if self.dimension() + 1 == LANCZOS_TEST
+            && self.recurrence == Recurrence::Arnoldi
+            && kept.is_none()
+        {
+            self.try_lanczos(scale);
         }
 
         let (given, width) = (self.pinned(scale), self.step.window.len());
@@ -269,7 +270,7 @@ impl<T: Scalar> Basis<T> {
         self.record(had_cancelled)?;
 
         self.history.is_skewed |= self.is_incomplete();
-        let is_due = kept.is_none() && CHECKS.contains(&self.order());
+        let is_due = kept.is_none() && CHECKS.contains(&self.dimension());
         match self.recurrence {
             Recurrence::Incomplete(_) if is_due => self.check_condition(a.vectors()),
             _ if self.is_spoiled() && !is_folded => self.leave_lanczos(a.vectors()),
@@ -278,11 +279,11 @@ impl<T: Scalar> Basis<T> {
     }
 
     /// Turns to Lanczos if this step, for `scale` · A q, leaves H as good as tridiagonal.
-    fn probe(&mut self, scale: f64) {
+    fn try_lanczos(&mut self, scale: f64) {
         let [far, above] =
             [1, 3].map(|i| self.step.sums[i].modulus() / scale * self.time.modulus());
         let defect = self.small.defect.max(far).max((above - self.small.h.below()).abs());
-        if self.probes && defect < HERMITIAN * self.small.scale {
+        if self.tries_lanczos && defect < HERMITIAN * self.small.scale {
             (self.recurrence, self.small.defect) = (Recurrence::Lanczos, defect);
             self.step.window.remove(0);
             self.step.sums.drain(1..3);
@@ -313,8 +314,11 @@ impl<T: Scalar> Basis<T> {
             Recurrence::Pinned(pin) => pin.advance(below),
             _ => small.defect = small.defect.max(small.h.defect(k - 1)),
         }
-        if k == PROBE && self.recurrence == Recurrence::Arnoldi && self.history.kept.is_none() {
-            let steep = STEEP * small.scale;
+        if k == LANCZOS_TEST
+            && self.recurrence == Recurrence::Arnoldi
+            && self.history.kept.is_none()
+        {
+            let steep = BADLY_SCALED * small.scale;
             if self.general != Recurrence::Arnoldi
                 && abscissa(&small.h, small.scale, steep)? > steep
             {
@@ -352,15 +356,16 @@ impl<T: Scalar> Basis<T> {
         let (limit, kept) =
             (self.precision / self.small.product_error().max(ROUNDOFF), self.history.kept);
         let limit = match kept {
-            None => limit.min(CONDITIONS[1]),
-            Some(_) => (LAST_VECTORS * limit).min(CONDITIONS[2]),
+            None => limit.min(FIRST_CONDITION),
+            // After a restart the last vectors cancel most, and weigh least.
+            Some(_) => (HARMLESS_CONDITION * limit).min(LATER_CONDITION),
         };
-        let is_bad = |&j: &usize| norm(&coordinates(&self.gram, j)) > limit.max(CONDITIONS[0]);
+        let is_bad = |&j: &usize| norm(&coordinates(&self.gram, j)) > limit.max(HARMLESS_CONDITION);
         if let Some(j) = (kept.unwrap_or(0) + 2..count).find(is_bad) {
             self.take_back(j - 1);
-            let widens = kept.is_some() && self.general == Recurrence::Incomplete(WINDOWS[0]);
+            let widens = kept.is_some() && self.general == Recurrence::Incomplete(2);
             self.set_general(if widens {
-                Recurrence::Incomplete(WINDOWS[1])
+                Recurrence::Incomplete(WIDE_WINDOW)
             } else {
                 Recurrence::Arnoldi
             });
@@ -418,7 +423,7 @@ impl<T: Scalar> Basis<T> {
         projection: &Projection<T>,
         subspace: Subspace<T>,
     ) -> Result<Vec<Combination<T>>> {
-        let (k, kept, old) = (self.order(), subspace.vectors.len(), &projection.small);
+        let (k, kept, old) = (self.dimension(), subspace.vectors.len(), &projection.small);
         let mut combinations = Vec::new();
         self.slots.give_back(self.live.drain(..k));
         for (j, y) in subspace.vectors.iter().enumerate() {
@@ -447,7 +452,7 @@ impl<T: Scalar> Basis<T> {
     /// written. The last of them stays, so the short recurrence goes on as if nothing had happened.
     pub(crate) fn fold(&mut self, first: usize) -> Vec<Id> {
         let end = self.live.len() - 1;
-        let columns = self.live[end - (self.order() - first)..end].to_vec();
+        let columns = self.live[end - (self.dimension() - first)..end].to_vec();
         self.slots.give_back(self.live.drain(..end - 1));
         self.small.frame.along.clear();
         self.history.is_folded = true;

@@ -3,7 +3,8 @@
 //! φ is replaced by a rational function, and then all that later blocks need of V is one vector for
 //! each pole, its tail. The recurrence goes on as if nothing had happened, and H is kept whole.
 
-use super::{Basis, Compression, Target, span};
+use super::basis::Basis;
+use super::compression::{Compression, Target, span};
 use crate::error::Result;
 use crate::projected::{Fold, Rational, Row, SmallProblem};
 use crate::scalar::Scalar;
@@ -29,7 +30,7 @@ impl Tails {
         basis: &mut Basis<T>,
         targets: &[Target],
     ) -> Result<Compression<T>> {
-        let columns = basis.fold(std::mem::replace(&mut self.folded, basis.order()));
+        let columns = basis.fold(std::mem::replace(&mut self.folded, basis.dimension()));
         let (old, SmallProblem { h, frame, .. }) = (self.vectors.clone(), &basis.small);
         while self.vectors.len() < self.fold.rational.degree() {
             self.vectors.push(basis.slots.take(vectors)?);

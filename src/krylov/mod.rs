@@ -11,11 +11,11 @@ mod slots;
 mod step;
 mod thick;
 
-pub(crate) use basis::{Basis, Recurrence};
+pub(crate) use basis::{Basis, HERMITIAN, Recurrence};
 pub(crate) use compression::{Compression, Target, span};
 pub(crate) use fold::Tails;
 pub(crate) use pin::Pin;
 pub(crate) use prelude::Prelude;
 pub(crate) use projection::Projection;
-pub(crate) use slots::STATE;
+pub(crate) use slots::{STATE, normalise};
 pub(crate) use thick::Block;

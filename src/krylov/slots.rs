@@ -1,6 +1,6 @@
 //! Which vectors of the workspace are free.
 
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::scalar::Scalar;
 use crate::vectors::{Id, Vectors};
 
@@ -34,4 +34,20 @@ impl Slots {
     pub(super) fn give_back(&mut self, ids: impl DoubleEndedIterator<Item = Id>) {
         self.returned.extend(ids.filter(|&id| Some(id) != self.state).rev());
     }
+}
+
+/// Sets [`STATE`] to source/length, and returns the norm of y = unit · source: 0 if it underflows.
+pub(crate) fn normalise<T: Scalar>(
+    vectors: &mut dyn Vectors<T>,
+    source: Id,
+    length: f64,
+    unit: f64,
+) -> Result<f64> {
+    let (state, norm) = (vectors.slot(STATE)?, length * unit);
+    if !norm.is_finite() {
+        return Err(Error::overflow());
+    }
+    let is_normal = norm.is_normal() && length.is_normal();
+    vectors.assign(state, &[(source, T::from(1.0 / length))][..usize::from(is_normal)])?;
+    Ok(if is_normal { norm } else { 0.0 })
 }

@@ -13,7 +13,8 @@ use crate::vectors::{Id, Measure, Vectors};
 /// overlaps of 1e-13 and a norm of 10 digits, and it is projected again.
 const CANCELLATION: f64 = 1e-5;
 /// Each gains 16 digits: these resolve what a solve needs, and the whole range of numbers.
-pub(super) const PROJECTIONS: [usize; 2] = [3, 20];
+const PROJECTIONS: usize = 3;
+pub(super) const MOST_PROJECTIONS: usize = 20;
 
 /// A q = Σ column · window + length · x. The lists are kept from step to step for their memory.
 pub(super) struct Step<T> {
@@ -34,7 +35,7 @@ impl<T: Scalar> Step<T> {
     pub(super) fn new(room: usize) -> Self {
         let (window, terms) = (Vec::with_capacity(room), Vec::with_capacity(room));
         let [sums, column, factors] = [2 * room, room, room].map(Vec::with_capacity);
-        let projections = PROJECTIONS[0];
+        let projections = PROJECTIONS;
         Self {
             window,
             sums,
@@ -84,7 +85,7 @@ impl<T: Scalar> Step<T> {
             let norm = stretch * if is_clean { square - removed } else { square }.sqrt();
             (self.length, self.has_cancelled) = (self.length / scale, round > 1);
             self.column.iter_mut().zip(&self.factors).for_each(|(h, a)| *h += a.times(self.length));
-            let spans_all = width as u64 == vectors.order() && !vectors.lacks().order;
+            let spans_all = width as u64 == vectors.order() && !vectors.lacks().length;
             if !(scale / norm).is_finite() || spans_all || !is_clean && round == self.projections {
                 self.length = 0.0;
                 break;

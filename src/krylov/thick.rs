@@ -4,7 +4,9 @@
 //! problem with another forcing. The next block solves that, on a basis that keeps the Schur vectors
 //! of the Ritz values nearest 0, and goes on from q. It leaves the next ψ.
 
-use super::{Basis, Compression, Projection, Target, span};
+use super::basis::Basis;
+use super::compression::{Compression, Target, span};
+use super::projection::Projection;
 use crate::error::Result;
 use crate::projected::{Response, Schur, Signal, Subspace};
 use crate::scalar::Scalar;

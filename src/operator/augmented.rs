@@ -12,7 +12,7 @@
 use super::{Forcing, Operator};
 use crate::error::{Error, Result};
 use crate::scalar::{Scalar, dot};
-use crate::vectors::{Combination, Id, Lacks, Measure, SKETCH_LEN, Vectors};
+use crate::vectors::{Combination, Id, Lacks, Measure, Vectors};
 use std::collections::BTreeMap;
 
 /// The jth term is (j + 1)! times smaller than its fⱼ, and loses that much to rounding.
@@ -147,15 +147,9 @@ impl<T: Scalar> Vectors<T> for Augmented<'_, T> {
         self.inner.vectors().combine(combinations)
     }
 
-    fn sketch(&mut self, x: Id, scale: f64, seeds: &[Id]) -> Result<[f64; SKETCH_LEN]> {
-        self.inner.vectors().sketch(x, scale, seeds)
-    }
-
-    fn randomise(&mut self, x: Id) -> Result<()> {
+    fn randomise(&mut self, x: Id) -> Result<u64> {
         self.tails.remove(&x);
-        self.inner.vectors().randomise(x)?;
-        self.lacks.entries = self.inner.vectors().lacks().entries;
-        Ok(())
+        self.inner.vectors().randomise(x)
     }
 
     fn any(&mut self, flag: bool) -> Result<bool> {

@@ -1,9 +1,20 @@
 //! What the method asks of A.
 
-use crate::accuracy::Rates;
 use crate::error::{Error, Result, Status};
 use crate::scalar::Scalar;
 use crate::vectors::{Id, Measure, Vectors};
+
+/// What the entries of a stored matrix tell of the rate at which exp(sA) grows.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Rates {
+    /// A bound on the logarithmic norm in the 2-norm, and on the least of those in the 1-, 2- and
+    /// ∞-norms. No mode grows faster than the second.
+    pub euclidean: f64,
+    pub least: f64,
+    /// The largest real part of a row's sum: where A is a stencil and a reaction, that of the
+    /// reaction. It proves nothing.
+    pub local: f64,
+}
 
 /// A, with the vectors that it acts on.
 pub(crate) trait Operator<T: Scalar> {

@@ -48,6 +48,10 @@ impl<'p, 'a, T: Scalar> Inverse<'p, 'a, T> {
         Ok(factored)
     }
 
+    pub(crate) fn gamma(&self) -> f64 {
+        self.gamma
+    }
+
     pub(crate) fn has_factors(&self) -> bool {
         matches!(self.by, Solves::Factors(..))
     }

@@ -19,30 +19,31 @@ const EVEN_STEPS: u64 = 40;
 #[derive(Clone, Copy, Default)]
 pub(crate) struct MassChecks {
     is_definite: bool,
-    /// Whether D M D may stand in for the identity.
-    pub(super) is_even: bool,
+    is_even: bool,
 }
 
-pub(crate) struct Mass<'a> {
-    pub(super) checks: &'a mut MassChecks,
+#[derive(Clone, Copy)]
+pub(crate) struct Mass {
+    /// Whether D M D may stand in for the identity.
+    pub(super) is_even: bool,
     pub(super) scaling: Scaling,
     /// What a method here, or of the pencil, needs while it runs.
     pub(super) scratch: [Id; Mass::SCRATCH],
 }
 
-impl<'a> Mass<'a> {
+impl Mass {
     pub(crate) const SCRATCH: usize = 3;
 
     /// Finds D, and refuses an M that is not Hermitian and positive definite. All slots are free.
     pub(crate) fn new<T: Scalar>(
         a: &mut dyn System<T>,
-        checks: &'a mut MassChecks,
+        checks: &mut MassChecks,
         scratch: [Id; Mass::SCRATCH],
     ) -> Result<Self> {
         let (x, lacks_random) = (a.vectors().slot(0)?, a.vectors().lacks().random);
         let is_new = a.vectors().any(!checks.is_definite || lacks_random)?;
         let scaling = a.equilibrate(scratch, is_new)?;
-        let mass = Self { checks, scaling, scratch };
+        let mass = Self { is_even: false, scaling, scratch };
         if a.stored()[1].is_none() {
             mass.check_symmetry(a, x)?;
         }
@@ -53,9 +54,9 @@ impl<'a> Mass<'a> {
             let share = LEAST_SHARE / (a.vectors().order() as f64).sqrt();
             let steps = mass.iterate(a, x, share, MOST_STEPS[0])?;
             let is_even = scaling == Scaling::Diagonal || steps.is_some_and(|it| it <= EVEN_STEPS);
-            *mass.checks = MassChecks { is_definite: true, is_even };
+            *checks = MassChecks { is_definite: true, is_even };
         }
-        Ok(mass)
+        Ok(Self { is_even: checks.is_even, ..mass })
     }
 
     fn check_symmetry<T: Scalar>(&self, a: &mut dyn System<T>, x: Id) -> Result<()> {

@@ -3,8 +3,8 @@
 use super::array_mass::{self, ArrayMass};
 use super::interface::matvec_not_finite;
 use super::{Matrix, Operator, Product, Scaling, System};
-use crate::accuracy::Rates;
 use crate::error::{Error, Result, Status};
+use crate::operator::interface::Rates;
 use crate::scalar::Scalar;
 use crate::vectors::{Arrays, Id, Map, Measure, Vectors};
 

@@ -5,7 +5,7 @@ use super::mass::{indefinite, not_finite};
 use super::{Operator, Scaling, System};
 use crate::error::{Error, Result};
 use crate::scalar::Scalar;
-use crate::vectors::{Change, Hosted, Id, Map, Measure, Vectors};
+use crate::vectors::{Change, Hosted, Id, Map, Measure, SKETCH_LEN, Vectors};
 
 pub(crate) struct OnHost<'a, T> {
     pub vectors: Hosted<'a, T>,
@@ -72,7 +72,11 @@ impl<'a, T: Scalar> System<'a, T> for OnHost<'_, T> {
     }
 
     fn draw(&mut self, x: Id, draw: u64) -> Result<()> {
-        self.vectors.draw(x, draw)
+        self.vectors.draw(x, draw).map(drop)
+    }
+
+    fn sketch(&mut self, x: Id, scale: f64) -> Result<[f64; SKETCH_LEN]> {
+        self.vectors.sketch(x, scale)
     }
 
     fn solve(&mut self, gamma: f64, ids: [Id; 2], solves: &mut u64) -> Result<()> {

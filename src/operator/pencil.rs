@@ -13,7 +13,7 @@ const OVER_DIAGONAL: f64 = 2.0;
 /// Without a mass matrix it is A on its own vectors.
 pub(crate) struct Pencil<'p, 'a, T: Scalar> {
     pub a: &'p mut dyn System<'a, T>,
-    pub mass: Option<Mass<'p>>,
+    pub mass: Option<Mass>,
     order: u64,
     lacks: Lacks,
     /// The largest relative error of [`Self::divide`].
@@ -21,10 +21,29 @@ pub(crate) struct Pencil<'p, 'a, T: Scalar> {
 }
 
 impl<'p, 'a, T: Scalar> Pencil<'p, 'a, T> {
-    pub(crate) fn new(a: &'p mut dyn System<'a, T>, mass: Option<Mass<'p>>) -> Self {
-        let (order, mut lacks) = (a.vectors().order(), a.vectors().lacks());
-        lacks.sketch |= mass.as_ref().is_some_and(|mass| mass.scaling == Scaling::Uniform);
+    pub(crate) fn new(a: &'p mut dyn System<'a, T>, mass: Option<Mass>) -> Self {
+        let (order, lacks) = (a.vectors().order(), a.vectors().lacks());
         Self { a, mass, order, lacks, input_error: 0.0 }
+    }
+
+    /// The same pencil, for a shorter time.
+    pub(crate) fn reborrow(&mut self) -> Pencil<'_, 'a, T> {
+        Pencil { a: self.a, mass: self.mass, ..*self }
+    }
+
+    /// Whether the caller has random vectors, and a diagonal that is near any M.
+    pub(crate) fn can_sketch(&self) -> bool {
+        !self.lacks.random && self.mass.is_none_or(|mass| mass.scaling == Scaling::Diagonal)
+    }
+
+    /// [`System::sketch`] in the norm of M.
+    pub(crate) fn sketch(&mut self, x: Id, scale: f64) -> Result<[f64; SKETCH_LEN]> {
+        let Some(Mass { scratch: [copy, ..], .. }) = self.mass else {
+            return self.a.sketch(x, scale);
+        };
+        self.assign(copy, &[(x, T::from(scale))])?;
+        self.a.scale([copy, copy], -1, OVER_DIAGONAL)?;
+        self.a.sketch(copy, 1.0)
     }
 
     /// x = M q
@@ -148,19 +167,12 @@ impl<T: Scalar> Vectors<T> for Pencil<'_, '_, T> {
         self.a.vectors().combine(combinations)
     }
 
-    fn sketch(&mut self, x: Id, scale: f64, seeds: &[Id]) -> Result<[f64; SKETCH_LEN]> {
-        let Some(Mass { scratch: [copy, ..], .. }) = self.mass else {
-            return self.a.vectors().sketch(x, scale, seeds);
-        };
-        self.assign(copy, &[(x, T::from(scale))])?;
-        self.a.scale([copy, copy], -1, OVER_DIAGONAL)?;
-        self.a.vectors().sketch(copy, 1.0, seeds)
-    }
-
-    fn randomise(&mut self, x: Id) -> Result<()> {
-        self.a.vectors().randomise(x)?;
-        self.lacks.entries = self.a.vectors().lacks().entries;
-        if self.mass.is_some() { self.a.scale([x, x], 1, 1.0) } else { Ok(()) }
+    fn randomise(&mut self, x: Id) -> Result<u64> {
+        let entries = self.a.vectors().randomise(x)?;
+        if self.mass.is_some() {
+            self.a.scale([x, x], 1, 1.0)?;
+        }
+        Ok(entries)
     }
 
     fn any(&mut self, flag: bool) -> Result<bool> {
@@ -192,7 +204,7 @@ impl<T: Scalar> Lumped<'_, '_, '_, T> {
 impl<T: Scalar> Operator<T> for Lumped<'_, '_, '_, T> {
     fn vectors(&mut self) -> &mut dyn Vectors<T> {
         match &self.0.mass {
-            Some(mass) if !mass.checks.is_even => self.0,
+            Some(mass) if !mass.is_even => self.0,
             _ => self.0.a.vectors(),
         }
     }
@@ -202,7 +214,7 @@ impl<T: Scalar> Operator<T> for Lumped<'_, '_, '_, T> {
     }
 
     fn apply(&mut self, q: Id, x: Id) -> Result<()> {
-        let Some(mass) = self.0.mass.as_ref().filter(|mass| mass.checks.is_even) else {
+        let Some(mass) = self.0.mass.as_ref().filter(|mass| mass.is_even) else {
             return self.0.apply(q, x);
         };
         self.0.a.scale([q, mass.scratch[0]], 1, 1.0)?;

@@ -3,7 +3,7 @@
 use super::{Matrix, OnArrays, Operator};
 use crate::error::Result;
 use crate::scalar::Scalar;
-use crate::vectors::Id;
+use crate::vectors::{Id, SKETCH_LEN};
 
 /// What the diagonal D is, for which D M D should be near the identity.
 #[derive(Clone, Copy, PartialEq)]
@@ -30,6 +30,11 @@ pub(crate) trait System<'a, T: Scalar>: Operator<T> {
 
     /// x = (M − γA)⁻¹ b by the caller, which counts among the `solves`.
     fn solve(&mut self, gamma: f64, ids: [Id; 2], solves: &mut u64) -> Result<()>;
+
+    /// The sums of scale · x with some of the caller's random vectors.
+    fn sketch(&mut self, _x: Id, _scale: f64) -> Result<[f64; SKETCH_LEN]> {
+        unreachable!("arrays are copied instead")
+    }
 
     /// A and M, where they are stored.
     fn stored(&self) -> [Option<&'a Matrix<T>>; 2] {

@@ -64,6 +64,25 @@ impl Contour {
     }
 }
 
+/// About the error of the rule for the sum of these `terms`, one for each node, with its weight.
+///
+/// Gauss's rule errs by the integrand's Legendre coefficient of twice its degree. That is
+/// extrapolated on each panel, from the decay of the last coefficients that the nodes give.
+pub(super) fn error_of_sum(terms: &[Complex64]) -> f64 {
+    const STRIDE: usize = TERMS / 4;
+    let on_panel = |panel: &[Complex64]| {
+        let coefficient = |j: usize| {
+            let factors = TABLES.quadrature[j].iter().zip(TABLES.gauss).map(|(a, node)| a / node.1);
+            panel.iter().step_by(2).zip(factors).map(|(term, a)| term * a).sum::<Complex64>()
+        };
+        // One of a pair may vanish by symmetry.
+        let size = |j: usize| coefficient(j).modulus() + coefficient(j - 1).modulus();
+        let (earlier, last) = (size(TERMS - 1 - STRIDE), size(TERMS - 1));
+        last * (last / earlier).min(1.0).powi((TERMS / STRIDE) as i32)
+    };
+    terms.chunks(2 * TERMS).map(|pair| on_panel(pair) + on_panel(&pair[1..])).sum()
+}
+
 /// exp(z), with the same bits on every processor.
 pub(super) fn exp(z: Complex64) -> Complex64 {
     let (sine, cosine) = libm::sincos(z.im);
@@ -73,6 +92,23 @@ pub(super) fn exp(z: Complex64) -> Complex64 {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn the_error_of_the_rule_is_estimated_for_waves_that_it_does_not_resolve() {
+        let contour = Contour::around(&Region::around(&[Complex64::ZERO], 0.0), 1.0, 2.0).unwrap();
+        for (t, most) in [(1.0, 1e-13), (5.0, 1e-6), (9.0, 1e3)] {
+            // Each has the integral 0.
+            let term = |&(z, weight): &(Complex64, Complex64)| weight * exp(z * t);
+            let terms: Vec<_> = contour.nodes.iter().map(term).collect();
+            let rounding = 1e-14 * terms.iter().map(|it| it.modulus()).sum::<f64>();
+            let (error, estimate) =
+                (terms.iter().sum::<Complex64>().modulus(), error_of_sum(&terms));
+            assert!(
+                error <= estimate + rounding && estimate <= most,
+                "{t}: {error:e}, {estimate:e}"
+            );
+        }
+    }
 
     #[test]
     fn the_sum_is_the_exponential_all_over_the_region() {

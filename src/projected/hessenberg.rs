@@ -136,6 +136,13 @@ impl<T: Scalar> Hessenberg<T> {
         gain
     }
 
+    /// The largest entry of H − H*.
+    pub(crate) fn asymmetry(&self) -> f64 {
+        let pairs = (0..self.order()).flat_map(|j| (0..j + 1).map(move |i| (i, j)));
+        let entries = pairs.map(|(i, j)| self.get(i, j) - self.get(j, i).conjugate());
+        entries.map(T::modulus).fold(0.0, f64::max)
+    }
+
     /// The logarithm of the product of the subdiagonal's moduli, h included.
     pub(super) fn log_subdiagonal(&self) -> f64 {
         self.ends.iter().map(|&end| libm::log(self.entries[end - 1].modulus())).sum()

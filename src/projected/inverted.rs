@@ -12,7 +12,7 @@
 //! The largest |E| on the spectrum bounds the error if A is normal. The restart is that of Frommer,
 //! Güttel and Schweitzer, SIAM J. Matrix Anal. Appl. 35, 2014.
 
-use super::contour::{Contour, exp};
+use super::contour::{Contour, error_of_sum, exp};
 use super::{Hessenberg, Region, eigenvalues};
 use crate::scalar::{Number, Scalar, norm};
 use num_complex::Complex64;
@@ -218,6 +218,15 @@ impl Inverted {
             }
         }
         (sums.into_iter().map(|sum| T::from_parts(sum.re, sum.im)).collect(), sizes)
+    }
+
+    /// The error of the contour's rule for the block's last column. It is made for the modes in the
+    /// region, but restarts on an A that is far from normal give s ever faster waves along it.
+    pub(crate) fn quadrature_error(&self, solved: &Solved, weights: &[Complex64]) -> f64 {
+        let column = solved.coefficients.chunks(solved.width.max(1)).filter_map(<[_]>::last);
+        let terms = self.nodes.iter().zip(weights).zip(column);
+        let terms = terms.map(|((node, weight), y)| weight * node.b * node.b / self.sigma * y);
+        error_of_sum(&terms.collect::<Vec<_>>())
     }
 
     /// For each column, the most by which an error in its product with B enters the solution.

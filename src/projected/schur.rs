@@ -58,10 +58,6 @@ impl Schur {
         Some(schur)
     }
 
-    pub(crate) fn ritz_values(&self) -> impl Iterator<Item = Complex64> {
-        (0..self.t.nrows()).map(|i| self.t[(i, i)] * self.scale)
-    }
-
     /// Makes the block of order 2 at i triangular, where the real form has left one.
     fn split_pair(&mut self, i: usize) {
         let [a, b, c, d] = [(0, 0), (0, 1), (1, 0), (1, 1)].map(|(r, s)| self.t[(i + r, i + s)]);
@@ -206,8 +202,8 @@ mod tests {
         exact.sort_by(f64::total_cmp);
         let subspace = Schur::new(&h).unwrap().slowest(&h, most).unwrap();
         assert_eq!(subspace.vectors.len(), kept);
-        let found = Schur::new(&subspace.h).unwrap();
-        let mut found: Vec<f64> = found.ritz_values().map(|a| a.norm()).collect();
+        let found = crate::projected::eigenvalues(&subspace.h).unwrap();
+        let mut found: Vec<f64> = found.iter().map(|a| a.norm()).collect();
         found.sort_by(f64::total_cmp);
         assert!(found.iter().zip(exact).all(|(a, b)| (a - b).abs() < 1e-11), "{found:?}");
     }

@@ -1,55 +1,17 @@
-//! The loop: extend the basis, solve the small problem, judge, and then stop, compress or restart.
+//! From a caller's request to a judged answer. Each part uses only those after it.
 //!
-//! From the top: [`handle`] takes a request, [`session`] lays out its vectors (for the caller's
-//! own, [`vector_solver`] and [`hosted`] do), [`terms`] splits it up,
-//! and [`march`] takes one term through time. When the memory is full, [`plan`] chooses between
-//! a restart in time, a [`fold`] and [`thick`] restarts. [`solve`] has the result [`audit`]ed for
-//! hidden growth. [`route`] sends small systems the [`dense`] way instead, and [`pencil`] stiff
-//! ones to the [`shifted`] inverse, where there is a way to solve with it.
+//! - [`handles`]: the public solvers, which lay out the vectors and meet the other ranks.
+//! - [`driver`]: chooses a method, verifies its result, and retries.
+//! - [`methods`]: one pass by the polynomial Krylov method, by shift-and-invert, or the dense way.
+//! - [`probe`]: Krylov steps from a random vector, and what they show of A.
+//! - [`task`]: the problem, its operators, and the count of the work.
 
-mod assembly;
-mod attempts;
-mod audit;
-mod balanced;
-mod confirm;
-mod dense;
-mod fold;
-mod fold_policy;
-mod glimpse;
-mod handle;
-mod hosted;
-mod long;
-mod march;
-mod options;
-mod outputs;
-mod pace;
-mod pencil;
-mod phase;
-mod plan;
-mod report;
-mod request;
-mod review;
-mod route;
-mod schedule;
-mod scout;
-mod search;
-mod session;
-mod settings;
-mod shifted;
-mod sketches;
-mod solve;
-mod systems;
-mod terms;
-mod thick;
-mod thick_policy;
-mod tolerance;
-mod vector_solver;
-mod watch;
+mod driver;
+mod handles;
+mod methods;
+mod probe;
+mod task;
 
-pub use handle::Solver;
-pub use report::{Progress, Report};
-pub(crate) use request::{Input, Request};
-pub use settings::Method;
-pub(crate) use settings::Settings;
-pub(crate) use tolerance::Tolerance;
-pub use vector_solver::VectorSolver;
+pub use handles::{Solver, VectorSolver};
+pub(crate) use task::{Input, Request, Settings, Tolerance};
+pub use task::{Method, Progress, Report};

@@ -2,9 +2,7 @@
 
 use super::{Lacks, Vectors};
 use crate::error::{Error, Result, Status};
-use crate::kernels::{
-    Combination, Id, Measure, Ranks, SKETCH_LEN, Table, digest, randomise, sketch,
-};
+use crate::kernels::{Combination, Id, Measure, Ranks, Table, randomise};
 use crate::scalar::Scalar;
 use bytemuck::cast_slice_mut;
 
@@ -65,17 +63,10 @@ impl<T: Scalar> Vectors<T> for Arrays<'_, T> {
         Ok(())
     }
 
-    fn sketch(&mut self, x: Id, scale: f64, seeds: &[Id]) -> Result<[f64; SKETCH_LEN]> {
-        // The signs depend on this rank's data, so that symmetric slices do not cancel.
-        let seed = seeds.iter().fold(0, |seed, &id| digest(seed, self.table.get(id)));
-        let mut sums = sketch(self.table.get(x), self.table.weights(), scale, seed);
-        self.ranks.sum(&mut sums).map(|()| sums)
-    }
-
-    fn randomise(&mut self, x: Id) -> Result<()> {
+    fn randomise(&mut self, x: Id) -> Result<u64> {
         let weights = self.table.weights();
         randomise(self.table.get_mut(x), weights, self.seed);
-        Ok(())
+        Ok(self.order)
     }
 
     fn any(&mut self, flag: bool) -> Result<bool> {

@@ -3,7 +3,7 @@
 use crate::error::{Error, Status};
 
 /// `Err` carries the caller's own code.
-pub(super) type Outcome = Result<(), i32>;
+pub(crate) type Outcome = Result<(), i32>;
 
 /// The order that stands for an unknown one: restarts cost little beside steps, but no shorter blocks
 /// are taken for the sake of a cache.

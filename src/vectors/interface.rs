@@ -1,21 +1,16 @@
 //! What the method asks of its vectors, which it knows only by their [`Id`].
 
 use crate::error::Result;
-use crate::kernels::{Combination, Id, Measure, SKETCH_LEN};
+use crate::kernels::{Combination, Id, Measure};
 use crate::scalar::{Scalar, safe_scale};
 
 /// What vectors that are not ours may be unable to do.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Lacks {
     /// [`Vectors::order`] is a guess, and good only to weigh costs.
-    pub order: bool,
+    pub length: bool,
     /// [`Vectors::randomise`] reaches only the entries that the solve does.
     pub random: bool,
-    /// Without either: about the number of entries that the latest random vector had.
-    pub entries: u64,
-    pub sketch: bool,
-    /// A sketch, or what stands in for it, costs as much as many steps.
-    pub speed: bool,
 }
 
 /// Every sum is over the whole vectors, and has the same bits on all ranks. Inner products and
@@ -45,21 +40,12 @@ pub(crate) trait Vectors<T: Scalar> {
     /// norms are about 1 or less where they are another's target, and their own targets.
     fn combine(&mut self, combinations: &[Combination<T>]) -> Result<()>;
 
-    /// The inner products of scale · x with some random vectors, which `seeds` determine.
-    /// It may overwrite the slots of a cycle.
-    fn sketch(&mut self, x: Id, scale: f64, seeds: &[Id]) -> Result<[f64; SKETCH_LEN]>;
-
     /// Gives x a share of every mode, and the same entries on every call. It may overwrite the slots
-    /// 1 and 2.
-    fn randomise(&mut self, x: Id) -> Result<()>;
+    /// 1 and 2. Returns about the number of its entries that are not zero.
+    fn randomise(&mut self, x: Id) -> Result<u64>;
 
     /// Whether `flag` is set on any rank.
     fn any(&mut self, flag: bool) -> Result<bool>;
-
-    /// The order, where too large a one would hide errors.
-    fn cautious_order(&self) -> u64 {
-        if self.lacks().order { self.lacks().entries } else { self.order() }
-    }
 
     /// Takes the inner products in `sums` again if x was too large or too small to be squared.
     /// Returns the scale that x has in them.

@@ -6,10 +6,10 @@ mod hosted;
 mod interface;
 mod space;
 
-pub(crate) use crate::kernels::{Combination, Id, Measure, SKETCH_LEN};
+pub(crate) use crate::kernels::{Combination, Id, Measure};
 pub(crate) use arrays::Arrays;
-pub(crate) use host::{Change, Host, Map, Offers};
-pub(crate) use hosted::{Hosted, Layout};
+pub(crate) use host::{Change, Host, Map, Offers, Outcome};
+pub(crate) use hosted::{Counts, Hosted, SKETCH_LEN};
 pub(crate) use interface::{Lacks, Vectors};
 pub use space::VectorSpace;
 pub(crate) use space::{Operations, Place, Places};

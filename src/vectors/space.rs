@@ -1,7 +1,7 @@
 //! Vectors of any type, and the list that gives them their places in one solve.
 
 use super::host::{Change, Host, Map, Offers, Outcome, failure};
-use crate::error::{Result, try_with_capacity};
+use crate::error::{Result, try_reserve};
 use crate::scalar::Scalar;
 
 /// The operations on vectors that a [`VectorSolver`](crate::VectorSolver) never looks into. An `Err`
@@ -129,17 +129,12 @@ impl<S: VectorSpace> Host<S::Scalar> for Places<'_, '_, S> {
     fn reserve(&mut self, count: usize) -> Result<()> {
         const PURPOSE: &str = "the list of vectors";
         let workspace = self.workspace.take().expect("a solve reserves once");
-        if workspace.capacity() < count {
-            let mut longer = try_with_capacity(count, PURPOSE)?;
-            longer.append(workspace);
-            *workspace = longer;
-        }
-        let mut list = try_with_capacity(self.list.len().saturating_add(count), PURPOSE)?;
+        try_reserve(workspace, count.saturating_sub(workspace.len()), PURPOSE)?;
+        try_reserve(&mut self.list, count, PURPOSE)?;
         while workspace.len() < count {
             workspace.push(self.operations.space.create().map_err(failure("create"))?);
         }
-        list.extend(self.list.drain(..).chain(workspace[..count].iter_mut().map(Place::Write)));
-        self.list = list;
+        self.list.extend(workspace[..count].iter_mut().map(Place::Write));
         Ok(())
     }
 

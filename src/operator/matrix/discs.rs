@@ -7,8 +7,8 @@
 
 use super::pattern::{PURPOSE, Pattern};
 use super::weighted::Roots;
-use crate::accuracy::Rates;
 use crate::error::{Result, try_filled};
+use crate::operator::interface::Rates;
 use crate::scalar::Scalar;
 
 /// A centre makes up this share of A's norm, so that taking it out gains two bits or so. Above 2/3 it

@@ -9,9 +9,9 @@ mod weighted;
 
 pub use formats::Index;
 
-use crate::accuracy::Rates;
 use crate::error::{Result, try_filled, try_with_capacity};
 use crate::kernels::{Isa, Sliced, Weights, mix};
+use crate::operator::interface::Rates;
 use crate::scalar::{Scalar, power_of_two_below};
 use discs::{Discs, Radii, radii};
 use pattern::{PURPOSE, Pattern};

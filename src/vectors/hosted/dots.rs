@@ -83,7 +83,7 @@ impl<T: Scalar> Hosted<'_, T> {
     /// The inner products of the window with scale · x, and then its square. `scale` is a power of 2.
     fn scaled(&mut self, x: Id, scale: f64, window: &[Id]) -> Result<Vec<T>> {
         // An input is not ours to scale, and is measured only while no basis lives.
-        let is_input = !self.is_slot(x) && x.0 >= self.layout.outputs;
+        let is_input = !self.is_slot(x) && x.0 >= self.counts.outputs;
         let copy = if is_input { self.slot(1)? } else { x };
         self.assign(copy, &[(x, T::from(scale))])?;
         let sums = self.dots(&[window, &[copy]].concat(), copy)?;

@@ -6,32 +6,46 @@
 
 use crate::error::{Result, try_filled, try_with_capacity};
 use crate::scalar::{Scalar, norm};
+use std::collections::BTreeMap;
+
+const PURPOSE: &str = "a change of basis";
 
 /// The vector in a place becomes Σ factor · (the vector in a place).
 pub(super) type Sum<T> = (usize, Vec<(usize, T)>);
 
-struct Row<T> {
+struct Row<'m, T> {
     /// Its index among the sums.
     index: usize,
     /// The factor for each place.
-    factors: Vec<T>,
+    factors: &'m mut [T],
     norm: f64,
+}
+
+/// For each sum, one after the other, the factor of each of the `vectors`.
+pub(super) fn matrix<'t, K: Copy + Ord + 't, T: Scalar>(
+    vectors: &[K],
+    sums: impl ExactSizeIterator<Item = &'t [(K, T)]>,
+) -> Result<Vec<T>> {
+    let rows: BTreeMap<_, _> = vectors.iter().copied().zip(0..).collect();
+    let mut factors = try_filled(T::ZERO, vectors.len() * sums.len(), PURPOSE)?;
+    for (column, terms) in factors.chunks_mut(vectors.len().max(1)).zip(sums) {
+        terms.iter().for_each(|(vector, factor)| column[rows[vector]] += *factor);
+    }
+    Ok(factors)
 }
 
 /// The steps that make all `sums`, each with the index of the sum that it makes. Every target gets
 /// one of the sums, but maybe another's.
 pub(super) fn order<T: Scalar>(sums: &[Sum<T>]) -> Result<Vec<(usize, Sum<T>)>> {
-    const PURPOSE: &str = "a change of basis";
     let sources = sums.iter().flat_map(|sum| sum.1.iter().map(|term| term.0));
     let mut places: Vec<_> = sources.chain(sums.iter().map(|sum| sum.0)).collect();
     places.sort_unstable();
     places.dedup();
     let column = |place: usize| places.partition_point(|&other| other < place);
     let mut rows = try_with_capacity(sums.len(), PURPOSE)?;
-    for (index, (_, terms)) in sums.iter().enumerate() {
-        let mut factors = try_filled(T::ZERO, places.len(), PURPOSE)?;
-        terms.iter().for_each(|&(place, factor)| factors[column(place)] += factor);
-        rows.push(Row { index, norm: norm(&factors).max(f64::MIN_POSITIVE), factors });
+    let mut all = matrix(&places, sums.iter().map(|sum| &sum.1[..]))?;
+    for (index, factors) in all.chunks_mut(places.len().max(1)).enumerate() {
+        rows.push(Row { index, norm: norm(factors).max(f64::MIN_POSITIVE), factors });
     }
 
     let (mut free, mut steps) = (Vec::from_iter(sums.iter().map(|sum| column(sum.0))), Vec::new());
@@ -49,11 +63,15 @@ pub(super) fn order<T: Scalar>(sums: &[Sum<T>]) -> Result<Vec<(usize, Sum<T>)>> 
             let ratio =
                 if is_read { row.factors[p] * pivot.factors[p].reciprocal() } else { T::ZERO };
             if ratio != T::ZERO {
-                row.factors.iter_mut().zip(&pivot.factors).for_each(|(a, &b)| *a -= ratio * b);
+                row.factors.iter_mut().zip(&*pivot.factors).for_each(|(a, &b)| *a -= ratio * b);
             }
             row.factors[p] = ratio;
         }
-        let terms = places.iter().copied().zip(pivot.factors).filter(|term| term.1 != T::ZERO);
+        let terms = places
+            .iter()
+            .copied()
+            .zip(pivot.factors.iter().copied())
+            .filter(|term| term.1 != T::ZERO);
         steps.push((pivot.index, (places[p], terms.collect())));
     }
     Ok(steps)

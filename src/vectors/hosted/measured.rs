@@ -3,7 +3,7 @@
 //! Those of a combination follow from those of its terms. They are used in place of a measurement
 //! while its rounding errors have not grown much on the way.
 
-use crate::error::{Error, Result, Status, try_filled};
+use crate::error::{Result, try_filled, try_reserve};
 use crate::scalar::{Scalar, safe_scale};
 use crate::vectors::Id;
 
@@ -73,10 +73,8 @@ impl<T: Scalar> Measured<T> {
         let value = if a <= b { value } else { value.conjugate() };
         let (row, distance) = (&mut self.rows[a.max(b).0], a.0.abs_diff(b.0));
         if distance >= row.len() {
-            row.try_reserve(distance + 1 - row.len()).map_err(|_| {
-                Error::new(Status::OutOfMemory, format!("cannot allocate memory for {PURPOSE}"))
-            })?;
-            row.resize(distance + 1, None);
+            try_reserve(row, 2 * distance + 1 - row.len(), PURPOSE)?;
+            row.resize(2 * distance + 1, None);
         }
         row[distance] = Some(Entry { time: self.clock, value, doubt });
         Ok(())

@@ -7,16 +7,17 @@ mod noise;
 mod random;
 
 use super::host::{Change, Host, Map, Offers, failure};
-use super::{Combination, Id, Lacks, Measure, SKETCH_LEN, Vectors};
-use crate::error::{Error, Result, Status, try_filled, try_with_capacity};
+use super::{Combination, Id, Lacks, Measure, Vectors};
+use crate::error::{Error, Result, Status, try_with_capacity};
 use crate::kernels::Ranks;
 use crate::scalar::Scalar;
 use measured::Measured;
-use std::collections::BTreeMap;
+pub(crate) use random::SKETCH_LEN;
+use std::collections::BTreeSet;
 
 /// How many vectors of each kind the host's list has, in this order.
 #[derive(Clone, Copy)]
-pub(crate) struct Layout {
+pub(crate) struct Counts {
     pub outputs: usize,
     pub inputs: usize,
     pub slots: usize,
@@ -29,7 +30,7 @@ pub(crate) struct Hosted<'a, T> {
     pub offers: Offers,
     /// For all that is no inner product. It counts those too.
     pub ranks: Ranks<'a>,
-    layout: Layout,
+    counts: Counts,
     /// The place of each vector in the host's list. Slots may trade theirs.
     places: Vec<usize>,
     /// v and the columns of u, where the solve reads them.
@@ -41,8 +42,6 @@ pub(crate) struct Hosted<'a, T> {
     /// Whether q was measured in the latest step, and whether the last such step gave the next q's square.
     is_fresh: bool,
     derives: bool,
-    /// About the entries of the latest random vector.
-    entries: u64,
 }
 
 impl<'a, T: Scalar> Hosted<'a, T> {
@@ -51,18 +50,18 @@ impl<'a, T: Scalar> Hosted<'a, T> {
         host: &'a mut dyn Host<T>,
         offers: Offers,
         ranks: Ranks<'a>,
-        layout: Layout,
+        counts: Counts,
     ) -> Result<Self> {
-        let count = layout.outputs + layout.inputs + layout.slots;
+        let count = counts.outputs + counts.inputs + counts.slots;
         let mut places = try_with_capacity(count, "the list of vectors")?;
         places.extend(0..count);
         let (measured, (inputs, foreseen, latest)) = (Measured::new(count)?, Default::default());
-        let (is_fresh, derives, entries) = (false, true, 1);
+        let (is_fresh, derives) = (false, true);
         Ok(Self {
             host,
             offers,
             ranks,
-            layout,
+            counts,
             places,
             inputs,
             measured,
@@ -70,7 +69,6 @@ impl<'a, T: Scalar> Hosted<'a, T> {
             latest,
             is_fresh,
             derives,
-            entries,
         })
     }
 
@@ -99,7 +97,7 @@ impl<'a, T: Scalar> Hosted<'a, T> {
     }
 
     fn is_slot(&self, id: Id) -> bool {
-        id.0 >= self.layout.outputs + self.layout.inputs
+        id.0 >= self.counts.outputs + self.counts.inputs
     }
 
     /// The same as [`Vectors::assign`], by places.
@@ -115,25 +113,18 @@ impl<'a, T: Scalar> Hosted<'a, T> {
 
     /// [`Vectors::combine`] in one call.
     fn transform(&mut self, combinations: &[Combination<T>]) -> Result<()> {
-        let terms = combinations.iter().flat_map(|each| &each.terms);
-        let mut sources: Vec<_> = terms.map(|term| term.0).collect();
-        sources.sort_unstable();
-        sources.dedup();
         let mut ids: Vec<_> = combinations.iter().map(|each| each.target).collect();
+        let terms = combinations.iter().flat_map(|each| &each.terms);
+        let mut sources: BTreeSet<_> = terms.map(|term| term.0).collect();
         for &id in &ids {
-            match sources.binary_search(&id) {
-                Ok(i) => _ = sources.remove(i),
-                // It is multiplied by 0, and may hold NaN.
-                Err(_) => self.assign(id, &[])?,
+            // It is multiplied by 0, and may hold NaN.
+            if !sources.remove(&id) {
+                self.assign(id, &[])?;
             }
             self.measured.note_write(id);
         }
         ids.extend(sources);
-        let rows: BTreeMap<_, _> = ids.iter().copied().zip(0..).collect();
-        let mut c = try_filled(T::ZERO, ids.len() * combinations.len(), "a change of basis")?;
-        for (column, each) in c.chunks_mut(ids.len()).zip(combinations) {
-            each.terms.iter().for_each(|(id, factor)| column[rows[id]] += *factor);
-        }
+        let c = in_place::matrix(&ids, combinations.iter().map(|each| &each.terms[..]))?;
         let places: Vec<_> = ids.iter().map(|id| self.places[id.0]).collect();
         self.host.transform(&places, combinations.len(), &c).map_err(failure("transform"))
     }
@@ -150,13 +141,12 @@ impl<T: Scalar> Vectors<T> for Hosted<'_, T> {
     }
 
     fn lacks(&self) -> Lacks {
-        let (Offers { length, random, .. }, entries) = (self.offers, self.entries);
-        Lacks { order: length.is_none(), entries, random: !random, sketch: !random, speed: true }
+        Lacks { length: self.offers.length.is_none(), random: !self.offers.random }
     }
 
     fn slot(&mut self, index: usize) -> Result<Id> {
-        assert!(index < self.layout.slots);
-        Ok(Id(self.layout.outputs + self.layout.inputs + index))
+        assert!(index < self.counts.slots);
+        Ok(Id(self.counts.outputs + self.counts.inputs + index))
     }
 
     fn inner_products(&mut self, what: Measure, sums: &mut Vec<T>) -> Result<()> {
@@ -197,11 +187,7 @@ impl<T: Scalar> Vectors<T> for Hosted<'_, T> {
         Ok(())
     }
 
-    fn sketch(&mut self, x: Id, scale: f64, _: &[Id]) -> Result<[f64; SKETCH_LEN]> {
-        self.sample(x, scale)
-    }
-
-    fn randomise(&mut self, x: Id) -> Result<()> {
+    fn randomise(&mut self, x: Id) -> Result<u64> {
         self.draw(x, 0)
     }
 

@@ -3,8 +3,10 @@
 use super::Hosted;
 use crate::error::Result;
 use crate::scalar::Scalar;
-use crate::vectors::{Change, Id, SKETCH_LEN, Vectors};
+use crate::vectors::{Change, Id, Vectors};
 
+/// The estimate of a distance has a standard deviation of at most 1/√(2 · 64), or 9%.
+pub(crate) const SKETCH_LEN: usize = 64;
 /// Adding a number from this to twice this rounds to a whole number.
 const WHOLE: f64 = (1u64 << 52) as f64;
 /// The interval of the entries that have the mean 0 and the variance 1.
@@ -13,21 +15,18 @@ const STANDARD: [f64; 2] = [-1.732_050_807_568_877_2, 1.732_050_807_568_877_2];
 impl<T: Scalar> Hosted<'_, T> {
     /// [`Vectors::randomise`], with other entries for each `draw`. It is zero if the host has no
     /// random vectors, and no input is finite and other than zero.
-    pub(crate) fn draw(&mut self, x: Id, draw: u64) -> Result<()> {
+    pub(crate) fn draw(&mut self, x: Id, draw: u64) -> Result<u64> {
         if self.offers.random {
             self.signs(x, draw)?;
-            if self.offers.length.is_none() {
-                self.entries = self.norm(x)?.powi(2).max(1.0) as u64;
-            }
-            return Ok(());
+            let count = |norm: f64| norm.powi(2).max(1.0) as u64;
+            return self.offers.length.map_or_else(|| self.norm(x).map(count), Ok);
         }
-        let last = Some(Id(self.layout.outputs - 1)).filter(|&id| self.measured.is_written(id));
+        let last = Some(Id(self.counts.outputs - 1)).filter(|&id| self.measured.is_written(id));
         let mut sources = Vec::new();
         for id in self.inputs.clone().into_iter().chain(last) {
             sources.extend(Some((id, self.norm(id)?)).filter(|source| source.1.is_normal()));
         }
-        self.entries = self.noise(x, &sources, draw)?.max(1.0) as u64;
-        Ok(())
+        Ok(self.noise(x, &sources, draw)?.max(1.0) as u64)
     }
 
     /// Entries like those on arrays: with moduli near 1, and three in four positive. Uniform ones would
@@ -43,12 +42,13 @@ impl<T: Scalar> Hosted<'_, T> {
         Ok(())
     }
 
-    /// [`Vectors::sketch`]
-    pub(super) fn sample(&mut self, x: Id, scale: f64) -> Result<[f64; SKETCH_LEN]> {
+    /// The inner products of scale · x with some random vectors, from which the distance of two
+    /// vectors is estimated. It overwrites the slots of a cycle.
+    pub(crate) fn sketch(&mut self, x: Id, scale: f64) -> Result<[f64; SKETCH_LEN]> {
         let (copy, mut sums) = (self.slot(0)?, [0.0; SKETCH_LEN]);
         self.assign(copy, &[(x, T::from(scale))])?;
         // A complex sum is two samples.
-        let (draws, width) = (SKETCH_LEN / T::PARTS, self.layout.cycle - 1);
+        let (draws, width) = (SKETCH_LEN / T::PARTS, self.counts.cycle - 1);
         for (round, sums) in sums.chunks_mut(width * T::PARTS).enumerate() {
             let slots = (1..1 + sums.len() / T::PARTS).map(|slot| self.slot(slot));
             let ids = slots.collect::<Result<Vec<_>>>()?;

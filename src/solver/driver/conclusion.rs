@@ -1,0 +1,107 @@
+//! The report and the status that a final verdict comes to.
+
+use super::case::{Case, Reading};
+use super::estimate::Grounds;
+use super::verdict::Verdict;
+use crate::error::{Error, Result, Status};
+use crate::scalar::Scalar;
+use crate::solver::methods::{Evidence, Obstacle};
+use crate::solver::task::{Problem, Report, Work};
+
+const SCALING_ADVICE: &str = "if the unknowns are in very different units, scale them to like size, \
+                              set weights, or pass a stored matrix, which is balanced";
+
+pub(super) fn conclude<T: Scalar>(
+    case: &Case<T>,
+    verdict: Verdict,
+    problem: &Problem<T>,
+    work: &Work,
+) -> Result<(Report, Option<Error>)> {
+    let (last, stop) = (case.read(case.last()), case.candidate.stop.as_ref());
+    let (is_proven, is_estimate) = flags(case);
+    let mut report = Report {
+        error_bound: last.error.total(),
+        is_proven,
+        is_estimate,
+        time_reached: stop.map_or(problem.last_time(), |stop| stop.time),
+        outputs: stop.map_or(problem.times.len(), |stop| stop.outputs),
+        norm: last.output.unbalanced_norm,
+        steps: work.steps,
+        ..work.report()
+    };
+    if let Some(pass) = case.estimator().filter(|_| !problem.is_trivial()) {
+        // Errors were taken to decay with the solution. That is confirmed only as far as needed.
+        let overlooked = pass.overlooked().min(last.aim.next_down());
+        report.error_bound = report.error_bound.max(overlooked);
+    }
+    let cause = match (verdict, case.worst(|reading| reading.limit)) {
+        (Verdict::Warn(obstacle), Some(worst)) => Some(missed(obstacle, &worst)),
+        _ => stop.map(|stop| stop.cause.clone()),
+    };
+    let is_badly_scaled =
+        matches!(case.candidate.evidence, Evidence::Modelled(it) if it.growth.is_badly_scaled());
+    match (cause, work.cancellation()) {
+        (Some(error), _) if !error.status().is_usable() => Err(error),
+        (Some(cause), Some(cancelled)) if stop.is_none() => {
+            Ok((report, Some(cancelled.with_advice(&cause.to_string()))))
+        }
+        (Some(cause), None) if is_badly_scaled => {
+            Ok((report, Some(cause.with_advice(SCALING_ADVICE))))
+        }
+        (cause, _) => Ok((report, cause)),
+    }
+}
+
+/// Whether the error is proven, and whether it is an estimate.
+pub(super) fn flags<T: Scalar>(case: &Case<T>) -> (bool, bool) {
+    let (known, is_measured) = (case.known, case.readings().any(|it| it.error.is_measured));
+    let model = match &case.candidate.evidence {
+        &Evidence::Final { is_proven, is_estimate, .. } => return (is_proven, is_estimate),
+        Evidence::Modelled(model) => model,
+    };
+    let is_bounded = match case.estimator() {
+        Some(pass) => known.hidden().is_none() && pass.grounds() == Grounds::Proven,
+        None => model.growth.envelope().is_some(),
+    };
+    let is_searched = !known.is_cut_short && !known.is_partial;
+    let is_clean = known.findings.is_some_and(|it| !it.has_growth && it.hidden.is_none());
+    let seems_dissipative = is_searched && is_clean && !model.growth.is_seen();
+    (is_bounded && !is_measured, is_measured || !(is_bounded || seems_dissipative))
+}
+
+/// The one status for a missed tolerance.
+fn missed(obstacle: Obstacle, worst: &Reading) -> Error {
+    use Status::{Inaccurate, RoundingFloor};
+    let unmet = |reason: &str| (Inaccurate, format!("could not be met, since {reason}"));
+    let below = |source: &str| (RoundingFloor, format!("is below what {source}"));
+    let (status, cause) = match obstacle {
+        Obstacle::Rounding => below("rounding errors allow"),
+        Obstacle::NoisyProducts => below("the noise in matvec's products allows"),
+        Obstacle::InexactSolves => below("the shifted solve's errors allow"),
+        Obstacle::Amplification => unmet("the problem amplifies errors"),
+        Obstacle::HiddenMode(growth) if growth > 0.0 => unmet(&format!(
+            "A has growth by a factor of e^{growth:.0}, which the inputs hardly show (shorten t)"
+        )),
+        Obstacle::HiddenMode(_) => unmet(
+            "A has a mode that decays more slowly than the solution, which the inputs hardly show \
+             (shorten t)",
+        ),
+        Obstacle::Unconfirmed => unmet(
+            "the problem amplifies errors, and there was no room for a stricter solve (raise the \
+             limit on products; on your own vectors, give the operation that makes random ones, \
+             raise m, or ask for fewer times)",
+        ),
+        Obstacle::Spectrum => unmet(
+            "shift-and-invert does not converge here: A has waves, fast growth or unknowns of very \
+             different scale, or gamma is far from t/10 (use the default method)",
+        ),
+        Obstacle::NoDigit => unmet("t times A is so large that rounding errors leave no digit"),
+    };
+    let message = match (worst.limit, worst.error.total()) {
+        (_, f64::INFINITY) => format!("the tolerance {cause}"),
+        (limit, error) => {
+            format!("the tolerance {limit:.1e} {cause}: the error may be {error:.1e}")
+        }
+    };
+    Error::new(status, message)
+}

@@ -1,0 +1,113 @@
+//! The loop over passes: choose a method, run it, verify its result, and retry if that can help.
+
+mod case;
+mod choice;
+mod conclusion;
+mod estimate;
+mod shelf;
+#[cfg(test)]
+mod tests;
+mod verdict;
+
+use super::methods::{self, Candidate};
+use super::probe::{self, Spectrum};
+use super::task::{Operators, Problem, Report, Work};
+use crate::error::{Error, Result};
+use crate::scalar::Scalar;
+use case::Case;
+use choice::{Choice, Last};
+use shelf::Shelf;
+use verdict::{Verdict, verify};
+
+const MAX_PASSES: usize = 4;
+
+/// Returns the report of a usable w, and the cause if it is not what was asked for.
+pub(super) fn solve<T: Scalar>(
+    problem: Problem<T>,
+    operators: &mut Operators<T>,
+    work: &mut Work,
+) -> Result<(Report, Option<Error>)> {
+    (work.steps.first_norm, work.steps.largest_norm) = (problem.v.norm, problem.v.norm);
+    let (known, shelf) =
+        (Spectrum::given(&problem, operators.a()), Shelf::new(&problem, operators));
+    Driver { problem, operators, work, known, shelf }.run()
+}
+
+struct Driver<'d, 'r, 'p, 'a, 'w, T: Scalar> {
+    problem: Problem<'r, T>,
+    operators: &'d mut Operators<'p, 'a, T>,
+    work: &'d mut Work<'w>,
+    known: Spectrum<T>,
+    /// The result of the pass before.
+    shelf: Shelf,
+}
+
+impl<T: Scalar> Driver<'_, '_, '_, '_, '_, T> {
+    fn run(mut self) -> Result<(Report, Option<Error>)> {
+        let mut choice = Choice::new(&self.problem, self.operators)?;
+        let mut plan = self.choose(&mut choice, None)?.expect("there is a first plan");
+        let mut passes_left = MAX_PASSES;
+        let latest = loop {
+            passes_left -= 1;
+            let Self { problem, operators, work, known, shelf } = &mut self;
+            work.limit = choice.limit(plan);
+            let mut candidate = methods::run(plan, problem, operators, known, work)?;
+            shelf.compare(&mut candidate, operators)?;
+            (work.limit, work.must_finish) = (problem.settings.max_products, false);
+
+            let may_repeat = choice.leaves_room(passes_left);
+            let verdict = self.judge(&candidate, may_repeat)?;
+            let last = Last { plan, candidate: &candidate, verdict: &verdict };
+            let next = if passes_left > 0 { self.choose(&mut choice, Some(last))? } else { None };
+            let Self { problem, operators, work, shelf, .. } = &mut self;
+            match next {
+                Some(next) if shelf.keep(&candidate, problem, operators, work)? => plan = next,
+                _ => break candidate,
+            }
+        };
+        let best = self.better_of(latest)?;
+        let verdict = self.judge(&best, false)?;
+        conclusion::conclude(&self.case(&best, false), verdict, &self.problem, self.work)
+    }
+
+    fn choose(&mut self, choice: &mut Choice, last: Option<Last>) -> Result<Option<methods::Plan>> {
+        choice.choose(last, &self.problem, self.operators, &mut self.known, self.work)
+    }
+
+    /// The verdict, after the probe that it may ask for.
+    fn judge(&mut self, candidate: &Candidate, may_repeat: bool) -> Result<Verdict> {
+        loop {
+            let may_retry = may_repeat && self.shelf.affords(candidate, self.operators, self.work);
+            let question = match verify(&self.case(candidate, may_retry)) {
+                Verdict::Probe(question) => question,
+                verdict => return Ok(verdict),
+            };
+            probe::search(
+                &question,
+                &self.problem,
+                self.operators.a(),
+                &mut self.known,
+                self.work,
+            )?;
+        }
+    }
+
+    /// Puts the earlier result back if that has come further, or misses the tolerance by less.
+    fn better_of(&mut self, latest: Candidate) -> Result<Candidate> {
+        let rank = |candidate| self.case(candidate, false).rank();
+        match self.shelf.restorable() {
+            Some(earlier) if rank(earlier) > rank(&latest) => self.shelf.restore(self.operators),
+            _ => Ok(latest),
+        }
+    }
+
+    fn case<'c>(&'c self, candidate: &'c Candidate, may_retry: bool) -> Case<'c, T> {
+        Case {
+            candidate,
+            known: &self.known,
+            settings: &self.problem.settings,
+            may_retry,
+            can_compare: self.shelf.can_compare(),
+        }
+    }
+}

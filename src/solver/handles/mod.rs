@@ -1,0 +1,12 @@
+//! The two public solvers. Each lays out its vectors, meets the other ranks, and calls the driver.
+
+mod arrays;
+mod hosted;
+mod options;
+mod session;
+mod solver;
+mod systems;
+mod vector_solver;
+
+pub use solver::Solver;
+pub use vector_solver::VectorSolver;

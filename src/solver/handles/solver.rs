@@ -1,0 +1,321 @@
+//! The solver as its callers see it.
+
+use super::arrays::OnSlices;
+use super::options::options;
+use super::systems::Systems;
+use crate::error::{Error, Result, try_with_capacity};
+use crate::kernels::{Memory, Ranks, Reduction, Team, Weights};
+use crate::operator::{MassMatrix, Matrix, Source};
+use crate::scalar::Scalar;
+use crate::solver::task::{Input, Method, Monitor, Report, Request, Settings, Shift};
+use std::fmt;
+use std::sync::Arc;
+
+const NOT_SPREAD: &str = "a stored matrix cannot be spread over ranks; use a matvec";
+
+/// A matrix A, with the workspace and the options for solving w' = A w + u again and again.
+///
+/// A solve returns `Ok` only if its error is at most max(atol, rtol · ‖w‖₂). After an [`Error`]
+/// whose status [is usable](crate::Status::is_usable), [`Self::report`] says what w holds.
+/// Callbacks run on the caller's thread. [Weights](Self::set_weights) and a
+/// [mass matrix](Self::set_mass) change the norm.
+pub struct Solver<'a, T: Scalar> {
+    n: usize,
+    source: Source<'a, T>,
+    weights: Option<Arc<Weights>>,
+    memory: Memory<'a, T>,
+    team: Team,
+    systems: Systems<'a, T>,
+    settings: Settings,
+    monitor: Option<Box<Monitor<'a>>>,
+    reduction: Option<Box<Reduction<'a>>>,
+    report: Report,
+    shift: Shift,
+}
+
+options!(['a, T: Scalar] Solver<'a, T>, 'a);
+
+impl<'a, T: Scalar> Solver<'a, T> {
+    /// A solver for the matrix of order `n` whose product `matvec(x, y)` sets y = A x. y is zero on
+    /// entry. An `Err` from `matvec` ends the solve, and its code appears in the message.
+    ///
+    /// The options start as rtol = 1e-8, atol = 0, [`Method::Auto`], m = 30, and as many threads
+    /// as the environment variable `PHIRT_NUM_THREADS` says, or else one. A value of it that is no
+    /// such number is an error.
+    pub fn new(
+        n: usize,
+        matvec: impl FnMut(&[T], &mut [T]) -> std::result::Result<(), i32> + 'a,
+    ) -> Result<Self> {
+        Self::build(n, Source::Callback(Box::new(matvec)), &mut [], Settings::default())
+    }
+
+    /// A solver for a stored matrix, with the options of [`Self::new`].
+    pub fn from_matrix(matrix: Matrix<T>) -> Result<Self> {
+        Self::build(matrix.order(), Source::Stored(Box::new(matrix)), &mut [], Settings::default())
+    }
+
+    /// A solver for the EXPOKIT interface. It allocates only the vectors that do not fit `memory`,
+    /// of min(m, n) + 2 and one for an input that is also the output.
+    pub(crate) fn in_memory(
+        n: usize,
+        settings: Settings,
+        memory: &'a mut [T],
+        matvec: impl FnMut(&[T], &mut [T]) -> std::result::Result<(), i32> + 'a,
+    ) -> Result<Self> {
+        Self::build(n, Source::Callback(Box::new(matvec)), memory, settings)
+    }
+
+    fn build(
+        n: usize,
+        source: Source<'a, T>,
+        lent: &'a mut [T],
+        settings: Settings,
+    ) -> Result<Self> {
+        let spare = usize::from(lent.is_empty());
+        let mut memory = Memory::new(n, lent);
+        // The caller may be about to choose an m that fits.
+        memory.reserve(settings.slots(n as u64) + spare).or_else(|_| memory.reserve(3 + spare))?;
+        let team = Team::from_environment(n * size_of::<T>())?;
+        let (monitor, reduction, report) = (None, None, Report::default());
+        let systems = Systems::default();
+        Ok(Self {
+            n,
+            source,
+            systems,
+            weights: None,
+            memory,
+            team,
+            settings,
+            monitor,
+            reduction,
+            report,
+            shift: Shift::default(),
+        })
+    }
+
+    /// The length of the vectors, or of this rank's slices of them.
+    pub fn order(&self) -> usize {
+        self.n
+    }
+
+    /// The stored matrix, if there is one, so that its values can be replaced.
+    pub fn matrix_mut(&mut self) -> Option<&mut Matrix<T>> {
+        self.systems.outdate();
+        self.source.stored_mut()
+    }
+
+    /// Makes the inner product Σ wᵢ conj(xᵢ) yᵢ. The tolerances, the report's norm and error, and a
+    /// stated growth bound then hold in its norm. Cell volumes make a finite-volume operator
+    /// symmetric, and weights can put unknowns of different units on one scale.
+    ///
+    /// The weights are copied, and must be positive and finite. Each rank passes its own slice.
+    /// After an error the solver is unchanged.
+    pub fn set_weights(&mut self, weights: &[f64]) -> Result<()> {
+        let weights = Some(Arc::new(Weights::new::<T>(self.n, weights)?));
+        self.matrix_mut().map_or(Ok(()), |matrix| matrix.weigh(weights.as_ref()))?;
+        self.weights = weights;
+        Ok(())
+    }
+
+    /// Returns to the 2-norm.
+    pub fn clear_weights(&mut self) {
+        self.weights = None;
+        self.systems.outdate();
+    }
+
+    /// Sets the Krylov dimension m ≥ 1, and makes the workspace m + 3 vectors.
+    pub fn set_krylov_dim(&mut self, m: usize) -> Result<()> {
+        let settings = self.settings.with_krylov_dim(m)?;
+        self.memory.resize(settings.slots(self.n as u64).saturating_add(1))?;
+        self.settings = settings;
+        Ok(())
+    }
+
+    /// Runs the vector kernels, and a stored matrix's product, on up to this many threads. Short
+    /// vectors use fewer. A given number gives the same bits on every run.
+    pub fn set_threads(&mut self, threads: usize) -> Result<()> {
+        self.team = Team::new(threads, self.n * size_of::<T>())?;
+        Ok(())
+    }
+
+    /// Makes the vectors slices of longer ones, and each solve a collective call of all ranks.
+    /// `sum` replaces each entry by its sum over the ranks, with the same bits on each.
+    pub fn set_reduction(
+        &mut self,
+        sum: impl FnMut(&mut [f64]) -> std::result::Result<(), i32> + 'a,
+    ) -> Result<()> {
+        if matches!(self.source, Source::Stored(_)) || self.systems.has_stored_mass() {
+            return Err(Error::argument(NOT_SPREAD));
+        }
+        self.reduction = Some(Box::new(sum));
+        // Ranks with different pasts have to agree on γ.
+        self.shift = Shift::default();
+        Ok(())
+    }
+
+    /// Makes the vectors whole again.
+    pub fn clear_reduction(&mut self) {
+        self.reduction = None;
+    }
+
+    /// Makes the problem M w' = A w + u, for the Hermitian and positive definite M whose product
+    /// `matvec(x, y)` sets y = M x. Tolerances then hold in the norm √(x*Mx), and weights are not
+    /// used. A solve refuses an M that turns out not to be such.
+    pub fn set_mass(
+        &mut self,
+        matvec: impl FnMut(&[T], &mut [T]) -> std::result::Result<(), i32> + 'a,
+    ) {
+        self.systems.replace_mass(Some(MassMatrix::from_callback(Box::new(matvec))));
+    }
+
+    /// As [`Self::set_mass`], for a stored M. After an error the solver is unchanged.
+    pub fn set_mass_matrix(&mut self, matrix: Matrix<T>) -> Result<()> {
+        if matrix.order() != self.order() {
+            let (own, n) = (matrix.order(), self.order());
+            return Err(Error::argument(format!("the mass matrix has the order {own}, but A {n}")));
+        }
+        if self.reduction.is_some() {
+            return Err(Error::argument(NOT_SPREAD));
+        }
+        self.systems.replace_mass(Some(MassMatrix::from_matrix(matrix)?));
+        Ok(())
+    }
+
+    /// Makes M the identity again.
+    pub fn clear_mass(&mut self) {
+        self.systems.replace_mass(None);
+    }
+
+    /// Has `solve(gamma, b, x)` set x = (M − γA)⁻¹ b for shift-and-invert. x is zero on entry. γ
+    /// changes rarely, so that factors can be kept. The solve may be inexact: its error is measured,
+    /// and enters the error bound. An `Err` ends the solve, and its code appears in the message.
+    pub fn set_shifted_solve(
+        &mut self,
+        solve: impl FnMut(f64, &[T], &mut [T]) -> std::result::Result<(), i32> + 'a,
+    ) {
+        self.systems.set_solve(Some(Box::new(solve)));
+    }
+
+    /// Removes the shifted solve.
+    pub fn clear_shifted_solve(&mut self) {
+        self.systems.set_solve(None);
+    }
+
+    /// Sets the bytes that [`Method::Auto`] may spend on factors of the stored matrices. The default
+    /// is 0. Any other number limits [`Method::ShiftInvert`] too. Factors beyond it are freed.
+    pub fn set_factor_memory(&mut self, bytes: u64) {
+        self.systems.set_factor_memory(bytes);
+    }
+
+    /// w = exp(tA) v + t φ(tA) u. `None` stands for zero, and t may be zero or negative.
+    pub fn solve(
+        &mut self,
+        t: f64,
+        u: Option<&[T]>,
+        v: Option<&[T]>,
+        w: &mut [T],
+    ) -> Result<Report> {
+        self.run(Request { direction: T::ONE, times: &[t], u: &[u.into()], v: v.into(), w })
+    }
+
+    /// Solves w' = A w + Σⱼ uⱼ sʲ/j!, that is w = exp(tA) v + Σⱼ tʲ⁺¹ φⱼ₊₁(tA) uⱼ, at each of `times`.
+    ///
+    /// `u` holds any number of vectors uⱼ one after the other, and `w` one vector for each time.
+    /// The times have one sign, and are in order away from zero.
+    pub fn solve_poly(
+        &mut self,
+        times: &[f64],
+        u: &[T],
+        v: Option<&[T]>,
+        w: &mut [T],
+    ) -> Result<Report> {
+        self.solve_along(T::ONE, times, u, v, w)
+    }
+
+    /// As [`Self::solve_poly`], at the times `direction` · `times`. With the direction −i and a
+    /// Hermitian H for A, that is exp(−itH) v.
+    pub fn solve_along(
+        &mut self,
+        direction: T,
+        times: &[f64],
+        u: &[T],
+        v: Option<&[T]>,
+        w: &mut [T],
+    ) -> Result<Report> {
+        let columns = u.chunks(self.n.max(1));
+        let mut inputs =
+            try_with_capacity(columns.len(), "the terms").map_err(|e| self.refuse(e))?;
+        inputs.extend(columns.map(Input::Given));
+        self.run(Request { direction, times, u: &inputs, v: v.into(), w })
+    }
+
+    /// A dependent crate links this crate's own copy of a function that is never inlined, and so does
+    /// not compile the solver again.
+    #[inline(never)]
+    pub(crate) fn run(&mut self, request: Request<T>) -> Result<Report> {
+        self.team.revive();
+        let weights = self.weights.clone().filter(|_| !self.systems.has_mass());
+        let prepared = self.prepare_matrix(&request, weights.as_ref());
+        let (centre, scales) = prepared.map_err(|error| self.refuse(error))?;
+        let (product, weights) = (self.source.product(), weights.as_deref());
+        let mut systems = self.systems.borrow(self.settings.method, product.stored(), weights);
+        let mut settings = self.settings;
+        if scales.is_some() {
+            // The caller's bound and the shifted solves do not hold for the balanced matrix.
+            (settings.envelope, systems.solves) = (None, None);
+        }
+        let solver = OnSlices {
+            n: self.n,
+            product,
+            scales: scales.as_deref().map(Vec::as_slice),
+            centre,
+            systems,
+            shift: &mut self.shift,
+            weights,
+            memory: &mut self.memory,
+            team: &mut self.team,
+            ranks: Ranks::new(self.reduction.as_mut().map(|sum| &mut **sum as _)),
+            monitor: self.monitor.as_mut().map(|monitor| &mut **monitor as _),
+            settings,
+        };
+        let outcome;
+        (self.report, outcome) = solver.run(request);
+        outcome.map(|()| self.report)
+    }
+
+    /// Has a stored matrix take out a common frequency σ, and balance itself by D, as far as the
+    /// request allows. Returns both.
+    fn prepare_matrix(
+        &mut self,
+        request: &Request<T>,
+        weights: Option<&Arc<Weights>>,
+    ) -> Result<(T, Option<Arc<Vec<f64>>>)> {
+        let (method, last_time) = (self.settings.method, request.times.last().map_or(0.0, |&t| t));
+        let length = request.direction.modulus() * last_time.abs();
+        let Some(matrix) = self.source.stored_mut().filter(|_| length.is_finite()) else {
+            return Ok((T::ZERO, None));
+        };
+        matrix.weigh(weights)?;
+        // M and the shifted solves are those of A as given.
+        if self.systems.has_mass() || method == Method::ShiftInvert {
+            return matrix.unbalance().map(|()| (T::ZERO, None));
+        }
+        let is_forced = request.u.iter().any(|u| !matches!(u, Input::Zero));
+        let may_centre = !is_forced && !self.systems.may_solve(method);
+        let centre = matrix.take_out_phase(may_centre.then_some((request.direction, last_time)))?;
+        Ok((centre, matrix.balance(length)?))
+    }
+
+    /// Ends a solve whose arguments the caller found bad, so that the other ranks fail too.
+    pub(crate) fn refuse(&mut self, error: Error) -> Error {
+        self.report = Report::default();
+        Ranks::new(self.reduction.as_mut().map(|sum| &mut **sum as _)).refuse(error)
+    }
+}
+
+impl<T: Scalar> fmt::Debug for Solver<'_, T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut fields = f.debug_struct("Solver");
+        fields.field("n", &self.n).field("settings", &self.settings).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,109 @@
+//! The mass matrix and the ways to solve with M − γA, as a solver keeps them.
+
+use crate::kernels::Weights;
+use crate::operator::{
+    ArrayMass, Factors, MassChecks, MassMatrix, Matrix, ShiftedSolve, Solves, Source, Stored,
+};
+use crate::scalar::Scalar;
+use crate::solver::task::Method;
+
+pub(super) struct Systems<'a, T: Scalar> {
+    mass: Option<MassMatrix<'a, T>>,
+    solve: Option<Box<ShiftedSolve<'a, T>>>,
+    factors: Factors<T>,
+    factor_memory: u64,
+    /// The digest of the pattern of A that the factors are for.
+    pattern: u64,
+    checks: MassChecks,
+}
+
+/// What one solve may use.
+pub(super) struct Borrowed<'s, T: Scalar> {
+    pub mass: Option<ArrayMass<'s, T>>,
+    pub checks: &'s mut MassChecks,
+    pub solve: Option<&'s mut ShiftedSolve<'s, T>>,
+    pub solves: Option<Solves<'s, T>>,
+}
+
+impl<T: Scalar> Default for Systems<'_, T> {
+    fn default() -> Self {
+        let (factors, checks) = Default::default();
+        Self { mass: None, solve: None, factors, factor_memory: 0, pattern: 0, checks }
+    }
+}
+
+impl<'a, T: Scalar> Systems<'a, T> {
+    pub(super) fn has_mass(&self) -> bool {
+        self.mass.is_some()
+    }
+
+    /// Whether this method may solve with M − γA, for a stored A.
+    pub(super) fn may_solve(&self, method: Method) -> bool {
+        let has_way = self.solve.is_some() || self.factor_memory > 0;
+        method == Method::ShiftInvert || method == Method::Auto && has_way
+    }
+
+    pub(super) fn has_stored_mass(&self) -> bool {
+        self.mass.as_ref().is_some_and(|mass| matches!(mass.source, Source::Stored(_)))
+    }
+
+    /// After a change in the values of A, or in the weights.
+    pub(super) fn outdate(&mut self) {
+        self.factors.outdate();
+    }
+
+    /// What a solve by this method may use. `a` is the stored matrix, if there is one.
+    pub(super) fn borrow<'s>(
+        &'s mut self,
+        method: Method,
+        a: Option<&'s Matrix<T>>,
+        weights: Option<&'s Weights>,
+    ) -> Borrowed<'s, T> {
+        let mass = self.mass.as_mut().map(MassMatrix::borrow);
+        let limit = match (method, self.factor_memory) {
+            (Method::ShiftInvert, 0) => u64::MAX,
+            (_, limit) => limit,
+        };
+        let stored_mass = mass.as_ref().map_or(Some(None), |mass| mass.stored().map(Some));
+        let solves = match (&self.solve, a.zip(stored_mass)) {
+            _ if method == Method::Rt => None,
+            (Some(_), _) => Some(Solves::Callers),
+            (None, Some((a, mass))) if limit > 0 => {
+                if std::mem::replace(&mut self.pattern, a.pattern_digest()) != self.pattern {
+                    self.factors = Factors::default();
+                }
+                let stored = Stored { a, mass, weights: weights.map(Weights::given) };
+                Some(Solves::Factors(&mut self.factors, stored, limit))
+            }
+            _ => None,
+        };
+        let solve = self.solve.as_mut().map(|solve| &mut **solve as _);
+        Borrowed { mass, checks: &mut self.checks, solve, solves }
+    }
+
+    pub(super) fn set_solve(&mut self, solve: Option<Box<ShiftedSolve<'a, T>>>) {
+        if solve.is_some() {
+            self.factors = Factors::default();
+        }
+        self.solve = solve;
+    }
+
+    pub(super) fn set_factor_memory(&mut self, bytes: u64) {
+        if self.factors.bytes() > bytes {
+            self.factors = Factors::default();
+        }
+        self.factor_memory = bytes;
+    }
+
+    pub(super) fn replace_mass(&mut self, mass: Option<MassMatrix<'a, T>>) {
+        let digest = |mass: &Option<MassMatrix<T>>| match mass.as_ref().map(|mass| &mass.source) {
+            Some(Source::Stored(matrix)) => Some(matrix.pattern_digest()),
+            _ => None,
+        };
+        if digest(&mass) != digest(&self.mass) {
+            self.factors = Factors::default();
+        }
+        (self.mass, self.checks) = (mass, MassChecks::default());
+        self.outdate();
+    }
+}

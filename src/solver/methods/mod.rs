@@ -1,0 +1,47 @@
+//! One pass over the whole time, with no retry and no judgement.
+
+mod candidate;
+mod dense;
+mod output;
+mod phase;
+mod plan;
+mod polynomial;
+mod shifted;
+
+#[cfg(test)]
+pub(super) use candidate::Stop;
+pub(super) use candidate::{Candidate, Evidence, Model, Obstacle};
+pub(super) use output::Output;
+pub(super) use plan::{Effort, Plan};
+pub(super) use shifted::{slots as slots_for_solves, solves_pay};
+
+use super::probe::Spectrum;
+use super::task::{Operators, Part, Problem, Work};
+use crate::error::Result;
+use crate::scalar::Scalar;
+
+/// Leaves the result in the columns of w.
+pub(super) fn run<T: Scalar>(
+    plan: Plan,
+    problem: &mut Problem<T>,
+    operators: &mut Operators<T>,
+    known: &mut Spectrum<T>,
+    work: &mut Work,
+) -> Result<Candidate> {
+    work.part = Part::WHOLE;
+    let mut candidate = match plan {
+        Plan::Polynomial(effort) => {
+            problem.divide_by_mass(operators)?;
+            polynomial::run(effort, problem, operators.a(), known, work)?
+        }
+        Plan::ShiftInvert => shifted::run(problem, operators, known, work)?,
+        Plan::Dense => dense::run(problem, operators, work)?,
+    };
+    if problem.layout.centre != T::ZERO {
+        phase::restore(&mut candidate, problem, operators.a().vectors())?;
+    }
+    for output in &mut candidate.outputs {
+        output.unbalanced_norm = problem.unbalanced_norm(operators, output.id, output.norm);
+    }
+    Ok(candidate)
+}

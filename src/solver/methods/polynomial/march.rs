@@ -1,0 +1,275 @@
+//! The residual-time restarted Krylov method, for one term y' = Â y + f over the times 0 to 1.
+//!
+//! Botchev, Knizhnerman and Tyrtyshnikov, arXiv:2010.08494. A cycle builds a relation
+//! Â V = V H + h q eₖᵀ on the current y, and approximates y(s) through the small problem's c(s).
+//! The residual has the norm h |cₖ(s)|, and its integral bounds the error. The cycle ends when that
+//! is within the budget up to the last time. If the memory fills first, it compresses V and goes
+//! on. Where that does not pay, or fails, it advances as far as its first block is within the
+//! budget: that restart in time converges for every A and m.
+//!
+//! A march stops early at the limit on products, when that limit is clearly out of reach, or when
+//! the monitor cancels.
+
+use super::long::{Continuation, FirstBlock, Test};
+use super::outputs::{Outputs, solution};
+use super::pace::Pace;
+use super::schedule::Schedule;
+use super::strategy::Strategy;
+use super::thick::suits_short_blocks;
+use crate::accuracy::{Control, ErrorEstimate, Fill, NEGLIGIBLE_SHARE, RestartTime};
+use crate::error::{Error, Result, Status};
+use crate::krylov::{Basis, Compression, Projection, STATE, Target, normalise, span};
+use crate::operator::{Forcing, Operator};
+use crate::scalar::{Scalar, taylor_term};
+use crate::solver::task::{Standing, Work};
+use crate::vectors::{Combination, Id};
+
+/// The slot [`STATE`] holds y/‖y‖ for the time of the control's estimate.
+pub(super) struct March<'r, 'w, T: Scalar> {
+    pub a: &'r mut dyn Operator<T>,
+    pub forcing: Option<Forcing<T>>,
+    pub basis: &'r mut Basis<T>,
+    pub control: Control,
+    pub outputs: Outputs<'r>,
+    pub work: &'r mut Work<'w>,
+    pub fills_first_basis: bool,
+    /// The largest ‖w‖ at the end of a cycle, and whether a basis has spanned the whole space.
+    pub largest_norm: f64,
+    pub is_whole: bool,
+}
+
+impl<T: Scalar> March<'_, '_, T> {
+    /// Returns the cause if it had to stop on the way.
+    pub(super) fn run(&mut self, strategy: &mut Strategy) -> Result<Option<Error>> {
+        let (mut pace, limit) = (Pace::default(), self.work.limit);
+        let stop = |status, message: String| Ok(Some(Error::new(status, message)));
+        while !self.outputs.is_done() {
+            if self.control.estimate.norm == 0.0 && self.forcing.is_none() {
+                let due = self.outputs.dues(&self.control).next().unwrap_or(0.0);
+                self.outputs.deliver(&self.control, &self.control.vanished(&self.basis.small, due));
+                continue;
+            }
+            if self.work.is_cancelled() {
+                return Ok(self.work.cancellation());
+            } else if self.products_left() < 2 {
+                return stop(
+                    Status::WorkLimit,
+                    format!("the limit of {limit} products was reached"),
+                );
+            }
+            self.cycle(strategy)?;
+            let (frame, time) = (&self.basis.small.frame, self.control.estimate.time);
+            let needed = pace.note(time, self.a.products(), frame.beta * frame.unit, limit);
+            if self.outputs.is_done() {
+                break;
+            } else if let Some(needed) = needed.filter(|_| !self.work.is_cancelled()) {
+                let advice = "raise m, the tolerance or the limit, or shorten t";
+                let cause = format!("about {needed:.1e} products would be needed");
+                return stop(
+                    Status::WorkLimit,
+                    format!("{cause}, but the limit is {limit}: {advice}"),
+                );
+            }
+        }
+        Ok(None)
+    }
+
+    /// A first block, and then a long cycle or a restart in time.
+    fn cycle(&mut self, strategy: &mut Strategy) -> Result<()> {
+        let (projection, mut restart_time) = self.first_block(strategy)?;
+        let is_integral = self.outputs.integrals > 0;
+        if !is_integral {
+            self.outputs.serve(self.a.vectors(), &self.control, &projection, &mut restart_time)?;
+        }
+        // The restart in time. It must be formed before V is compressed, or along with that.
+        let mut restart = None;
+        if restart_time.span() < self.control.rest() {
+            let (vectors, at) = (self.a.vectors(), (restart_time.span(), &[1.0][..]));
+            let terms = solution(vectors, &projection, &mut restart_time, at, 1.0)?;
+            restart = Some(Combination { target: vectors.slot(STATE)?, terms });
+            let (demand, left) = (self.outputs.demand(&self.control), self.products_left());
+            let first = FirstBlock {
+                projection: &projection,
+                restart_time: &restart_time,
+                demand: &demand,
+            };
+            if let Some(mut way) =
+                strategy.continuation(self.a, self.basis, &self.control, first, left)?
+            {
+                // The integrals over the first block are lost with V, so it is no fallback for them.
+                if self.go_on(&mut *way, restart.take().filter(|_| !is_integral), &restart_time)?
+                    || is_integral
+                {
+                    return Ok(());
+                }
+            }
+        }
+        if is_integral {
+            self.outputs.serve(self.a.vectors(), &self.control, &projection, &mut restart_time)?;
+        }
+        if let Some(Combination { target, terms }) = restart {
+            self.a.vectors().assign(target, &terms)?;
+        }
+        let (state, (estimate, forming)) = (self.a.vectors().slot(STATE)?, restart_time.end());
+        self.close(state, estimate, forming)
+    }
+
+    /// Extends the basis until its residual is small enough up to the last time, or it must end.
+    fn first_block(&mut self, strategy: &mut Strategy) -> Result<(Projection<T>, RestartTime<T>)> {
+        let (norm, rest, n) =
+            (self.control.estimate.norm, self.control.rest(), self.a.vectors().order());
+        let pin = strategy.prepare(self.basis, &self.control, &self.outputs);
+        self.basis.start(self.a, norm, self.forcing, pin)?;
+        self.limit_condition();
+        let mut schedule = Schedule::new(n, strategy.stride, rest, self.forcing.is_some());
+        let fills = self.fills_first_basis && self.control.estimate.time == 0.0;
+        loop {
+            if self.can_extend() {
+                self.basis.extend(self.a)?;
+            }
+            if fills && self.can_extend() {
+                continue;
+            }
+            let is_early = strategy.thick.may_end_early(self.basis, n, &self.control);
+            if self.can_extend() && !schedule.is_due(self.basis, &self.control) && !is_early {
+                continue;
+            }
+            let projection = self.basis.project(self.a.vectors())?;
+            let fill = Fill { is_last: !self.can_extend(), is_exhausted: !self.basis.can_extend() };
+            let restart_time = RestartTime::find(
+                &mut self.control,
+                &projection.small,
+                self.outputs.integrals,
+                fill,
+            )?;
+            self.limit_condition();
+            self.work.steps.exponentials += 1;
+            self.work.steps.squarings += restart_time.flow.squarings();
+            if restart_time.span() == rest
+                || !self.can_extend()
+                || is_early && suits_short_blocks(&projection.small.h, restart_time.span(), rest)
+            {
+                return Ok((projection, restart_time));
+            }
+            schedule.missed(self.basis.dimension(), restart_time.span() / rest);
+        }
+    }
+
+    /// A long cycle: compress, test, extend. Returns whether it has closed the cycle.
+    fn go_on(
+        &mut self,
+        way: &mut dyn Continuation<T>,
+        restart: Option<Combination<T>>,
+        restart_time: &RestartTime<T>,
+    ) -> Result<bool> {
+        let (now, safe) =
+            (self.control.estimate.time, if restart.is_some() { restart_time.span() } else { 0.0 });
+        let (mut restart, mut sums) = (restart, Vec::new());
+        while let Some(block) = way.compress(self.a.vectors(), self.basis, &mut self.control)? {
+            self.add(block, way.targets(), &mut sums, restart.take())?;
+            let (span, is_last) = (span(way.targets()), !self.can_extend());
+            match way.test(self.a.vectors(), self.basis, &mut self.control, &sums, is_last)? {
+                Test::Failed => break,
+                Test::Passed(arrival) => {
+                    return self.arrive(&sums, &arrival.estimates, way.advances());
+                }
+                Test::NotYet { residual, done } => {
+                    self.tell(now + safe, residual, now + done * span)?
+                }
+            }
+            if self.work.is_cancelled() || is_last {
+                break;
+            }
+            while self.can_extend() && self.basis.dimension() < way.block_end() {
+                self.basis.extend(self.a)?;
+            }
+        }
+        self.work.steps.rejected += 1;
+        let mut spoiled = sums.iter().filter(|(target, _)| target.is_output);
+        spoiled.try_for_each(|&(_, sum)| self.a.vectors().assign(sum, &[])).map(|()| false)
+    }
+
+    /// Hands the sums of a long cycle to the outputs. If it `advances`, closes it at its end.
+    fn arrive(
+        &mut self,
+        sums: &[(Target, Id)],
+        estimates: &[ErrorEstimate],
+        advances: bool,
+    ) -> Result<bool> {
+        let (vectors, last) = (self.a.vectors(), sums.len() - 1);
+        let (state, unit) = (vectors.slot(STATE)?, self.basis.small.frame.unit);
+        if advances {
+            vectors.assign(state, &[(sums[last].1, T::ONE)])?;
+        }
+        self.outputs.collect(vectors, &self.control, sums, unit, estimates)?;
+        if advances {
+            self.close(state, estimates[last], 0.0)?;
+        }
+        Ok(advances)
+    }
+
+    /// Makes a compression in one pass, with `extra`. The first finds a place for each sum.
+    fn add(
+        &mut self,
+        Compression { additions, remains }: Compression<T>,
+        targets: &[Target],
+        sums: &mut Vec<(Target, Id)>,
+        extra: Option<Combination<T>>,
+    ) -> Result<()> {
+        let (vectors, mut combinations) = (self.a.vectors(), Vec::new());
+        for (i, (&target, mut terms)) in targets.iter().zip(additions).enumerate() {
+            if i < sums.len() {
+                terms.push((sums[i].1, T::ONE));
+            } else {
+                let column = || Ok(self.outputs.columns[self.outputs.pending + i].id);
+                sums.push((
+                    target,
+                    if target.is_output { column() } else { self.basis.slots.take(vectors) }?,
+                ));
+                if let Some(base) = self.basis.small.frame.base.filter(|&base| base > 0.0) {
+                    let factor = base * taylor_term(target.time, target.integrals);
+                    terms.push((vectors.slot(STATE)?, T::from(factor)));
+                }
+            }
+            combinations.push(Combination { target: sums[i].1, terms });
+        }
+        combinations.extend(remains.into_iter().chain(extra));
+        vectors.combine(&combinations)
+    }
+
+    /// Closes a cycle that has brought y, in its unit, into `state`, if y is still needed.
+    fn close(&mut self, state: Id, mut estimate: ErrorEstimate, forming: f64) -> Result<()> {
+        if !self.outputs.is_done() {
+            let length = self.a.vectors().norm(state)? * self.basis.stretch;
+            estimate.norm =
+                normalise(self.a.vectors(), state, length, self.basis.small.frame.unit)?;
+        }
+        let (start, breakdown) = (self.control.estimate.time, self.basis.history.breakdown);
+        let norm = self.control.budget.norm_of_w(estimate.norm, estimate.time);
+        self.largest_norm = self.largest_norm.max(norm);
+        self.is_whole |= start == 0.0 && breakdown == Some(self.a.vectors().order() as usize);
+        self.control.close_cycle(estimate, forming);
+        let error = self.control.estimate.local_error();
+        self.work.count_cycle([start, estimate.time], error, norm, breakdown);
+        let residual = estimate.local_truncation / (estimate.time - start).max(f64::MIN_POSITIVE);
+        self.tell(estimate.time, residual, estimate.time)
+    }
+
+    fn tell(&mut self, time: f64, residual: f64, done: f64) -> Result<()> {
+        self.work.tell(self.a, Standing { time: time.max(self.outputs.reached()), residual, done })
+    }
+
+    /// Tells the basis how ill-conditioned it may become, by what is now known of growth.
+    fn limit_condition(&mut self) {
+        let precision = self.control.precision(self.basis.small.frame.unit);
+        self.basis.precision = NEGLIGIBLE_SHARE * precision / self.control.margin();
+    }
+
+    fn products_left(&self) -> u64 {
+        self.work.products_left(self.a)
+    }
+
+    fn can_extend(&self) -> bool {
+        self.basis.can_extend() && self.products_left() > 0
+    }
+}

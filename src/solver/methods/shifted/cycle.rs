@@ -1,0 +1,205 @@
+//! The loop for one group of outputs: extend, test, and then add the block and stop or restart.
+//!
+//! The first block chooses the region and its contour anew at each step, from its Ritz values.
+//! Later blocks have to live with that choice, or ask for a new start.
+
+use super::enclosure::{Enclosure, Grounds};
+use super::shift::Group;
+use super::sums::{Block, CHECK_PRODUCTS, CHECK_SOLVES, Sums};
+use crate::accuracy::HARMLESS;
+use crate::error::{Error, Result, Status};
+use crate::krylov::{Basis, Prelude, STATE};
+use crate::operator::{Inverse, Operator};
+use crate::projected::{Inverted, Region, Roots, Solved};
+use crate::scalar::{Number, Scalar};
+use crate::solver::methods::output::Output;
+use crate::solver::probe::OVERFLOWING;
+use crate::solver::task::{Problem, QUIET_STEPS, Standing, Work};
+use num_complex::Complex64;
+
+/// The range of |σ|. Beyond it B is as good as 0 or I.
+const SIGMAS: std::ops::Range<f64> = 1e-12..1e6;
+/// Fewer steps show nothing of how a general A amplifies errors. Measured on the random pencils.
+const FEWEST_GENERAL_STEPS: usize = 4;
+/// It has stalled if so many solves do not halve the error. Measured on `enzyme`.
+const PATIENCE: u64 = 150;
+/// The limit on the solves of one start.
+const MOST_SOLVES: u64 = 2000;
+
+pub(super) enum End {
+    /// The errors are within the tolerance, or as small as rounding allows.
+    Done(Grounds),
+    /// The region has to hold these points too.
+    Outgrown(Vec<Complex64>),
+    Unsuitable,
+    Stopped(Error),
+}
+
+/// A value, or the end that stands in its way.
+type Or<V> = std::result::Result<V, End>;
+
+struct Cycle<'c, 'w, 'p, 'a, T: Scalar> {
+    b: &'c mut Inverse<'p, 'a, T>,
+    work: &'c mut Work<'w>,
+    enclosure: &'c Enclosure,
+    group: &'c Group,
+    /// The time of the latest output before the group.
+    reached: f64,
+    prelude: Prelude<T>,
+    basis: Basis<T>,
+    sums: Sums<'c>,
+    /// That of the latest test.
+    small: Option<Inverted>,
+    /// The blocks that have been added. They all have one region.
+    blocks: usize,
+}
+
+/// The basis has the first `slots`, and the prelude those after them.
+pub(super) fn run<T: Scalar>(
+    problem: &Problem<T>,
+    b: &mut Inverse<T>,
+    work: &mut Work,
+    enclosure: &Enclosure,
+    group: &Group,
+    outputs: &mut [Output],
+    slots: usize,
+) -> Result<End> {
+    let (v, mut forcing) = (problem.v, problem.forcing()?);
+    for (j, f) in &mut forcing {
+        f.size = (0..=*j).fold(f.size, |size, _| size * group.last);
+    }
+    let unit = forcing.iter().map(|(_, f)| f.size).fold(v.norm.max(f64::MIN_POSITIVE), f64::max);
+    if !SIGMAS.contains(&enclosure.sigma.modulus())
+        || enclosure.is_out_of_reach()
+        || !Inverted::reaches(&Region::around(&enclosure.points, 0.0), group.first)
+    {
+        return Ok(End::Unsuitable);
+    } else if let Some(cause) = cause_to_stop(work, b, Prelude::length(&forcing)) {
+        return Ok(End::Stopped(cause));
+    }
+    let sigma = T::from_parts(enclosure.sigma.re, enclosure.sigma.im);
+    let prelude = Prelude::new(b, sigma, (v.id, v.norm), &forcing, (unit, slots))?;
+    let reached = outputs[..group.outputs.start].last().map_or(0.0, |output| output.time);
+    let sums = Sums::new(problem, b, group, &mut outputs[group.outputs.clone()], unit)?;
+    let mut basis = Basis::new(T::ONE, slots, false);
+    basis.tries_lanczos = false;
+    // The least remainder may be a mode that grows.
+    basis.keep_any_remainder();
+    Cycle { b, work, enclosure, group, reached, prelude, basis, sums, small: None, blocks: 0 }.run()
+}
+
+impl<'c, 'p, 'a, T: Scalar> Cycle<'c, '_, 'p, 'a, T> {
+    fn run(&mut self) -> Result<End> {
+        let (first, mut best) = (self.b.solves, (f64::INFINITY, self.b.solves));
+        loop {
+            let (roots, solved) = match self.block()? {
+                Ok(block) => block,
+                Err(end) => return Ok(end),
+            };
+            let (b, block, sums) = self.parts(&roots);
+            let solved = solved.unwrap_or_else(|| sums.solve(&block));
+            let (miss, edge) = (sums.add(b, &block, &solved)?, block.small.region.edge);
+            self.blocks += 1;
+            self.work.cycles += 1;
+            self.tell()?;
+            if miss <= 1.0 && edge > self.enclosure.exceeded {
+                let growth = edge + libm::log(self.sums.amplification);
+                return Ok(End::Done(self.enclosure.grounds(growth)));
+            } else if miss <= 1.0 {
+                return Ok(End::Unsuitable);
+            } else if let Some(cause) = self.work.cancellation() {
+                return Ok(End::Stopped(cause));
+            } else if miss < 0.5 * best.0 {
+                best = (miss, self.b.solves);
+            }
+            let has_stalled = self.b.solves > (best.1 + PATIENCE).min(first + MOST_SOLVES);
+            if has_stalled || self.basis.history.is_invariant || self.basis.dimension() == 0 {
+                return Ok(End::Unsuitable);
+            }
+            self.small.iter_mut().for_each(|small| small.restart(&solved, &roots));
+            (self.prelude.vectors, self.prelude.norms) = (Vec::new(), Vec::new());
+            let state = self.b.vectors().slot(STATE)?;
+            self.b.vectors().assign(state, &[(self.basis.latest(), T::ONE)])?;
+        }
+    }
+
+    /// Extends a new basis until its error is small enough or the memory is full. Returns its roots,
+    /// with `small` fit for them, and its solution if a test has needed that.
+    fn block(&mut self) -> Result<Or<(Roots, Option<Solved>)>> {
+        self.basis.start(self.b, 1.0, None, None)?;
+        if self.prelude.beta == 0.0 {
+            return Ok(self.look().map(|roots| (roots, None)));
+        }
+        loop {
+            if let Some(cause) = cause_to_stop(self.work, self.b, 1) {
+                return Ok(Err(End::Stopped(cause)));
+            }
+            self.basis.extend(self.b)?;
+            self.b.note_norm(self.basis.small.scale);
+            let (dimension, seen) = (self.basis.dimension(), self.look());
+            if !self.basis.can_extend() {
+                return Ok(seen.map(|roots| (roots, None)));
+            } else if let Ok(roots) = seen {
+                let is_early = self.blocks == 0 && dimension < FEWEST_GENERAL_STEPS;
+                let (b, block, sums) = self.parts(&roots);
+                if !(block.is_general && is_early)
+                    && let Some(solved) = sums.would_do(b, &block)?
+                {
+                    return Ok(Ok((roots, Some(solved))));
+                }
+            }
+            if dimension % QUIET_STEPS == 0 {
+                self.tell()?;
+            }
+        }
+    }
+
+    /// The roots of the block so far, if `small` can be made to serve the modes that they stand for.
+    fn look(&mut self) -> Or<Roots> {
+        let roots = Roots::new(&self.basis.small.h).ok_or(End::Unsuitable)?;
+        let mut modes = self.enclosure.modes(&roots, self.basis.small.scale);
+        if let Some(small) = self.small.as_ref().filter(|_| self.blocks > 0) {
+            modes.retain(|&mode| !small.admits(mode));
+            // The next start allows for some more, so that it is the last.
+            let further = |mode: &Complex64| Complex64::new(mode.re + 2.0, 1.5 * mode.im);
+            return match modes.is_empty() {
+                true => Ok(roots),
+                false => Err(End::Outgrown(modes.iter().map(further).collect())),
+            };
+        }
+        modes.extend(&self.enclosure.points);
+        let prelude = (self.prelude.vectors.len(), self.prelude.beta);
+        let decays = prelude.0 == 0 && modes.iter().all(|mode| mode.re < -HARMLESS);
+        let region = Region::around(&modes, if decays { -OVERFLOWING } else { 0.0 });
+        let (sigma, times) = (self.enclosure.sigma, [self.group.first, self.enclosure.ceiling]);
+        let is_in_range = region.edge < OVERFLOWING;
+        self.small =
+            is_in_range.then(|| Inverted::new::<T>(region, sigma, times, prelude)).flatten();
+        self.small.as_ref().map(|_| roots).ok_or(End::Unsuitable)
+    }
+
+    fn parts<'s>(
+        &'s mut self,
+        roots: &'s Roots,
+    ) -> (&'s mut Inverse<'p, 'a, T>, Block<'s, T>, &'s mut Sums<'c>) {
+        let Self { b, enclosure, basis, prelude, sums, small, .. } = self;
+        let small = small.as_ref().expect("the roots come with a small problem");
+        let is_general = enclosure.is_general(&basis.small.h, basis.small.scale);
+        let margin = enclosure.margin(is_general);
+        (b, Block { small, basis, prelude, roots, is_general, margin }, sums)
+    }
+
+    fn tell(&mut self) -> Result<()> {
+        let (residual, done) = self.sums.progress();
+        self.work.tell(self.b, Standing { time: self.reached, residual, done })
+    }
+}
+
+/// The monitor, or a limit that leaves no room for so many solves and the check of a block.
+fn cause_to_stop<T: Scalar>(work: &Work, b: &Inverse<T>, solves: usize) -> Option<Error> {
+    let limit = work.limit;
+    let is_spent =
+        b.solves + solves as u64 + CHECK_SOLVES > limit || work.products_left(b) < CHECK_PRODUCTS;
+    let message = || format!("the limit of {limit} products or solves was reached");
+    work.cancellation().or(is_spent.then(|| Error::new(Status::WorkLimit, message())))
+}

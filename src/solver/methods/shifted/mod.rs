@@ -1,0 +1,198 @@
+//! Shift-and-invert: Arnoldi's method with B = (M − γA)⁻¹ M in place of A.
+//!
+//! Van den Eshof and Hochbruck, SIAM J. Sci. Comput. 27, 2006. The steps do not depend on ‖A‖. The
+//! outputs go in groups that one γ serves ([`shift`]). For each, [`cycle`] goes from time 0, until
+//! the error function is small on an [`enclosure`] of the spectrum, and [`sums`] adds its blocks to
+//! the outputs.
+
+mod cycle;
+mod enclosure;
+mod shift;
+mod sums;
+
+use super::candidate::{Candidate, Evidence, Obstacle, Stop};
+use super::output::{self, Output};
+use crate::accuracy::HARMLESS;
+use crate::error::{Error, Result, Status};
+use crate::krylov::Prelude;
+use crate::operator::{Factored, Inverse, Operator, Solves};
+use crate::projected::Region;
+use crate::scalar::Scalar;
+use crate::solver::probe::{self, Shape, Spectrum};
+use crate::solver::task::{Operators, Part, Problem, Settings, Shift, Work};
+use cycle::End;
+use enclosure::{Enclosure, Span, discs};
+use num_complex::Complex64;
+use shift::{Group, groups};
+
+/// The state, q and three vectors: the fewest slots for a basis that converges.
+const SMALLEST_BASIS: usize = 5;
+/// The limit on the starts of a group: with another γ, or with more of the spectrum known.
+const MOST_STARTS: usize = 6;
+/// Any factor will do for a γ at which M − γA is singular. One at which it is indefinite has to shrink.
+const BESIDE_SINGULAR: f64 = 0.7;
+const BELOW_INDEFINITE: f64 = 0.25;
+/// Products are cheaper than the caller's solves below this ‖Â‖, and where the spectrum has this
+/// height at a quarter of that depth. Measured on the application problems.
+const MILD: f64 = 100.0;
+const WAVY: f64 = 40.0;
+
+/// The slots for vectors of length `n`, with so many columns of u.
+pub(crate) fn slots(settings: &Settings, n: u64, terms: usize) -> usize {
+    let others = terms.saturating_add(Inverse::<f64>::SCRATCH);
+    settings.slots(n.saturating_add(others as u64)).max(others.saturating_add(SMALLEST_BASIS))
+}
+
+/// Those of a basis and of the inverse. The prelude has the rest.
+fn own_slots<T>(problem: &Problem<T>) -> usize {
+    slots(&problem.settings, problem.n, problem.u.len()) - problem.u.len()
+}
+
+/// Whether there is a way to solve, and it promises to be faster than products.
+pub(crate) fn solves_pay<T: Scalar>(
+    problem: &Problem<T>,
+    operators: &mut Operators<T>,
+    known: &mut Spectrum<T>,
+    work: &Work,
+) -> Result<bool> {
+    let Operators { pencil, solves, shift } = operators;
+    match solves {
+        None => Ok(false),
+        Some(Solves::Factors(factors, stored, limit)) => {
+            let groups = groups(problem, Prelude::length(&problem.forcing()?));
+            let gamma = shift::choose(*shift, problem, &groups[groups.len() - 1]).gamma;
+            // About one for each factor of e in the tolerance, and those that measure their errors.
+            let steps = shift::digits(&problem.settings) + 3.0;
+            let solves = steps * groups.iter().map(Group::effort).sum::<f64>();
+            Ok(factors.pays(*stored, problem.time, gamma, solves, *limit))
+        }
+        Some(Solves::Callers) if pencil.mass.is_some() => Ok(true),
+        Some(Solves::Callers) => {
+            let (time, bound) = (problem.time, discs(pencil, problem.time));
+            let outline = probe::outline(pencil, time, own_slots(problem), bound, known, work)?;
+            let height = Region::around(&outline.points, 0.0).height(0.25 * WAVY);
+            Ok(outline.scale > MILD && outline.shape != Shape::Steep && height < WAVY)
+        }
+    }
+}
+
+pub(super) fn run<T: Scalar>(
+    problem: &Problem<T>,
+    operators: &mut Operators<T>,
+    known: &mut Spectrum<T>,
+    work: &mut Work,
+) -> Result<Candidate> {
+    let solves = operators.solves.take().expect("the choice has found a way to solve");
+    let mut b = Inverse::new(operators.pencil.reborrow(), solves);
+    // Only now, since taking a slot pays for the pages of all before it.
+    let end = own_slots(problem) + problem.u.len();
+    for (i, slot) in (end - b.scratch.len()..end).enumerate() {
+        b.scratch[i] = b.vectors().slot(slot)?;
+    }
+    let outputs = output::cleared(problem, b.vectors())?;
+    let mut pass = Pass { problem, b: &mut b, shift: &mut operators.shift, known, work, outputs };
+    let ending = pass.serve_groups();
+    let outputs = pass.outputs;
+    (work.solves, work.factorisations) = (b.solves, b.factorisations);
+    ending.map(|(stop, evidence)| Candidate { outputs, stop, evidence })
+}
+
+struct Pass<'s, 'r, 'w, 'p, 'a, T: Scalar> {
+    problem: &'s Problem<'r, T>,
+    b: &'s mut Inverse<'p, 'a, T>,
+    shift: &'s mut Shift,
+    known: &'s mut Spectrum<T>,
+    work: &'s mut Work<'w>,
+    outputs: Vec<Output>,
+}
+
+impl<T: Scalar> Pass<'_, '_, '_, '_, '_, T> {
+    fn serve_groups(&mut self) -> Result<(Option<Stop>, Evidence)> {
+        let groups = groups(self.problem, Prelude::length(&self.problem.forcing()?));
+        let (mut is_proven, mut is_estimate) = (true, false);
+        let mut obstacle =
+            if self.b.has_factors() { Obstacle::Rounding } else { Obstacle::InexactSolves };
+        let mut stop = None;
+        for (index, group) in groups.iter().enumerate() {
+            self.work.part = Part { index, count: groups.len() };
+            let cause = match self.serve(group)? {
+                End::Done(own) => {
+                    is_proven &= own.is_proven;
+                    is_estimate |= own.is_estimate;
+                    obstacle =
+                        if own.growth > HARMLESS { Obstacle::Amplification } else { obstacle };
+                    continue;
+                }
+                End::Stopped(cause) => Some(cause),
+                End::Unsuitable | End::Outgrown(_) => None,
+            };
+            let (outputs, done) = (&mut self.outputs, group.outputs.start);
+            let time = output::fall_back(outputs, done, self.problem, self.b.vectors())?;
+            stop = cause.map(|cause| Stop { cause, outputs: done, time });
+            if stop.is_none() {
+                outputs[done..].iter_mut().for_each(|output| output.truncation = f64::INFINITY);
+                (is_proven, is_estimate, obstacle) = (false, true, Obstacle::Spectrum);
+            }
+            break;
+        }
+        is_estimate |= !is_proven && (self.known.is_partial || self.known.is_cut_short);
+        Ok((stop, Evidence::Final { is_proven, is_estimate, obstacle }))
+    }
+
+    /// Solves for one group, with a γ that works and a region that holds the Ritz values.
+    fn serve(&mut self, group: &Group) -> Result<End> {
+        if let Some(cause) = self.work.cancellation() {
+            return Ok(End::Stopped(cause));
+        }
+        let (is_free, mut found) = (self.problem.settings.shift == 0.0, Vec::new());
+        let mut shift = shift::choose(*self.shift, self.problem, group);
+        let mut has_moved = !is_free;
+        for left in (0..MOST_STARTS).rev() {
+            let factored = match self.b.shift(shift.gamma) {
+                Err(cause) if cause.status() == Status::OutOfMemory => {
+                    return Ok(End::Stopped(cause));
+                }
+                factored => factored?,
+            };
+            let is_indefinite = factored == Factored::Indefinite && left > MOST_STARTS / 2;
+            if factored == Factored::Singular && !is_free {
+                let message = format!("M - gamma A is singular for gamma = {:e}", shift.gamma);
+                return Err(Error::argument(message));
+            } else if factored == Factored::Singular || is_indefinite && is_free {
+                shift.gamma *= if is_indefinite { BELOW_INDEFINITE } else { BESIDE_SINGULAR };
+                continue;
+            }
+            let outcome = self.start(group, factored, &found);
+            // The caller's solve shows a singular matrix only by what it gives.
+            let seems_singular = match &outcome {
+                Err(error) => error.status() == Status::NotFinite && self.b.solves > 0,
+                Ok(_) => self.b.is_near_singular(),
+            };
+            match outcome {
+                _ if seems_singular && left > 0 && !std::mem::replace(&mut has_moved, true) => {
+                    shift.gamma *= BESIDE_SINGULAR;
+                }
+                // B can overflow where the solution does not.
+                Err(error) if error.status() == Status::Overflow => break,
+                Err(_) if seems_singular && self.b.has_factors() => break,
+                Ok(End::Outgrown(points)) if left > 0 => found.extend(points),
+                outcome => {
+                    *self.shift = shift;
+                    return outcome;
+                }
+            }
+            self.work.steps.rejected += 1;
+        }
+        Ok(End::Unsuitable)
+    }
+
+    /// Takes a group from time 0, in a region that also holds the points `found` so far.
+    fn start(&mut self, group: &Group, factored: Factored, found: &[Complex64]) -> Result<End> {
+        let Self { problem, b, known, work, outputs, .. } = self;
+        let (time, slots) = (problem.time, own_slots(problem) - b.scratch.len());
+        let span = Span { time, fraction: group.last, factored };
+        let mut enclosure = Enclosure::new(b, span, slots, known, work)?;
+        enclosure.points.extend(found);
+        cycle::run(problem, b, work, &enclosure, group, outputs, slots)
+    }
+}

@@ -1,0 +1,150 @@
+//! What is known of A beside the bases of a solve: proven, stated or probed.
+
+use super::question::Assumed;
+use crate::accuracy::{Envelope, Growth};
+use crate::operator::{Operator, Rates};
+use crate::projected::{Roots, SmallProblem};
+use crate::scalar::{ROUNDOFF, Scalar};
+use crate::solver::task::Problem;
+use num_complex::Complex64;
+
+/// The model of the rounding errors covers a forcing that errs by this much.
+const INPUT_ROUNDING: f64 = 8.0 * ROUNDOFF;
+
+/// It borrows nothing. All rates are those of Â, and each part is filled in when it is first needed.
+#[derive(Clone)]
+pub(crate) struct Spectrum<T> {
+    /// Proven by the entries of a stored matrix: its rates, and a bound on ‖Â‖.
+    pub rates: Option<Rates>,
+    pub stiffness: Option<f64>,
+    /// Stated by the caller.
+    pub stated: Option<Envelope>,
+    /// The error in Â q for a unit vector, if that is more than rounding, or else 0.
+    pub noise: f64,
+    /// The number of entries that errors spread over: the length of the vectors if that is known, and
+    /// otherwise about the entries of the latest random vector.
+    pub entries: u64,
+    /// Whether random vectors reach only the entries that the solution does.
+    pub is_partial: bool,
+    /// Whether the limit on products, or the monitor, has ended a probe early.
+    pub is_cut_short: bool,
+    pub first_steps: Option<FirstSteps<T>>,
+    pub outline: Option<Outline>,
+    pub inverse: Option<InverseRitzValues>,
+    pub findings: Option<Findings>,
+}
+
+/// The two steps that measure the noise.
+#[derive(Clone)]
+pub(crate) struct FirstSteps<T> {
+    pub small: SmallProblem<T>,
+    /// About the entries of their random vector.
+    pub entries: u64,
+    pub products: u64,
+}
+
+/// The fastest modes.
+#[derive(Clone)]
+pub(crate) struct Outline {
+    pub points: Vec<Complex64>,
+    pub shape: Shape,
+    /// ‖Â‖
+    pub scale: f64,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Shape {
+    Hermitian,
+    General,
+    /// With waves, fast growth, or transients that the shifted inverse does not show.
+    Steep,
+}
+
+/// Those of (M − γA)⁻¹ M, and its norm.
+#[derive(Clone)]
+pub(crate) struct InverseRitzValues {
+    pub gamma: f64,
+    pub roots: Roots,
+    pub scale: f64,
+}
+
+/// What the search for growth has found.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Findings {
+    /// Whether it was asked to confirm a decay.
+    pub covers_decay: bool,
+    /// Whether A is not dissipative, however little that matters.
+    pub has_growth: bool,
+    pub hidden: Option<Hidden>,
+}
+
+/// Growth that a pass did not allow for, and that may matter.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Hidden {
+    /// A mode that the inputs have a share of, and that outlasts all that the pass saw.
+    Mode(Growth),
+    /// Growth of an A that is not normal. Whether it meets the errors is not known.
+    Transient,
+}
+
+impl<T: Scalar> Spectrum<T> {
+    /// Nothing is known of A, but that its vectors have so many entries.
+    pub(crate) fn unknown(entries: u64) -> Self {
+        Self {
+            rates: None,
+            stiffness: None,
+            stated: None,
+            noise: 0.0,
+            entries,
+            is_partial: false,
+            is_cut_short: false,
+            first_steps: None,
+            outline: None,
+            inverse: None,
+            findings: None,
+        }
+    }
+
+    /// What is known without a product.
+    pub(crate) fn given(problem: &Problem<T>, a: &mut dyn Operator<T>) -> Self {
+        let lacks = a.vectors().lacks();
+        Self {
+            rates: a.rates(problem.time),
+            stiffness: a.rates(-problem.time).map(|backwards| backwards.euclidean),
+            stated: problem.settings.envelope.map(|stated| stated.over(problem.time.modulus())),
+            is_partial: lacks.random,
+            ..Self::unknown(if lacks.length { 1 } else { problem.n })
+        }
+    }
+
+    /// The bound by which errors are carried along, if there is one worth using.
+    pub(crate) fn envelope(&self) -> Option<Envelope> {
+        let proven = self.rates.map(|rates| Envelope { factor: 1.0, rate: rates.euclidean });
+        // Growth by e is no worse than the margin on an estimate.
+        proven.filter(|proven| proven.rate <= 1.0).or(self.stated)
+    }
+
+    /// Counts the relative error of a forcing as noise, unless it is mere rounding.
+    pub(crate) fn allow_for_input_error(&mut self, error: f64) {
+        if error > INPUT_ROUNDING {
+            self.noise = self.noise.max(error);
+        }
+    }
+
+    /// About ‖Â‖, given the `scale` that a basis has shown.
+    pub(crate) fn extent(&self, scale: f64) -> f64 {
+        let probed = self.first_steps.as_ref().map(|first| first.small.scale);
+        self.stiffness.or(probed).unwrap_or(0.0).max(scale)
+    }
+
+    /// Whether a search has looked into these assumptions, or has found more already.
+    pub(crate) fn has_searched(&self, assumed: &Assumed) -> bool {
+        let covers =
+            |it: Findings| it.covers_decay || it.hidden.is_some() || assumed.needed_decay.is_none();
+        self.findings.is_some_and(covers)
+    }
+
+    pub(crate) fn hidden(&self) -> Option<Hidden> {
+        self.findings?.hidden
+    }
+}

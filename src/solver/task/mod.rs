@@ -1,0 +1,20 @@
+//! What a solve is asked, what it has to work with, and what it tells its caller.
+
+mod operators;
+mod problem;
+mod report;
+mod request;
+mod settings;
+mod tolerance;
+mod work;
+
+pub(super) use operators::{Operators, Shift};
+pub(super) use problem::{Layout, Problem, Source};
+pub use report::{Progress, Report};
+pub(crate) use request::{Input, Request};
+pub(super) use request::{aliased, check_times, hash_times};
+pub use settings::Method;
+pub(super) use settings::SMALLEST_DIM;
+pub(crate) use settings::Settings;
+pub(crate) use tolerance::Tolerance;
+pub(super) use work::{Monitor, Part, QUIET_STEPS, Standing, Work};
