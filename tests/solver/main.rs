@@ -24,6 +24,7 @@ mod property;
 mod random_pencils;
 mod random_traps;
 mod reference;
+mod retries;
 mod shifted;
 mod stencils;
 mod support;

@@ -37,10 +37,10 @@ const FAMILIES: [Family; 11] = [
 ];
 
 /// Cases that need each of the margins in the error estimates.
-const HARD_SEEDS: [u64; 29] = [
+const HARD_SEEDS: [u64; 30] = [
     3668, 4107, 4634, 6178, 8490, 11353, 11519, 12961, 13704, 15529, 20373, 28998, 76392, 94729,
     108548, 139020, 162326, 179149, 202144, 314417, 341009, 369741, 378601, 387442, 409480, 412993,
-    1056768, 1129376, 1151208,
+    1056768, 1129376, 1151208, 6012344,
 ];
 
 fn square(order: usize, mut entry: impl FnMut(usize, usize) -> Complex64) -> Block {
@@ -220,13 +220,7 @@ impl Case {
         Complex64::cis(f64::from(turns) * random.pick(&[0.0, 0.2, -1.0, 1.5]))
     }
 
-    /// The status, and for a success the largest true error over the tolerance.
-    fn run<T: Kind>(
-        &self,
-        random: &mut Random,
-        is_complex: bool,
-        carrier: Carrier,
-    ) -> (Status, f64, bool) {
+    fn run<T: Kind>(&self, random: &mut Random, is_complex: bool, carrier: Carrier) -> Outcome {
         let (n, mut model) = (self.n, self.model(random, is_complex));
         let (v, u) = self.inputs(random, is_complex);
         let direction = self.direction(random, is_complex);
@@ -270,12 +264,14 @@ impl Case {
             &mut w,
         );
 
-        let misses = w.chunks(n).zip(&exact).zip(norms()).map(|((w, exact), norm)| {
-            // The exact answer is found before the scaling, and underflows there.
-            let tolerance = (unit * atol.max(rtol * norm).max(1e-290)).max(f64::MIN_POSITIVE);
-            let w: Vec<_> = w.iter().map(|w| w.lift()).collect();
-            distance(&weighed(&w), &cast(exact, unit)) / tolerance
+        let errors = w.chunks(n).zip(&exact).map(|(w, exact)| {
+            distance(&weighed(&Vec::from_iter(w.iter().map(|w| w.lift()))), &cast(exact, unit))
         });
+        let errors: Vec<_> = errors.collect();
+        // The exact answer is found before the scaling, and underflows there.
+        let resolved = |tolerance: f64| (unit * tolerance.max(1e-290)).max(f64::MIN_POSITIVE);
+        let misses =
+            errors.iter().zip(norms()).map(|(error, norm)| error / resolved(atol.max(rtol * norm)));
         let miss = misses.fold(0.0, |worst, miss| if miss <= worst { worst } else { miss });
         let is_tame = match self.family {
             NonNormal | Defective => self.size <= 30.0,
@@ -286,7 +282,29 @@ impl Case {
         let keeps_size = norms().all(|size| size > 1e-4 * norm(weighed(&v)));
         let is_ordinary =
             is_tame && keeps_size && self.m >= 5 && self.rtol >= 1e-9_f64.max(1e-12 * self.size);
-        (outcome.map_or_else(|error| error.status(), |_| Status::Success), miss, is_ordinary)
+        let (status, report) = (
+            outcome.map_or_else(|error| error.status(), |_| Status::Success),
+            on!(solver.report()),
+        );
+        // The exact answer has been rounded.
+        let doubt = resolved(f64::EPSILON * norm(exact[exact.len() - 1].iter().copied()));
+        let is_claimed =
+            status == Status::Success || !report.is_estimate && report.outputs == times.len();
+        let is_false = is_claimed && errors[errors.len() - 1] > report.error_bound + doubt;
+        Outcome {
+            family: format!("{:?}", self.family),
+            status,
+            miss,
+            is_ordinary,
+            flaw: is_false.then_some(if report.is_estimate {
+                "low estimate"
+            } else {
+                "false bound"
+            }),
+            is_beyond_reach: false,
+            products: report.products,
+            description: format!("{self:?}, error {:e}, {report:?}", errors[errors.len() - 1]),
+        }
     }
 }
 
@@ -297,7 +315,7 @@ fn success_means_that_the_tolerance_was_met() {
 
 #[test]
 fn so_it_does_for_long_vectors() {
-    check(Case::large, Carrier::Arrays, 100, &[11380]);
+    check(Case::large, Carrier::Arrays, 100, &[11274, 11380]);
 }
 
 #[test]
@@ -316,14 +334,22 @@ fn so_it_does_with_the_required_operations_alone() {
     check(Case::mixed, Carrier::Bare, 500, &[]);
 }
 
+#[test]
+fn known_faults() {
+    let run = |random: &mut Random| run(Case::new(random), random, Carrier::Arrays);
+    // A defective matrix amplifies errors more than the safety factors allow for.
+    tally::known("low estimate", &[6018971], run);
+    // Stiff growth under restarts in time leaves no products for a further pass.
+    tally::known("needless alarm", &[369114], run);
+}
+
 fn check(draw: fn(&mut Random) -> Case, carrier: Carrier, count: usize, hard: &[u64]) {
-    tally::check(count, hard, |random| {
-        let case = draw(random);
-        let (status, miss, is_ordinary) = match random.chance(0.3) {
-            true => case.run::<Complex64>(random, true, carrier),
-            false => case.run::<f64>(random, false, carrier),
-        };
-        let (family, description) = (format!("{:?}", case.family), format!("{case:?}"));
-        Outcome { family, status, miss, is_ordinary, flaw: None, description }
-    });
+    tally::check(count, hard, |random| run(draw(random), random, carrier));
+}
+
+fn run(case: Case, random: &mut Random, carrier: Carrier) -> Outcome {
+    match random.chance(0.3) {
+        true => case.run::<Complex64>(random, true, carrier),
+        false => case.run::<f64>(random, false, carrier),
+    }
 }

@@ -168,6 +168,8 @@ fn run<T: Kind + Entry>(
         status,
         miss,
         is_ordinary,
+        is_beyond_reach: false,
+        products: report.products,
         flaw: (!is_bound).then_some("false bound"),
         description: format!("{case:?}, {setting:?}, {direction}, {outcome:?}, {report:?}"),
     }
@@ -184,6 +186,15 @@ fn so_it_does_on_the_callers_vectors() {
         let carrier = random.pick(&VECTORS);
         draw_and_run(random, carrier)
     });
+}
+
+#[test]
+fn known_faults() {
+    let run = |random: &mut Random| draw_and_run(random, Carrier::Arrays);
+    // The error of an inexact solve lies along one vector, and cancels in the sample.
+    tally::known("false bound", &[207581], run);
+    // Shift-and-invert refuses a small Markov chain.
+    tally::known("needless alarm", &[300495], run);
 }
 
 fn draw_and_run(random: &mut Random, carrier: Carrier) -> Outcome {

@@ -9,7 +9,7 @@ use crate::support::Options;
 use crate::tally::{self, Outcome};
 use crate::trap::{FORMS, Form, Trap};
 use crate::trap_problems::*;
-use phirt::{Method, Status};
+use phirt::Method;
 use phirt_problems::{Csr, norm};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -51,12 +51,12 @@ const FAMILIES: [Family; 13] = [
 const DENSE_ORDER: usize = 200;
 
 /// Cases that need each of the rules of the search.
-const HARD_SEEDS: [u64; 51] = [
+const HARD_SEEDS: [u64; 53] = [
     2267, 3686, 14108, 15277, 107444, 109106, 109538, 114154, 125381, 127252, 133699, 134663,
     137078, 142456, 147545, 150978, 152197, 152510, 153765, 155493, 156663, 159192, 159630, 159696,
     160611, 163324, 166245, 173664, 175688, 179853, 180701, 181444, 186369, 188015, 191234, 191564,
     210486, 219451, 220801, 229909, 240994, 259654, 259837, 278491, 278748, 281316, 286871,
-    1131624, 1136393, 1139442, 2106063,
+    1131624, 1136393, 1139442, 2106063, 218797, 1001886,
 ];
 
 const MAX_PRODUCTS: u64 = 20_000;
@@ -270,12 +270,12 @@ impl Case {
             errors.max_by(|a, b| a.0.total_cmp(&b.0)).is_some_and(|worst| worst.1 == 0.0);
         let is_declared =
             carrier == Carrier::Bare && self.family == FarPatch && attempt.report.is_estimate;
-        let has_escaped =
-            is_declared && is_unseen && attempt.miss > 1.0 && attempt.status == Status::Success;
         Outcome {
-            family: if has_escaped { "(escaped)".into() } else { format!("{:?}", self.family) },
+            family: format!("{:?}", self.family),
             status: attempt.status,
-            miss: if has_escaped { 0.0 } else { attempt.miss },
+            miss: attempt.miss,
+            is_beyond_reach: is_declared && is_unseen,
+            products: attempt.report.products,
             is_ordinary: self.is_ordinary(&trap, carrier) && !inverts,
             flaw,
             description: format!("{self:?}, habit {habit:?}: {attempt}"),
@@ -300,9 +300,18 @@ fn so_they_are_without_random_vectors_as_far_as_the_solution_comes() {
 
 #[test]
 fn so_they_are_by_shift_and_invert() {
-    tally::check(600, &[101152, 102618, 106034], |random| {
+    tally::check(600, &[101152, 102618, 106034, 108638], |random| {
         let case = Case::new(random);
         Case { options: Options { method: Method::ShiftInvert, ..case.options }, ..case }
             .run(random, Carrier::Arrays)
     });
+}
+
+/// Each is within its tolerance. Mild growth that a few steps do not show, or the quadrature of the
+/// residual, leaves the bound a little low.
+#[test]
+fn known_false_bounds() {
+    let seeds = [178041, 1173226, 2119407, 2171807, 3160987];
+    tally::known("false bound", &seeds, |random| Case::new(random).run(random, Carrier::Arrays));
+    tally::known("false bound", &[415935], |random| Case::new(random).run(random, Carrier::Full));
 }

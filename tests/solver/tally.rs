@@ -15,7 +15,41 @@ pub struct Outcome {
     pub is_ordinary: bool,
     /// A broken promise that neither the status nor the error shows.
     pub flaw: Option<&'static str>,
+    /// Whether the manual says that no method can find this case's error.
+    pub is_beyond_reach: bool,
+    pub products: u64,
     pub description: String,
+}
+
+impl Outcome {
+    fn has_escaped(&self) -> bool {
+        self.status == Status::Success && self.miss > 1.0 && self.is_beyond_reach
+    }
+
+    fn fault(&self) -> Option<&'static str> {
+        match self.status {
+            Status::Success if self.miss <= 1.0 || self.has_escaped() => self.flaw,
+            Status::Success => Some("wrong"),
+            _ if !self.status.is_usable() => Some("failed"),
+            _ if self.is_ordinary => Some("needless alarm"),
+            _ => self.flaw,
+        }
+    }
+}
+
+/// Runs the seeds that are known to have this `fault`, and asserts that none has a worse one. Whether
+/// it shows can depend on the processor's rounding.
+pub fn known(fault: &str, seeds: &[u64], run: impl Fn(&mut Random) -> Outcome) {
+    for &seed in seeds {
+        let outcome = run(&mut Random::new(seed));
+        let found = outcome.fault();
+        println!("seed {seed} has the known fault {found:?}");
+        assert!(
+            found.is_none_or(|it| it == fault),
+            "seed {seed}: {found:?}, {}",
+            outcome.description
+        );
+    }
 }
 
 /// Asserts that each success meets its tolerance, and that each ordinary case succeeds.
@@ -24,28 +58,28 @@ pub fn check(count: usize, hard: &[u64], run: impl Fn(&mut Random) -> Outcome) {
     let (first, end) = seeds.split_once("..").expect("PHIRT_CASES is first..end");
     let chosen = first.parse().unwrap()..end.parse().unwrap();
     let hard = if std::env::var("PHIRT_CASES").is_ok() { &[][..] } else { hard };
-    let mut counts = BTreeMap::<String, BTreeMap<String, u32>>::new();
+    let mut counts = BTreeMap::<String, BTreeMap<String, u64>>::new();
     let (mut faults, mut closest) = (Vec::new(), 0.0f64);
     for seed in chosen.chain(hard.iter().copied()) {
-        let Outcome { family, status, miss, is_ordinary, flaw, description } =
-            run(&mut Random::new(seed));
-        let fault = match status {
-            Status::Success if miss <= 1.0 => flaw,
-            Status::Success => Some("wrong"),
-            _ if !status.is_usable() => Some("failed"),
-            _ if is_ordinary => Some("needless alarm"),
-            _ => flaw,
-        };
+        let outcome = run(&mut Random::new(seed));
+        let (fault, has_escaped) = (outcome.fault(), outcome.has_escaped());
+        let Outcome { family, status, miss, is_ordinary, products, description, .. } = outcome;
         for row in [family, "all".into()] {
             let row = counts.entry(row).or_default();
             *row.entry(format!("{status:?}")).or_default() += 1;
-            *row.entry("(ordinary)".into()).or_default() += u32::from(is_ordinary);
-            *row.entry("(faults)".into()).or_default() += u32::from(fault.is_some());
+            *row.entry("(ordinary)".into()).or_default() += u64::from(is_ordinary);
+            *row.entry("(faults)".into()).or_default() += u64::from(fault.is_some());
+            *row.entry("(products)".into()).or_default() += products;
+            if has_escaped {
+                *row.entry("(wrong, as the manual says)".into()).or_default() += 1;
+            }
         }
         if let Some(fault) = fault {
             faults.push(format!(
                 "seed {seed}: {fault}, {status:?}, error {miss:.1e} tolerances, {description}"
             ));
+        } else if has_escaped {
+            println!("seed {seed} is wrong by {miss:.1e} tolerances, as the manual says it may be");
         } else if status == Status::Success {
             closest = closest.max(miss);
         }
