@@ -1,8 +1,8 @@
 //! How much of the tolerance a term may have spent by a given time.
 //!
-//! The share grows with the time, and what a cycle leaves unspent goes to the next. The tolerance is
-//! that at the last time, so it needs a forecast of the norm there, and of the growth of errors on
-//! the way. A bad forecast costs products, or another attempt, but never a false success.
+//! The share grows with the time, and what a cycle leaves unspent goes to the next. The tolerance
+//! is that at the last time, so it needs a forecast of the norm there, and of the growth of errors
+//! on the way. A bad forecast costs products, or another attempt, but never a false success.
 
 use super::estimate::ErrorEstimate;
 use super::growth::Growth;
@@ -16,7 +16,8 @@ const LEAST_SHARE: f64 = 0.25;
 /// Later cycles may find a hump this much higher, which then applies to today's error too. Measured
 /// on `membrane`, which otherwise takes a second pass at tight tolerances.
 const LATER_HUMP: f64 = 3.0;
-/// A norm that is found by subtracting squares is not resolved below this share of theirs: about √ε.
+/// A norm that is found by subtracting squares is not resolved below this share of theirs: about
+/// √ε.
 const SUBTRACTION_FLOOR: f64 = 1e-7;
 
 /// The tolerance of one term: max(atol, min(rtol · ‖y‖, cap)).
@@ -33,7 +34,7 @@ pub(crate) struct Budget {
     pub extra_rows: (usize, f64),
 }
 
-/// The tolerance at the last time, brought back to an estimate's time.
+/// The tolerance at the last time, brought back to the time that has been reached.
 pub(super) struct Allowance {
     pub tolerance: f64,
     /// The margins on the two models of growth.
@@ -115,7 +116,7 @@ impl Budget {
 }
 
 impl Allowance {
-    /// Whether a cycle may bring the estimate here from `start`.
+    /// Whether a cycle may take the error from `start` to `estimate`.
     pub(super) fn admits(&self, start: &ErrorEstimate, estimate: &ErrorEstimate) -> bool {
         let (share, margins) = (self.tolerance * estimate.time, self.margins);
         let left = (1.0 - RESERVE) * share - estimate.rounding.value(margins);

@@ -1,4 +1,4 @@
-//! The error control of one term: its estimate against its budget.
+//! The error control of one term: what it has spent, against its budget.
 
 use super::budget::{Allowance, Budget};
 use super::estimate::{ErrorEstimate, Propagation};
@@ -133,7 +133,8 @@ impl Control {
         let pieces = curve.iter().map(|&piece| Piece { norm: norm(piece.time), ..piece });
         let curve: Vec<_> = std::iter::once(origin).chain(pieces).collect();
         let mut propagation = self.propagation(small, true);
-        // The hump explains that much of the rise, but only once: in a cycle that spans all the time.
+        // The hump explains that much of the rise, but only once: in a cycle that spans all the
+        // time.
         if end.time == 1.0 {
             propagation.start.record *= self.growth.hump;
         }

@@ -14,10 +14,10 @@ const SMALL_BASIS: f64 = 4.0;
 /// random problems, and on `membrane`.
 const DOUBTFUL_HUMP: f64 = 10.0;
 const FEW_ENTRIES: f64 = 200.0;
-/// Unknowns of like size seldom have a higher hump. Measured on the application problems.
+/// Unknowns of like size seldom have a higher hump. Checked on the application problems.
 const HIGH_HUMP: f64 = 32.0;
 /// Ritz values lie beyond the spectrum by up to this many times the defect of a short recurrence.
-/// Measured on the nearly symmetric random problems.
+/// Checked on the nearly symmetric random problems.
 const RITZ_SCATTER: f64 = 100.0;
 
 /// Two models of ‖exp(sA)‖. The first, exp(abscissa · s) with the logarithmic norm of H, would be a

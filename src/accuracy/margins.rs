@@ -1,6 +1,6 @@
 //! The margins and shares that all error estimates have in common.
 
-/// The factor on an estimate that rests on a part of A, or on one sample. Measured on the random
+/// The factor on an estimate that rests on a part of A, or on one sample. Checked on the random
 /// problems.
 pub(crate) const SAFETY: f64 = 4.0;
 /// The residual comes late in a cycle, so that growth by e to this power is within the margins.
@@ -16,7 +16,7 @@ pub(crate) const NOISE_SHARE: f64 = 0.1;
 /// resolved its own first vector has not looked whether a part of it grows. Measured on the random
 /// problems.
 pub(crate) const LOOSEST: f64 = 1e-2;
-/// The roundings in a combination of the basis, in effect, and the share of them that is the same in
-/// every cycle and every pass. Measured on the random problems near the rounding floor.
+/// The roundings in a combination of the basis, in effect, and the share of them that is the same
+/// in every cycle and every pass. Measured on the random problems near the rounding floor.
 pub(crate) const FORMING: f64 = 4.0;
 pub(crate) const BIAS: f64 = 0.06;

@@ -48,7 +48,8 @@ impl<T: Scalar> RestartTime<T> {
                 let norm = if frame.along.is_empty() { first.max(piece.norm) } else { piece.norm };
                 let (size, time) = (first + piece.size, start.time + piece.time);
                 let allowed = budget.at(unit * norm, time) / unit + noise * rest * size;
-                // When t‖A‖ is beyond 1/ε, so is the noise, and an error far beyond y ends the curve.
+                // When t‖A‖ is beyond 1/ε, so is the noise, and an error far beyond y ends the
+                // curve.
                 let is_absurd = RESOLUTION * integral > size * (1.0 + noise * piece.time);
                 integral * piece.time > rest * allowed || is_absurd
             },

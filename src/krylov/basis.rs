@@ -21,12 +21,12 @@ pub(crate) const HERMITIAN: f64 = 1e-11;
 /// are lost if it is bad.
 const CHECKS: [usize; 3] = [6, 12, 20];
 /// The factors by which a vector may cancel: always, at most in a first block, whose Gram matrix
-/// Arnoldi must go on from, and at most after a restart. Measured on the long random problems.
+/// Arnoldi must go on from, and at most after a restart. Checked on the long random problems.
 const HARMLESS_CONDITION: f64 = 30.0;
 const FIRST_CONDITION: f64 = 1e4;
 const LATER_CONDITION: f64 = 1e6;
 /// The window of incomplete steps where two vectors are too few. It has a hundredth of their
-/// condition, measured on `toggle` and `enzyme`.
+/// condition, checked on `toggle` and `enzyme`.
 const WIDE_WINDOW: usize = 6;
 /// An A whose logarithmic norm is above this share of its norm is badly scaled, or grows fast. It
 /// would amplify the further rounding errors of incomplete steps. Measured on `membrane`.

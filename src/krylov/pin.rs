@@ -12,7 +12,7 @@
 use crate::scalar::Scalar;
 
 /// No ω is below this over ‖Â‖. Shorter steps only occur in a stall, and would make H huge.
-/// Measured on `wall`.
+/// Checked on `wall`.
 const SHORTEST_STEP: f64 = 0.1;
 
 /// The inner products among the latest vector q, the one before it, p, and x = Â q.

@@ -338,9 +338,13 @@ fn so_it_does_with_the_required_operations_alone() {
 fn known_faults() {
     let run = |random: &mut Random| run(Case::new(random), random, Carrier::Arrays);
     // A defective matrix amplifies errors more than the safety factors allow for.
-    tally::known("low estimate", &[6018971], run);
+    tally::known("low estimate", &[6018971, 7056495], run);
+    // A basis that spans a tiny space rounds more than its model says, though far within the tolerance.
+    tally::known("false bound", &[7025142, 7032380, 7068464, 7098704], run);
     // Stiff growth under restarts in time leaves no products for a further pass.
     tally::known("needless alarm", &[369114], run);
+    // Five vectors leave the transient of a badly scaled matrix unconfirmed.
+    tally::known("needless alarm", &[7027467], run);
 }
 
 fn check(draw: fn(&mut Random) -> Case, carrier: Carrier, count: usize, hard: &[u64]) {

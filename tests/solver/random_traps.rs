@@ -51,12 +51,12 @@ const FAMILIES: [Family; 13] = [
 const DENSE_ORDER: usize = 200;
 
 /// Cases that need each of the rules of the search.
-const HARD_SEEDS: [u64; 53] = [
+const HARD_SEEDS: [u64; 55] = [
     2267, 3686, 14108, 15277, 107444, 109106, 109538, 114154, 125381, 127252, 133699, 134663,
     137078, 142456, 147545, 150978, 152197, 152510, 153765, 155493, 156663, 159192, 159630, 159696,
     160611, 163324, 166245, 173664, 175688, 179853, 180701, 181444, 186369, 188015, 191234, 191564,
     210486, 219451, 220801, 229909, 240994, 259654, 259837, 278491, 278748, 281316, 286871,
-    1131624, 1136393, 1139442, 2106063, 218797, 1001886,
+    1131624, 1136393, 1139442, 2106063, 218797, 1001886, 7059840, 7061886,
 ];
 
 const MAX_PRODUCTS: u64 = 20_000;
@@ -300,7 +300,7 @@ fn so_they_are_without_random_vectors_as_far_as_the_solution_comes() {
 
 #[test]
 fn so_they_are_by_shift_and_invert() {
-    tally::check(600, &[101152, 102618, 106034, 108638], |random| {
+    tally::check(600, &[101152, 102618, 106034, 108638, 7004206, 7008584], |random| {
         let case = Case::new(random);
         Case { options: Options { method: Method::ShiftInvert, ..case.options }, ..case }
             .run(random, Carrier::Arrays)

@@ -96,7 +96,7 @@ impl Choice {
                 _ => PRODUCTS,
             });
         };
-        if let Plan::Polynomial(_) = plan {
+        if matches!(plan, Plan::Polynomial(_)) && self.products != Products::Tried {
             let is_interrupted = candidate.stop.is_some() && self.budget().is_some();
             self.products = if is_interrupted { Products::Interrupted } else { Products::Tried };
         }

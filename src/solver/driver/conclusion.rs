@@ -45,6 +45,7 @@ pub(super) fn conclude<T: Scalar>(
         (Some(cause), Some(cancelled)) if stop.is_none() => {
             Ok((report, Some(cancelled.with_advice(&cause.to_string()))))
         }
+        (Some(_), Some(cancelled)) => Ok((report, Some(cancelled))),
         (Some(cause), None) if is_badly_scaled => {
             Ok((report, Some(cause.with_advice(SCALING_ADVICE))))
         }

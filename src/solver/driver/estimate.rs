@@ -62,10 +62,15 @@ impl<T: Scalar> Estimator<'_, T> {
                 let excited = self.floor() * self.model.input_size * libm::exp(exponent);
                 error.rounding = error.rounding.max(excited);
             }
-            // If a pass with much smaller residuals is near the one before, nothing has amplified them.
+            // If a pass with much smaller residuals is near the one before, nothing has amplified
+            // them.
             Some(Hidden::Transient) => {
                 let distance = output.distance.filter(|_| self.model.effort.confirms);
-                let measured = SAFETY * distance.unwrap_or(f64::INFINITY);
+                // Two passes that share no digit do not bound each other's errors.
+                let most =
+                    self.settings.tolerance.limit(output.unbalanced_norm).max(0.1 * output.norm);
+                let measured = distance.map(|it| SAFETY * it).filter(|&it| it <= most);
+                let measured = measured.unwrap_or(f64::INFINITY);
                 (error.truncation, error.is_measured) = (error.truncation.max(measured), true);
             }
             None => (),
@@ -119,7 +124,8 @@ impl<T: Scalar> Estimator<'_, T> {
         self.known.noise.max(ROUNDOFF * self.model.scale)
     }
 
-    /// The relative change in the solution that the errors of the products would cause without growth.
+    /// The relative change in the solution that the errors of the products would cause without
+    /// growth.
     pub(super) fn floor(&self) -> f64 {
         self.product_error() + 2.0 * FORMING * ROUNDOFF
     }

@@ -96,7 +96,9 @@ impl<T: Scalar> Driver<'_, '_, '_, '_, '_, T> {
     fn better_of(&mut self, latest: Candidate) -> Result<Candidate> {
         let rank = |candidate| self.case(candidate, false).rank();
         match self.shelf.restorable() {
-            Some(earlier) if rank(earlier) > rank(&latest) => self.shelf.restore(self.operators),
+            Some(earlier) if rank(earlier) > rank(&latest) && !latest.discredits(earlier) => {
+                self.shelf.restore(self.operators)
+            }
             _ => Ok(latest),
         }
     }

@@ -1,8 +1,8 @@
-//! The result of the pass before: a retry is compared with it, and cannot lose it.
+//! The result of the pass before, which a retry is compared with and falls back on.
 //!
-//! It is a copy of w. On arrays that is allocated. The caller's own vectors are only m + 3, so there
-//! the basis gives up slots for it. Where it has too few, sums with random vectors give the distance,
-//! and the retry must run to its end.
+//! It is a copy of w. On arrays that is allocated. The caller's own vectors are only m + 3, so
+//! there the basis gives up slots for it. Where it has too few, sums with random vectors give the
+//! distance, and the retry must run to its end.
 
 use crate::error::{Result, try_with_capacity};
 use crate::krylov::STATE;
@@ -64,7 +64,8 @@ impl Shelf {
         !work.is_cancelled() && work.products_left(operators.a()) >= factor * model.products
     }
 
-    /// Keeps what w holds. Returns false if there is no memory for that.
+    /// Keeps what w holds, unless that is worth less than what is kept. Returns false if it must
+    /// not be overwritten.
     pub(super) fn keep<T: Scalar>(
         &mut self,
         candidate: &Candidate,
@@ -72,7 +73,9 @@ impl Shelf {
         operators: &mut Operators<T>,
         work: &mut Work,
     ) -> Result<bool> {
-        if candidate.is_void() {
+        let is_outdone =
+            candidate.stop.is_some() && self.restorable().is_some_and(|kept| kept.stop.is_none());
+        if candidate.is_void() || is_outdone {
             return Ok(true);
         }
         match &mut self.store {
@@ -85,6 +88,8 @@ impl Shelf {
                     operators.a().vectors().assign(copy, &[(output.id, T::ONE)])?;
                 }
             }
+            // Another method may take any number of products, so it cannot be made to finish.
+            _ if matches!(candidate.evidence, Evidence::Final { .. }) => return Ok(false),
             Store::Sketches(sketches) => {
                 *sketches = try_with_capacity(candidate.outputs.len(), PURPOSE)?;
                 for output in &candidate.outputs {

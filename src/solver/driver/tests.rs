@@ -185,8 +185,19 @@ fn a_transient_needs_a_much_stricter_pass_that_agrees() {
     assert!(first.effort().confirms && first.effort().strictness <= 1e-3);
     assert!(first.retried(1e-12, 1e-9).accepts());
     assert!(first.retried(1e-12, 1e-8).effort().strictness <= 1e-6);
+    let error = |distance| first.retried(1e-12, distance).look(None, |it| it.read(it.last()).error);
+    assert!(error(1e-3).total() < 1e-2 && error(0.5).total() == f64::INFINITY);
     first.may_retry = false;
     assert_eq!(first.obstacle(), Obstacle::Unconfirmed);
+}
+
+#[test]
+fn a_pass_that_saw_less_growth_is_no_fallback() {
+    let (earlier, mut later) = (Pass::new(1e-9, 1e-11), Pass::new(1e-6, 1e-11));
+    let earlier = earlier.look(None, |it| it.candidate.clone());
+    assert!(!later.look(None, |it| it.candidate.discredits(&earlier)));
+    later.model.growth.trust(10.0, 0.0);
+    assert!(later.look(None, |it| it.candidate.discredits(&earlier)));
 }
 
 #[test]

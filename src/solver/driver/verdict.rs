@@ -16,7 +16,8 @@ use crate::scalar::Scalar;
 use crate::solver::methods::{Effort, Evidence, Obstacle};
 use crate::solver::probe::{Deadline, Hidden, Question};
 
-/// The factor on the residuals of a pass that confirms the one before. Measured on the random traps.
+/// The factor on the residuals of a pass that confirms the one before. Measured on the random
+/// traps.
 const STRICTER: f64 = 1e-3;
 
 #[derive(Debug)]

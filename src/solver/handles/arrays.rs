@@ -1,4 +1,5 @@
-//! A solve on arrays: meets the other ranks, lays out the vectors, solves, and parts from the ranks.
+//! A solve on arrays: meets the other ranks, lays out the vectors, solves, and parts from the
+//! ranks.
 
 use super::session::{Needs, Session, finish};
 use super::systems::Borrowed;
@@ -57,7 +58,8 @@ impl<'a, T: Scalar> OnSlices<'a, '_, T> {
         };
         table.set_weights(self.weights);
 
-        // Equal slices would leave a random vector periodic. Ranks know each other only by their data.
+        // Equal slices would leave a random vector periodic. Ranks know each other only by their
+        // data.
         let own = inputs.iter().filter(|_| census.order > n as u64);
         let seed = own.fold(0, |seed, &id| digest(seed, table.get(id)));
         let Borrowed { mass, checks, solve, solves } = systems;

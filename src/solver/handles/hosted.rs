@@ -12,7 +12,8 @@ use crate::solver::task::{Input, Layout, Method, Monitor, Report, Settings, Shif
 use crate::solver::task::{SMALLEST_DIM, aliased, check_times, hash_times};
 use crate::vectors::{Counts, Host, Hosted, Id, Offers, Vectors};
 
-/// Vectors shorter than m get a slot for each entry, and so many for what a request may need beside.
+/// Vectors shorter than m get a slot for each entry, and so many for what a request may need
+/// beside.
 const BESIDE_BASIS: u64 = 16;
 
 /// A solver and a request. The host's list has an output for each time, and then the given inputs.

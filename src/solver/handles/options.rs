@@ -22,8 +22,8 @@ macro_rules! options {
                     Ok(())
                 }
 
-                /// Counts an error up to max(atol, rtol · ‖w‖₂) as a success, until the tolerances are set
-                /// again. Those stay the aim.
+                /// Counts an error up to max(atol, rtol · ‖w‖₂) as a success, until the tolerances
+                /// are set again. Those stay the aim.
                 pub(crate) fn settle_for(&mut self, rtol: f64, atol: f64) {
                     self.settings.tolerance.enough_rtol = rtol;
                     self.settings.tolerance.enough_atol = atol;
@@ -34,8 +34,9 @@ macro_rules! options {
                     self.settings.method = method;
                 }
 
-                /// Limits the products of each solve, and its shifted solves; the default is ten million. A
-                /// solve also stops as soon as its cycles show that it would need several times the limit.
+                /// Limits the products of each solve, and its shifted solves; the default is ten
+                /// million. A solve also stops as soon as its cycles show that it would need
+                /// several times the limit.
                 pub fn set_max_products(&mut self, limit: u64) -> Result<()> {
                     if limit == 0 {
                         return Err(Error::argument("the limit on products must be at least 1"));
@@ -44,9 +45,10 @@ macro_rules! options {
                     Ok(())
                 }
 
-                /// States that ‖exp(sA)‖₂ ≤ factor · exp(rate · |s|) for all s between 0 and the times solved
-                /// for. The errors are then carried along by this bound, and no products are spent on a search
-                /// for growth. A dissipative A has the factor 1 and the rate 0. An infinite factor withdraws it.
+                /// States that ‖exp(sA)‖₂ ≤ factor · exp(rate · |s|) for all s between 0 and the
+                /// times solved for. The errors are then carried along by this bound, and no
+                /// products are spent on a search for growth. A dissipative A has the factor 1 and
+                /// the rate 0. An infinite factor withdraws it.
                 pub fn set_growth_bound(&mut self, factor: f64, rate: f64) -> Result<()> {
                     if factor.is_nan() || factor < 1.0 || !rate.is_finite() {
                         return Err(Error::argument(format!(
@@ -69,8 +71,8 @@ macro_rules! options {
                     self.monitor = None;
                 }
 
-                /// Fixes γ, which must have the sign of t. With 0, the default, it is about t/10, and is kept
-                /// while t stays within a factor of 3.
+                /// Fixes γ, which must have the sign of t. With 0, the default, it is about t/10,
+                /// and is kept while t stays within a factor of 3.
                 pub fn set_shift(&mut self, gamma: f64) -> Result<()> {
                     if !gamma.is_finite() {
                         return Err(Error::argument(format!("the shift gamma must be finite, but is {gamma}")));

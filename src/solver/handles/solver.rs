@@ -187,8 +187,9 @@ impl<'a, T: Scalar> Solver<'a, T> {
     }
 
     /// Has `solve(gamma, b, x)` set x = (M − γA)⁻¹ b for shift-and-invert. x is zero on entry. γ
-    /// changes rarely, so that factors can be kept. The solve may be inexact: its error is measured,
-    /// and enters the error bound. An `Err` ends the solve, and its code appears in the message.
+    /// changes rarely, so that factors can be kept. The solve may be inexact: its error is
+    /// measured, and enters the error bound. An `Err` ends the solve, and its code appears in the
+    /// message.
     pub fn set_shifted_solve(
         &mut self,
         solve: impl FnMut(f64, &[T], &mut [T]) -> std::result::Result<(), i32> + 'a,
@@ -201,8 +202,9 @@ impl<'a, T: Scalar> Solver<'a, T> {
         self.systems.set_solve(None);
     }
 
-    /// Sets the bytes that [`Method::Auto`] may spend on factors of the stored matrices. The default
-    /// is 0. Any other number limits [`Method::ShiftInvert`] too. Factors beyond it are freed.
+    /// Sets the bytes that [`Method::Auto`] may spend on factors of the stored matrices. The
+    /// default is 0. Any other number limits [`Method::ShiftInvert`] too. Factors beyond it are
+    /// freed.
     pub fn set_factor_memory(&mut self, bytes: u64) {
         self.systems.set_factor_memory(bytes);
     }
@@ -218,7 +220,8 @@ impl<'a, T: Scalar> Solver<'a, T> {
         self.run(Request { direction: T::ONE, times: &[t], u: &[u.into()], v: v.into(), w })
     }
 
-    /// Solves w' = A w + Σⱼ uⱼ sʲ/j!, that is w = exp(tA) v + Σⱼ tʲ⁺¹ φⱼ₊₁(tA) uⱼ, at each of `times`.
+    /// Solves w' = A w + Σⱼ uⱼ sʲ/j!, that is w = exp(tA) v + Σⱼ tʲ⁺¹ φⱼ₊₁(tA) uⱼ, at each of
+    /// `times`.
     ///
     /// `u` holds any number of vectors uⱼ one after the other, and `w` one vector for each time.
     /// The times have one sign, and are in order away from zero.
@@ -249,8 +252,8 @@ impl<'a, T: Scalar> Solver<'a, T> {
         self.run(Request { direction, times, u: &inputs, v: v.into(), w })
     }
 
-    /// A dependent crate links this crate's own copy of a function that is never inlined, and so does
-    /// not compile the solver again.
+    /// A dependent crate links this crate's own copy of a function that is never inlined, and so
+    /// does not compile the solver again.
     #[inline(never)]
     pub(crate) fn run(&mut self, request: Request<T>) -> Result<Report> {
         self.team.revive();

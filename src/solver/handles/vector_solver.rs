@@ -10,8 +10,8 @@ use crate::solver::task::{Input, Monitor, Report, Settings, Shift};
 use crate::vectors::{Operations, Outcome, Place, Places, VectorSpace};
 use std::fmt;
 
-/// A [`Solver`](crate::Solver) for vectors that it never looks into, such as those of a device or of
-/// a parallel library.
+/// A [`Solver`](crate::Solver) for vectors that it never looks into, such as those of a device or
+/// of a parallel library.
 ///
 /// The first solve creates m + 3 vectors, which later ones use again; a small m may need more. The
 /// optional operations make it safer or faster: [`Self::set_random`] above all.
@@ -82,8 +82,8 @@ impl<'a, S: VectorSpace> VectorSolver<'a, S> {
         Ok(())
     }
 
-    /// Gives the number of entries of a whole vector, by which costs are weighed and rounding errors
-    /// modelled. 0, the default, stands for an unknown one.
+    /// Gives the number of entries of a whole vector, by which costs are weighed and rounding
+    /// errors modelled. 0, the default, stands for an unknown one.
     pub fn set_length(&mut self, length: u64) {
         self.operations.length = Some(length).filter(|&length| length > 0);
     }
@@ -94,8 +94,8 @@ impl<'a, S: VectorSpace> VectorSolver<'a, S> {
     }
 
     /// Has `random(seed, low, high, x)` fill x with independent real numbers, uniform from `low` to
-    /// `high`: the same for the same seed, and others on each rank. If the inner product has weights,
-    /// each is to be divided by the root of its weight.
+    /// `high`: the same for the same seed, and others on each rank. If the inner product has
+    /// weights, each is to be divided by the root of its weight.
     ///
     /// Without it the search for growth sees only the entries that the solution comes to, and the
     /// error is [an estimate](Report::is_estimate) unless a growth bound is stated.
@@ -106,9 +106,9 @@ impl<'a, S: VectorSpace> VectorSolver<'a, S> {
         self.operations.random = Some(Box::new(random));
     }
 
-    /// Gives a `sum` over the ranks for what is no inner product. A solve then starts by checking that
-    /// all ranks have the same options, and any rank's monitor can cancel it. Without it, monitors must
-    /// cancel on all ranks at once.
+    /// Gives a `sum` over the ranks for what is no inner product. A solve then starts by checking
+    /// that all ranks have the same options, and any rank's monitor can cancel it. Without it,
+    /// monitors must cancel on all ranks at once.
     pub fn set_reduction(&mut self, sum: impl FnMut(&mut [f64]) -> Outcome + 'a) {
         self.reduction = Some(Box::new(sum));
     }
@@ -119,8 +119,9 @@ impl<'a, S: VectorSpace> VectorSolver<'a, S> {
         self.checks = MassChecks::default();
     }
 
-    /// Has `scale(exponent, x)` multiply each entry of x by that power of its entry of M's diagonal.
-    /// The exponent is 0.5, −0.5 or −1. Without it, a graded mesh makes solves with M slow.
+    /// Has `scale(exponent, x)` multiply each entry of x by that power of its entry of M's
+    /// diagonal. The exponent is 0.5, −0.5 or −1. Without it, a graded mesh makes solves with M
+    /// slow.
     pub fn set_mass_scale(&mut self, scale: impl FnMut(f64, &mut S::Vector) -> Outcome + 'a) {
         self.operations.scale = Some(Box::new(scale));
         self.checks = MassChecks::default();
@@ -143,8 +144,8 @@ impl<'a, S: VectorSpace> VectorSolver<'a, S> {
         self.operations.gram = Some(Box::new(gram));
     }
 
-    /// Has `transform(x, targets, c)` set `x[j]` to Σ `c[i + x.len() * j]` `x[i]` for all j < targets
-    /// at once, from the old values. One pass then takes the place of many.
+    /// Has `transform(x, targets, c)` set `x[j]` to Σ `c[i + x.len() * j]` `x[i]` for all j <
+    /// targets at once, from the old values. One pass then takes the place of many.
     pub fn set_transform(
         &mut self,
         transform: impl FnMut(&mut [&mut S::Vector], usize, &[S::Scalar]) -> Outcome + 'a,

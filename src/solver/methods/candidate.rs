@@ -2,7 +2,7 @@
 
 use super::output::Output;
 use super::plan::Effort;
-use crate::accuracy::Growth;
+use crate::accuracy::{Growth, HARMLESS};
 use crate::error::Error;
 
 #[derive(Clone, Debug)]
@@ -38,14 +38,14 @@ pub(crate) struct Model {
     pub growth: Growth,
     /// Whether that includes the hidden mode that the search has found.
     pub has_hidden_mode: bool,
-    /// The growth that the oldest errors of the last output were given, and the logarithm of the most
-    /// decay that any were.
+    /// The growth that the oldest errors of the last output were given, and the logarithm of the
+    /// most decay that any were.
     pub gain: f64,
     pub relief: f64,
     /// ‖Â‖
     pub scale: f64,
-    /// ‖v‖, the largest norm at the end of a cycle, and the sum of what the inputs would give w if A
-    /// were zero.
+    /// ‖v‖, the largest norm at the end of a cycle, and the sum of what the inputs would give w if
+    /// A were zero.
     pub first_norm: f64,
     pub largest_norm: f64,
     pub input_size: f64,
@@ -98,6 +98,16 @@ impl Model {
 }
 
 impl Candidate {
+    /// Whether it has come to its end, and seen growth that the errors of the `earlier` lack.
+    pub(crate) fn discredits(&self, earlier: &Self) -> bool {
+        let (Evidence::Modelled(own), Evidence::Modelled(other)) =
+            (self.evidence, earlier.evidence)
+        else {
+            return false;
+        };
+        self.stop.is_none() && own.growth.exponent() > other.growth.exponent().max(0.0) + HARMLESS
+    }
+
     /// Whether the method has given up, so that w holds nothing of use.
     pub(crate) fn is_void(&self) -> bool {
         let is_hopeless = matches!(

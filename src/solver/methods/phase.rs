@@ -36,7 +36,8 @@ pub(super) fn restore<T: Scalar>(
     Ok(())
 }
 
-/// a · b as a rounded product and what that leaves. libm's fma has the same bits on every processor.
+/// a · b as a rounded product and what that leaves. libm's fma has the same bits on every
+/// processor.
 fn exact_product(a: f64, b: f64) -> (f64, f64) {
     (a * b, libm::fma(a, b, -(a * b)))
 }

@@ -12,7 +12,7 @@ pub(crate) enum Plan {
 /// How a polynomial pass differs from the first.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Effort {
-    /// The number of passes before it. Each rounds differently.
+    /// The number of polynomial passes before it. Each rounds differently.
     pub round: i32,
     /// The factor on the tolerances.
     pub strictness: f64,
@@ -48,8 +48,8 @@ impl Effort {
         Self { round, growth, is_repeat: false, confirms: false, ..self }
     }
 
-    /// For a truncation error that was `excess` times its goal. A pass may have stayed far below its
-    /// budget, so the first retry asks for a digit more, and each later one for several.
+    /// For a truncation error that was `excess` times its goal. A pass may have stayed far below
+    /// its budget, so the first retry asks for a digit more, and each later one for several.
     pub(crate) fn stricter(self, excess: f64) -> Self {
         let caution = libm::pow(0.1, f64::from(self.round * self.round));
         let factor = if excess > 1.0 { caution / excess } else { 1.0 };

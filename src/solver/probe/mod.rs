@@ -1,4 +1,5 @@
-//! The only Krylov steps from a random vector. They leave no trace in w, and fill in a [`Spectrum`].
+//! The only Krylov steps from a random vector. They leave no trace in w, and fill in a
+//! [`Spectrum`].
 //!
 //! A solve's own H shows A only where its basis has been, but a random vector has a share of every
 //! mode. One [`walk`] from such a vector answers each question:

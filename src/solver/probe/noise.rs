@@ -16,7 +16,8 @@ const ROUNDING: f64 = 32.0 * ROUNDOFF;
 /// No power of two, so that every rounding changes, and negative, so that a finite difference
 /// steps the other way.
 const FACTOR: f64 = -0.7;
-/// One random vector meets less of the noise than the worst vector does. Measured on the noisy traps.
+/// One random vector meets less of the noise than the worst vector does. Checked on the noisy
+/// traps.
 const MARGIN: f64 = 2.0;
 /// Stands for zero, by whose norm a finite difference may divide.
 const NEARLY_ZERO: f64 = 1e-60;
@@ -29,7 +30,7 @@ pub(crate) fn measure_noise<T: Scalar>(
     work: &Work,
 ) -> Result<()> {
     let is_needed = known.rates.is_none() && known.first_steps.is_none() && !problem.is_trivial();
-    if is_needed && work.limit <= 2 * NOISE_PRODUCTS {
+    if is_needed && work.products_left(a) <= 2 * NOISE_PRODUCTS {
         known.is_cut_short = true;
     } else if is_needed {
         let first = first_steps(a, problem.time, problem.slots)?;

@@ -20,13 +20,13 @@ pub(crate) const COVERED: f64 = 30.0;
 /// exp of more than this is nearly out of range.
 pub(crate) const OVERFLOWING: f64 = 650.0;
 /// The products for any A, and the most for a Hermitian one, which takes twice the first at least.
-/// They keep the outline cheaper than the solves, measured on `elements`.
+/// They keep the outline cheaper than the solves, checked on `elements`.
 const PRODUCTS: usize = 30;
 const MOST_PRODUCTS: usize = 250;
 /// The solves from a random vector. Measured on the random traps.
 const SOLVES: usize = 5;
 /// Transients are out of reach if the numerical range passes the spectrum by this share of ‖Â‖, and
-/// waves if it runs within 16° of the imaginary axis. Measured on the random pencils.
+/// waves if it runs within 16° of the imaginary axis. Checked on the random pencils.
 const TRANSIENT: f64 = 0.25;
 const TURN: Complex64 = Complex64::new(0.96, 0.28);
 
@@ -140,6 +140,8 @@ impl<T: Scalar> Survey<'_, '_, '_, T> {
             let (own, scale) = (eigenvalues(&small.h), small.scale);
             let is_wavy = own.is_none() || has_waves(&small)?;
             points.extend(own.into_iter().flatten());
+            // Errors decay only as fast as the numerical range shows, however far the spectrum is.
+            points.push(abscissa(&small.h, scale, f64::NEG_INFINITY)?.min(0.0).into());
             let rightmost = points.iter().map(|point| point.re).fold(0.0, f64::max);
             let limit = rightmost + HARMLESS.max(TRANSIENT * scale);
             let grows =

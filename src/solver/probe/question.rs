@@ -2,7 +2,7 @@
 
 use crate::accuracy::HARMLESS;
 
-/// Diffusion and transport keep the abscissa below this share of ‖Â‖. Measured on the application
+/// Diffusion and transport keep the abscissa below this share of ‖Â‖. Checked on the application
 /// problems.
 pub(super) const STEEP: f64 = 0.1;
 

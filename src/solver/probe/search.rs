@@ -1,8 +1,8 @@
 //! Whether A holds more growth, or a slower mode, than a pass has assumed.
 //!
 //! A random vector has about 1/√n of every mode. A walk from it rules out the rate r once its gain
-//! there exceeds √n, which takes some log n · √(‖Â‖/r) steps. Every solve affords a few. More follow
-//! only on a suspicion, until that is gone or the growth is known.
+//! there exceeds √n, which takes some log n · √(‖Â‖/r) steps. Every solve affords a few. More
+//! follow only on a suspicion, until that is gone or the growth is known.
 
 use super::question::{Assumed, Question, STEEP};
 use super::spectrum::{Findings, Hidden, Spectrum};
@@ -18,14 +18,15 @@ use crate::solver::task::{Problem, Work};
 /// All probes together take this share of a long solve's products, which keeps the application
 /// problems within a tenth of their counts without any.
 const COST: f64 = 0.08;
-/// The steps that any search may take, and those that one after a short solve may. Measured on the random
-/// traps.
+/// The steps that any search may take, and those that one after a short solve may. Measured on the
+/// random traps.
 const FEWEST_STEPS: u64 = 6;
 const SHORT_SEARCH: f64 = 30.0;
 /// A short search would miss a reaction whose rate is below this share of ‖Â‖. The row sums of
 /// `membrane` are above it.
 const FAINT: f64 = 0.03;
-/// Steps are cheap, and may take a larger share, up to so many entries in all. That leaves the application problems their counts.
+/// Steps are cheap, and may take a larger share, up to so many entries in all. That leaves the
+/// application problems their counts.
 const CHEAP_ENTRIES: f64 = 1e5;
 /// The logarithm of the factor by which the random vector's share of a mode may fall short. It
 /// falls shorter still for one mode in 200.
@@ -33,12 +34,14 @@ const BAD_LUCK: f64 = 5.0;
 /// Two steps spare a short call the search if they rule out a mode at this many times ‖Â‖. Measured
 /// on `tiny` and on the random traps.
 const NEARBY: f64 = 1.4;
-/// A numerical range is watched for the time in which its edge would give growth by e to this power:
-/// if it is steep, and if it is wider than the pass saw. Measured on the random traps and `membrane`.
+/// A numerical range is watched for the time in which its edge would give growth by e to this
+/// power: if it is steep, and if it is wider than the pass saw. Measured on the random traps and
+/// `membrane`.
 const STEEP_TRIAL: f64 = 5.0;
 const WIDER_TRIAL: f64 = 12.0;
-/// The models of growth are not trusted for a steep A if the vector climbs steadily to e to the first
-/// power, or in any way to the second. Measured on the random traps; `membrane` stays below both.
+/// The models of growth are not trusted for a steep A if the vector climbs steadily to e to the
+/// first power, or in any way to the second. Measured on the random traps; `membrane` stays below
+/// both.
 const CLIMB: f64 = 2.0;
 const TOWERING: f64 = 25.0;
 
@@ -145,7 +148,11 @@ impl<T: Scalar> Search<'_, '_, '_, T> {
             let signs = self.signs(&walk, before.replace(found));
             let can_go_on = matches!(outcome, Outcome::Open | Outcome::Clear);
             if !(signs.is_open && can_go_on && spent < self.most_steps()) {
-                return Ok(signs.is_alarming.then_some(found));
+                // Only a whole search clears a steep A, unless the monitor has waived it.
+                let is_in_doubt = outcome == Outcome::CutShort
+                    && self.assumed.is_steep()
+                    && !self.work.is_cancelled();
+                return Ok((signs.is_alarming || is_in_doubt).then_some(found));
             }
             outcome = self.follow(&mut walk, TargetEigenvalue::NONE, spent.max(FEWEST_STEPS))?;
         }
@@ -164,7 +171,10 @@ impl<T: Scalar> Search<'_, '_, '_, T> {
             (found.exponent() - before.exponent()).abs() <= 1.0
                 && (!has_excess || (found.abscissa - before.abscissa).abs() <= 1.0)
         });
-        let is_moving = !has_settled && (exceeds || has_excess || walk.rightmost > suspicious);
+        // So is any that the pass has not seen of a Hermitian A: its Ritz values only rise.
+        let is_new = found.is_seen() && !found.is_general && !self.assumed.has_growth;
+        let is_moving =
+            !has_settled && (exceeds || has_excess || is_new || walk.rightmost > suspicious);
         // A Ritz value far beyond every mode so far may be the next.
         let is_unresolved = walk.rightmost > suspicious.max(found.lasting_rate() + HARMLESS);
 
@@ -184,7 +194,8 @@ impl<T: Scalar> Search<'_, '_, '_, T> {
         }
     }
 
-    /// The slowest decay, for an A whose numerical range shows none. It takes about as long as a solve.
+    /// The slowest decay, for an A whose numerical range shows none. It takes about as long as a
+    /// solve.
     fn decay(&mut self) -> Result<Growth> {
         let (mut walk, _) = self.random_walk()?;
         self.follow(&mut walk, TargetEigenvalue::NONE, self.most_steps())?;
@@ -238,7 +249,8 @@ impl<T: Scalar> Search<'_, '_, '_, T> {
         let (products, least) = (self.products as f64, rate + HARMLESS);
         let checks = self.known.first_steps.as_ref().map_or(0, |first| first.products);
         let usual = (COST * products - checks as f64) as u64;
-        // Where the margins are used up, even a mild transient matters, which a few steps do not show.
+        // Where the margins are used up, even a mild transient matters, which a few steps do not
+        // show.
         let careful =
             if self.assumed.is_general && self.assumed.is_tight { SHORT_SEARCH } else { 0.0 };
         let cheap = (SHARE * products).max(careful).min(CHEAP_ENTRIES / self.problem.n as f64);

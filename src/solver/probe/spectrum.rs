@@ -11,7 +11,8 @@ use num_complex::Complex64;
 /// The model of the rounding errors covers a forcing that errs by this much.
 const INPUT_ROUNDING: f64 = 8.0 * ROUNDOFF;
 
-/// It borrows nothing. All rates are those of Â, and each part is filled in when it is first needed.
+/// It borrows nothing. All rates are those of Â, and each part is filled in when it is first
+/// needed.
 #[derive(Clone)]
 pub(crate) struct Spectrum<T> {
     /// Proven by the entries of a stored matrix: its rates, and a bound on ‖Â‖.
@@ -21,8 +22,8 @@ pub(crate) struct Spectrum<T> {
     pub stated: Option<Envelope>,
     /// The error in Â q for a unit vector, if that is more than rounding, or else 0.
     pub noise: f64,
-    /// The number of entries that errors spread over: the length of the vectors if that is known, and
-    /// otherwise about the entries of the latest random vector.
+    /// The number of entries that errors spread over: the length of the vectors if that is known,
+    /// and otherwise about the entries of the latest random vector.
     pub entries: u64,
     /// Whether random vectors reach only the entries that the solution does.
     pub is_partial: bool,

@@ -11,10 +11,10 @@ use crate::scalar::Scalar;
 use crate::vectors::{Id, Vectors};
 
 /// Shorter vectors stay in the first caches. Arnoldi's steps then cost less than a Gram matrix, and
-/// a thick restart's small problem more than its block. Measured on the application problems.
+/// a thick restart's small problem more than its block. Checked on the application problems.
 const LONG_VECTORS: u64 = 1000;
 /// The first guess at ‖w‖ over the norm of a balanced solution, and the least rtol that it may ask
-/// for. Measured on waves in SI units.
+/// for. Checked on waves in SI units.
 const BALANCED_RATIO: f64 = 4e-3;
 const BALANCED_RTOL: f64 = 1e-11;
 

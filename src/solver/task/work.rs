@@ -1,4 +1,5 @@
-//! The one budget of a solve: its limit on products, its counts, and the monitor that can cancel it.
+//! The one budget of a solve: its limit on products, its counts, and the monitor that can cancel
+//! it.
 
 use super::report::{Progress, Report, Steps};
 use super::settings::Settings;

@@ -24,7 +24,7 @@ use crate::scalar::{Scalar, taylor_term};
 use crate::solver::task::{Standing, Work};
 use crate::vectors::{Combination, Id};
 
-/// The slot [`STATE`] holds y/‖y‖ for the time of the control's estimate.
+/// The slot [`STATE`] holds y/‖y‖ for the time that the control has reached.
 pub(super) struct March<'r, 'w, T: Scalar> {
     pub a: &'r mut dyn Operator<T>,
     pub forcing: Option<Forcing<T>>,
@@ -96,7 +96,8 @@ impl<T: Scalar> March<'_, '_, T> {
             if let Some(mut way) =
                 strategy.continuation(self.a, self.basis, &self.control, first, left)?
             {
-                // The integrals over the first block are lost with V, so it is no fallback for them.
+                // The integrals over the first block are lost with V, so it is no fallback for
+                // them.
                 if self.go_on(&mut *way, restart.take().filter(|_| !is_integral), &restart_time)?
                     || is_integral
                 {

@@ -1,8 +1,8 @@
 //! The polynomial Krylov method: the terms of a request, each taken through time by a [`march`].
 //!
 //! Polynomial forcing is best taken as a few more rows of A, on one basis. Otherwise each term has
-//! its own: tʲ⁺¹ φⱼ₊₁(tA) uⱼ is the j-fold integral of the solution of y' = A y + uⱼ, y(0) = 0. That
-//! takes more products, but nothing cancels however much the terms differ in size.
+//! its own: tʲ⁺¹ φⱼ₊₁(tA) uⱼ is the j-fold integral of the solution of y' = A y + uⱼ, y(0) = 0.
+//! That takes more products, but nothing cancels however much the terms differ in size.
 
 mod fold;
 mod long;
@@ -171,7 +171,8 @@ impl<T: Scalar> Pass<'_, '_, '_, T> {
             |o: &Output| tolerance.aim(0.5 * o.norm) / taylor_term(o.time, term.integrals);
         let moved = &self.outputs[output::at_start(&self.outputs)..];
         Budget {
-            // The integrals of a y that rises linearly are this much smaller than those of its error.
+            // The integrals of a y that rises linearly are this much smaller than those of its
+            // error.
             rtol: share * tolerance.rtol / (term.integrals + 1) as f64,
             cap: share * tolerance.cap,
             atol: share * moved.iter().map(allowed).fold(f64::MAX, f64::min),

@@ -19,7 +19,7 @@ pub(super) struct Outputs<'a> {
     pub integrals: usize,
     /// Whether they are to be y and nothing else. Those not yet reached are then free to hold sums.
     pub is_alone: bool,
-    /// The estimate of the latest that has been reached.
+    /// The error of the latest that has been reached.
     pub latest: Option<ErrorEstimate>,
 }
 
@@ -76,7 +76,8 @@ impl Outputs<'_> {
         (0..=p).map(|i| if i > 0 || p == 0 { taylor_term(gap, p - i) } else { 0.0 }).collect()
     }
 
-    /// Adds what a first block gives up to its restart time. Integrals also go to the outputs beyond it.
+    /// Adds what a first block gives up to its restart time. Integrals also go to the outputs
+    /// beyond it.
     pub(super) fn serve<T: Scalar>(
         &mut self,
         vectors: &mut dyn Vectors<T>,

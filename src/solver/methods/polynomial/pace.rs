@@ -6,7 +6,7 @@ use crate::accuracy::SAFETY;
 /// and one more cycle reaches any time.
 const SETTLED: f64 = 40.0;
 /// A forecast needs so many cycles, and a speed that has risen by less than this since the last:
-/// cycles lengthen as a solution smooths. Measured on `heat` under restarts in time.
+/// cycles lengthen as a solution smooths. Checked on `heat` under restarts in time.
 const FEWEST_CYCLES: u64 = 8;
 const STEADY: f64 = 1.25;
 

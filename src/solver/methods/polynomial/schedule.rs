@@ -12,8 +12,8 @@ use crate::scalar::Scalar;
 const FEWEST_STEPS: usize = 3;
 /// From this dimension on, beyond the default, tests are at most a quarter of it apart.
 const LONG_BLOCK: usize = 40;
-/// A test that costs one step is due when the forecast is within this factor of the goal. Measured on
-/// `tiny` and other short calls.
+/// A test that costs one step is due when the forecast is within this factor of the goal. Checked
+/// on `tiny` and other short calls.
 const DOUBT: f64 = 10.0;
 
 /// The cost of a step on vectors of this length, in multiply-adds of the dense product.

@@ -19,9 +19,9 @@ use num_complex::Complex64;
 
 /// The range of |σ|. Beyond it B is as good as 0 or I.
 const SIGMAS: std::ops::Range<f64> = 1e-12..1e6;
-/// Fewer steps show nothing of how a general A amplifies errors. Measured on the random pencils.
+/// Fewer steps show nothing of how a general A amplifies errors. Checked on the random pencils.
 const FEWEST_GENERAL_STEPS: usize = 4;
-/// It has stalled if so many solves do not halve the error. Measured on `enzyme`.
+/// It has stalled if so many solves do not halve the error. Checked on `enzyme`.
 const PATIENCE: u64 = 150;
 /// The limit on the solves of one start.
 const MOST_SOLVES: u64 = 2000;
@@ -123,8 +123,8 @@ impl<'c, 'p, 'a, T: Scalar> Cycle<'c, '_, 'p, 'a, T> {
         }
     }
 
-    /// Extends a new basis until its error is small enough or the memory is full. Returns its roots,
-    /// with `small` fit for them, and its solution if a test has needed that.
+    /// Extends a new basis until its error is small enough or the memory is full. Returns its
+    /// roots, with `small` fit for them, and its solution if a test has needed that.
     fn block(&mut self) -> Result<Or<(Roots, Option<Solved>)>> {
         self.basis.start(self.b, 1.0, None, None)?;
         if self.prelude.beta == 0.0 {
@@ -154,7 +154,8 @@ impl<'c, 'p, 'a, T: Scalar> Cycle<'c, '_, 'p, 'a, T> {
         }
     }
 
-    /// The roots of the block so far, if `small` can be made to serve the modes that they stand for.
+    /// The roots of the block so far, if `small` can be made to serve the modes that they stand
+    /// for.
     fn look(&mut self) -> Or<Roots> {
         let roots = Roots::new(&self.basis.small.h).ok_or(End::Unsuitable)?;
         let mut modes = self.enclosure.modes(&roots, self.basis.small.scale);

@@ -1,7 +1,8 @@
-//! The modes that the error function of one group has to cover, beside the Ritz values of the solve.
+//! The modes that the error function of one group has to cover, beside the Ritz values of the
+//! solve.
 //!
-//! Cholesky's factors prove that all modes are real, and slower than 1/γ if they grow. Otherwise the
-//! probe's outline of the spectrum stands in for that.
+//! Cholesky's factors prove that all modes are real, and slower than 1/γ if they grow. Otherwise
+//! the probe's outline of the spectrum stands in for that.
 
 use crate::accuracy::SAFETY;
 use crate::error::Result;
@@ -13,7 +14,7 @@ use crate::solver::task::Work;
 use num_complex::Complex64;
 
 /// A G is Hermitian up to the errors of the solves if it departs from that by less than this share.
-/// Measured on the random pencils.
+/// Checked on the random pencils.
 const NEARLY_HERMITIAN: f64 = 1e-6;
 /// A Ritz value of B below this share of its norm has fewer than three digits.
 const VANISHING: f64 = 1e3 * ROUNDOFF;

@@ -29,11 +29,12 @@ use shift::{Group, groups};
 const SMALLEST_BASIS: usize = 5;
 /// The limit on the starts of a group: with another γ, or with more of the spectrum known.
 const MOST_STARTS: usize = 6;
-/// Any factor will do for a γ at which M − γA is singular. One at which it is indefinite has to shrink.
+/// Any factor will do for a γ at which M − γA is singular. One at which it is indefinite has to
+/// shrink.
 const BESIDE_SINGULAR: f64 = 0.7;
 const BELOW_INDEFINITE: f64 = 0.25;
 /// Products are cheaper than the caller's solves below this ‖Â‖, and where the spectrum has this
-/// height at a quarter of that depth. Measured on the application problems.
+/// height at a quarter of that depth. Checked on the application problems.
 const MILD: f64 = 100.0;
 const WAVY: f64 = 40.0;
 

@@ -4,12 +4,13 @@ use crate::scalar::Scalar;
 use crate::solver::task::{Problem, Settings, Shift};
 use std::ops::Range;
 
-/// The best t/γ is this times the logarithm of the tolerance, within limits. Measured on `elements`.
+/// The best t/γ is this times the logarithm of the tolerance, within limits. Measured on
+/// `elements`.
 const SPEED: f64 = 0.8;
 /// A γ is kept while the best one stays within this factor. That costs up to a third more solves,
-/// measured on `elements`.
+/// checked on `elements`.
 const SIMILAR: f64 = 3.3;
-/// The times of a group differ by up to this factor. Measured on `elements`.
+/// The times of a group differ by up to this factor. Checked on `elements`.
 const WIDEST: f64 = 128.0;
 
 /// Outputs, with the last time as a fraction of the last of all, and the first as one of that.

@@ -18,10 +18,11 @@ use num_complex::Complex64;
 
 /// The roundings in each term of the contour's sum, beside those of its exponent.
 const ROUNDINGS: f64 = 2.0 * FORMING;
-/// The safety factors with one to four samples of the solves' errors. Those errors may lie along one
-/// mode, where a random combination cancels by so much about once in a thousand times.
+/// The safety factors with one to four samples of the solves' errors. Those errors may lie along
+/// one mode, where a random combination cancels by so much about once in a thousand times.
 const LUCK: [f64; 4] = [500.0, 40.0, 15.0, 8.0];
-/// The outputs that are tested at each step. All are after each block, so this affects only the cost.
+/// The outputs that are tested at each step. All are after each block, so this affects only the
+/// cost.
 const WATCHED: usize = 4;
 
 /// A block as it stands.
@@ -140,7 +141,8 @@ impl<'o> Sums<'o> {
         solved
     }
 
-    /// The most by which the watched outputs miss their goals, with these values of the error function.
+    /// The most by which the watched outputs miss their goals, with these values of the error
+    /// function.
     fn miss(&mut self, errors: &[f64]) -> f64 {
         let errors = errors.iter().map(|error| self.unit * self.amplification * error);
         let misses = self

@@ -12,13 +12,14 @@ use crate::solver::methods::polynomial::long::{Continuation, Descent, Test, samp
 use crate::vectors::{Id, Vectors};
 
 /// A pinned recurrence keeps the spectrum of span · H to the left of this. With 0 it would stall
-/// sooner, and more would cost digits. Measured on `wall`.
+/// sooner, and more would cost digits. Checked on `wall`.
 pub(crate) const PIN: f64 = 2.0;
 /// A Hermitian A takes √(span · ‖Â‖ · log(1/tolerance)) steps: this many roots for six digits. A
 /// cycle is given up after four times as many.
 pub(crate) const USUAL_STEPS: f64 = 4.0;
-/// A pinned recurrence has stalled if its residual falls by less than e to this power in √(span · ‖Â‖)
-/// steps, a tenth of what Chebyshev's polynomials do. Measured on `wall` at Péclet numbers from 100.
+/// A pinned recurrence has stalled if its residual falls by less than e to this power in √(span ·
+/// ‖Â‖) steps, a tenth of what Chebyshev's polynomials do. Measured on `wall` at Péclet numbers
+/// from 100.
 const SLOWEST_DESCENT: f64 = 0.25;
 
 /// What the folds so far have found.
@@ -90,7 +91,7 @@ impl<T: Scalar> Continuation<T> for Folding<'_> {
         match test {
             Test::Passed(_) => {
                 found.knows_decay |= is_new_decay;
-                // A pinned H goes this far right by itself, and the estimate has paid for it already.
+                // A pinned H goes this far right by itself, and the error allows for that.
                 if small.is_oblique && growth < 0.5 * PIN + known.coupling && !known.is_seen() {
                     control.growth.abscissa = control.growth.abscissa.min(0.0);
                 }
@@ -169,7 +170,8 @@ impl<'p> Folding<'p> {
         sums: &[(Target, Id)],
     ) -> Result<Test> {
         let SmallProblem { h, frame, .. } = small;
-        // The abscissa is rounded up, and the function is still nearly as good so far beyond its edge.
+        // The abscissa is rounded up, and the function is still nearly as good so far beyond its
+        // edge.
         let fits = self.abscissa * self.span <= self.tails.fold.rational.edge + 0.3;
         let Some(chain) = Chain::new(h, self.span, self.abscissa).filter(|_| fits) else {
             return Ok(Test::Failed);

@@ -9,23 +9,24 @@ use crate::solver::methods::polynomial::long::Demand;
 
 /// span · ‖Â‖ beyond this would take over 100,000 steps, and H would rival the basis in size.
 const MAX_STIFFNESS: f64 = 1e9;
-/// A cycle spans no more growth than e to this power, which its rational function pays in two digits,
+/// A cycle spans no more growth than e to this power, which its rational function pays in two
+/// digits,
 const MAX_GROWTH: f64 = 4.0;
 /// and no more decay than this, so that nothing underflows.
 const MAX_DECAY: f64 = 200.0;
-/// The vectors that a block keeps as long as poles that may not be needed compete for them. Measured
+/// The vectors that a block keeps as long as poles that may not be needed compete for them. Checked
 /// on `heat`.
 const BLOCK: usize = 6;
 /// No table of poles beats this.
 const BEST_ACCURACY: f64 = 5e-14;
 /// The largest span · defect²/‖Â‖ for a pin: the square of the Péclet number on the length that
 /// diffusion covers. Beyond it the vectors of the recurrence grow, and thick restarts are quicker.
-/// Measured on `wall`.
+/// Checked on `wall`.
 const MAX_PECLET: f64 = 4.0;
 /// The share of H's skew part that counts as a defect. Convection alone makes at most this much.
 /// Measured on `absorber`.
 const WAVE_DEFECT: f64 = 0.25;
-/// Thick restarts lose little while √(span · ‖Â‖) is below so many times the memory. Measured on the
+/// Thick restarts lose little while √(span · ‖Â‖) is below so many times the memory. Checked on the
 /// application problems.
 const MILD: f64 = 2.0;
 
@@ -154,7 +155,8 @@ impl FoldPolicy {
             Chain::new(&small.h, span, pin.unwrap_or(rate))?;
             let targets = demand.targets(span);
             let rational = self.fit(basis, control, &targets, edge)?;
-            // Where outputs are dense, a fold from this one's end would get less far than from here.
+            // Where outputs are dense, a fold from this one's end would get less far than from
+            // here.
             let restart_time = |&due: &f64| span + Rational::TIME_RATIO * (due - span);
             let next = demand.dues.iter().find(|&&due| due > span && targets[0].time < span);
             let advances = next
@@ -196,7 +198,8 @@ impl FoldPolicy {
                 .filter(|fit| fit.1 <= needed)
         };
         // Where there is room, it provides for a fall of the solution: by half from zero, by two
-        // digits with forcing, and otherwise by any. An H that is not normal amplifies its error too.
+        // digits with forcing, and otherwise by any. An H that is not normal amplifies its error
+        // too.
         let fall = frame.base.map_or(0.0, |base| if base > 0.0 { 1e-2 } else { 0.5 });
         let wanted = if self.defect.is_some() { 0.0 } else { accuracy(fall) };
         Some(fit(wanted, BLOCK).or_else(|| fit(needed, 2))?.0)

@@ -11,7 +11,7 @@ use crate::scalar::Scalar;
 use crate::solver::methods::polynomial::long::{Continuation, Descent, Test, sample};
 use crate::vectors::{Id, Vectors};
 
-/// With a shorter block, thick restarts gain nothing on restarts in time. Measured on `supg`.
+/// With a shorter block, thick restarts gain nothing on restarts in time. Checked on `supg`.
 pub(crate) const SHORTEST_BLOCK: usize = 4;
 /// The steps that a block may lose to get rid of a Ritz value. Measured on `enzyme`.
 const STEPS_BACK: usize = 4;

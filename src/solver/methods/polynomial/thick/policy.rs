@@ -10,21 +10,22 @@ use crate::scalar::Scalar;
 use crate::solver::methods::polynomial::long::FirstBlock;
 use crate::solver::methods::polynomial::schedule::{step_cost, test_cost};
 
-/// One in so many vectors is kept. On the application problems, 2 to 6 give about the same products.
+/// One in so many vectors is kept. On the application problems, 2 to 6 give about the same
+/// products.
 const KEEP: usize = 3;
-/// The tolerance must be this far above the rounding errors of restarts in time. Measured on the long
-/// random problems.
+/// The tolerance must be this far above the rounding errors of restarts in time. Checked on the
+/// long random problems.
 const HEADROOM: f64 = 100.0;
-/// A restart costs as much as this many tests of a first block. Measured on short vectors.
+/// A restart costs as much as this many tests of a first block. Checked on short vectors.
 const RESTART_COST: f64 = 6.0;
-/// A first block is held back by waves if its restart time spans the first number of radians for each step.
-/// Thick restarts then save the second factor of the products, and their peak grows by e to the third
-/// for each restart in time that they replace. Measured on `packet` and `membrane`.
+/// A first block is held back by waves if its restart time spans the first number of radians for
+/// each step. Thick restarts then save the second factor of the products, and their peak grows by e
+/// to the third for each restart in time that they replace. Checked on `packet` and `membrane`.
 const WAVE_PHASE: f64 = 0.25;
 const WAVE_GAIN: f64 = 1.25;
 const WAVE_PEAK: f64 = 0.26;
-/// The limits on a cycle: radians, and span · stiffness over the square of the block. They bound the
-/// memory of its panels, and the work that a failure loses.
+/// The limits on a cycle: radians, and span · stiffness over the square of the block. They bound
+/// the memory of its panels, and the work that a failure loses.
 const MAX_PHASE: f64 = 4000.0;
 const MAX_STIFFNESS: f64 = 1000.0;
 /// Arnoldi's vectors leave the caches from this length on. Waves, and spans of at most so many
@@ -32,7 +33,7 @@ const MAX_STIFFNESS: f64 = 1000.0;
 /// product. Measured on `supg`.
 const BEYOND_CACHES: u64 = 100_000;
 const FEW_STRIDES: f64 = 6.0;
-/// A failure divides the span by this. Measured on `enzyme`.
+/// A failure divides the span by this. Checked on `enzyme`.
 const RETREAT: f64 = 4.0;
 
 /// What the cycles so far suggest.
