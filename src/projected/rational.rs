@@ -4,15 +4,8 @@
 //! Each function's weights are fitted to them.
 
 use super::poles::{POLES, RANGE_POLES};
-use super::weights::Fitter;
+use super::weights::{Fitter, Phi};
 use num_complex::Complex64;
-
-/// The function timeʲ φⱼ(time · x), with j = `index` and 0 < time ≤ 1.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Phi {
-    pub index: usize,
-    pub time: f64,
-}
 
 /// Poles of rising degree, and how to fit with them.
 struct Table {

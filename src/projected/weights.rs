@@ -1,9 +1,15 @@
 //! The weights with which given poles approximate a function on a half-line, by least squares.
 
-use super::Phi;
 use crate::scalar::taylor_term;
 use nalgebra::{DMatrix, DVector};
 use num_complex::Complex64;
+
+/// The function timeʲ φⱼ(time · x), with j = `index` and 0 < time ≤ 1.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Phi {
+    pub index: usize,
+    pub time: f64,
+}
 
 /// The least-squares problem that the functions of one index share, factorised.
 pub(super) struct Fitter {
