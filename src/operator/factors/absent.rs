@@ -1,6 +1,6 @@
 //! The factors of a library that was built without faer: there never are any.
 
-use super::{Factored, Stored};
+use super::stored::{Factored, Stored};
 use crate::error::{Error, Result};
 use crate::scalar::Scalar;
 use std::marker::PhantomData;

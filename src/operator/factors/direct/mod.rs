@@ -31,7 +31,7 @@ mod symmetry;
 mod tests;
 mod trial;
 
-use super::{Factored, Stored};
+use super::stored::{Factored, Stored};
 use crate::error::Result;
 use crate::scalar::Scalar;
 use analysis::Analysis;
