@@ -1,6 +1,6 @@
 //! The mass matrix M on arrays: its product, and the diagonal D for which D M D is near the identity.
 
-use super::mass::{indefinite, not_finite};
+use super::interface::{mass_indefinite, mass_not_finite};
 use super::source::Matvec;
 use super::{Matrix, Product, Source};
 use crate::error::{Result, try_filled};
@@ -85,9 +85,9 @@ impl<'a, T: Scalar> ArrayMass<'a, T> {
             }
             for (d, size) in self.scales.iter_mut().zip(arrays.table.get(sizes)) {
                 match size.re() / draws as f64 {
-                    0.0 => return Err(indefinite()),
+                    0.0 => return Err(mass_indefinite()),
                     size if size.is_finite() => *d = d.sqrt() / size.sqrt(),
-                    _ => return Err(not_finite()),
+                    _ => return Err(mass_not_finite()),
                 }
             }
         }

@@ -50,6 +50,14 @@ pub(super) fn matvec_not_finite(product: u64) -> Error {
     Error::new(Status::NotFinite, format!("matvec gave NaN or infinity at product {product}"))
 }
 
+pub(super) fn mass_indefinite() -> Error {
+    Error::argument("the mass matrix is not positive definite")
+}
+
+pub(super) fn mass_not_finite() -> Error {
+    Error::new(Status::NotFinite, "a product with the mass matrix holds NaN or infinity")
+}
+
 /// A vector of the forcing, in the time that runs from 0 to 1: size · phase · u/‖u‖.
 #[derive(Clone, Copy)]
 pub(crate) struct Forcing<T> {

@@ -1,7 +1,8 @@
 //! The checks of a mass matrix M, and conjugate gradients with it.
 
+use super::interface::{mass_indefinite, mass_not_finite};
 use super::{Scaling, System};
-use crate::error::{Error, Result, Status};
+use crate::error::{Error, Result};
 use crate::scalar::{ROUNDOFF, Scalar};
 use crate::vectors::{Id, Measure};
 
@@ -71,7 +72,7 @@ impl Mass {
         let [xx, xy, yx, yy] = [1, 2, 3, 4].map(|i| sums[i]);
         let defect = (xy - yx.conjugate()).modulus() + xx.im().abs();
         if !defect.is_finite() {
-            Err(not_finite())
+            Err(mass_not_finite())
         } else if defect > HERMITIAN * (xx.modulus() + yy.modulus()) {
             Err(Error::argument("the mass matrix is not Hermitian"))
         } else {
@@ -124,8 +125,8 @@ impl Mass {
         for step in 1..=most_steps {
             a.weigh(p, s)?;
             let length = match dot(a, p, s)? {
-                curvature if !curvature.is_finite() => return Err(not_finite()),
-                curvature if curvature <= 0.0 => return Err(indefinite()),
+                curvature if !curvature.is_finite() => return Err(mass_not_finite()),
+                curvature if curvature <= 0.0 => return Err(mass_indefinite()),
                 curvature => square / curvature,
             };
             a.vectors().assign(x, &[(x, T::ONE), (p, T::from(length * unit))])?;
@@ -139,12 +140,4 @@ impl Mass {
         }
         Ok(None)
     }
-}
-
-pub(super) fn indefinite() -> Error {
-    Error::argument("the mass matrix is not positive definite")
-}
-
-pub(super) fn not_finite() -> Error {
-    Error::new(Status::NotFinite, "a product with the mass matrix holds NaN or infinity")
 }

@@ -2,6 +2,7 @@
 //! a mass matrix M, also M⁻¹A and the shifted inverse.
 
 mod array_mass;
+mod array_system;
 mod augmented;
 mod factors;
 mod interface;

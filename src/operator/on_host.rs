@@ -1,7 +1,6 @@
 //! The matrices of a problem on the caller's own vectors.
 
-use super::interface::matvec_not_finite;
-use super::mass::{indefinite, not_finite};
+use super::interface::{mass_indefinite, mass_not_finite, matvec_not_finite};
 use super::{Operator, Scaling, System};
 use crate::error::{Error, Result};
 use crate::scalar::Scalar;
@@ -55,8 +54,8 @@ impl<'a, T: Scalar> System<'a, T> for OnHost<'_, T> {
         self.vectors.inner_products(what, &mut sums)?;
         self.uniform = match [sums[0].re(), sums[1].re()] {
             [0.0, _] => 1.0,
-            [_, weighed] if !weighed.is_finite() => return Err(not_finite()),
-            [_, weighed] if weighed <= 0.0 => return Err(indefinite()),
+            [_, weighed] if !weighed.is_finite() => return Err(mass_not_finite()),
+            [_, weighed] if weighed <= 0.0 => return Err(mass_indefinite()),
             [square, weighed] => square.sqrt() / weighed.sqrt(),
         };
         Ok(Scaling::Uniform)

@@ -1,6 +1,6 @@
 //! A with the mass matrix M: the operator M⁻¹A, on vectors with the inner product x*My.
 
-use super::mass::{indefinite, not_finite};
+use super::interface::{mass_indefinite, mass_not_finite};
 use super::{Mass, Operator, Scaling, System};
 use crate::error::{Error, Result};
 use crate::scalar::{Scalar, safe_scale};
@@ -128,12 +128,12 @@ impl<T: Scalar> Vectors<T> for Pencil<'_, '_, T> {
             square = match [a.vectors().norm(x)?, a.vectors().norm(mx)?].map(f64::is_nan) {
                 [true, _] => f64::NAN,
                 [false, true] if safe_scale(a.vectors().norm(x)?.powi(2)) >= 1.0 => {
-                    return Err(not_finite());
+                    return Err(mass_not_finite());
                 }
                 _ => f64::INFINITY,
             };
         } else if square <= -f64::MIN_POSITIVE {
-            return Err(indefinite());
+            return Err(mass_indefinite());
         }
         sums[0] = T::from(square.abs());
         sums.truncate(sums.len() - 2);
