@@ -4,7 +4,7 @@ use super::boundary::{boundary, catch_panic};
 use super::callbacks::{self, Matvec, phirt_dmatvec, phirt_zmatvec};
 use super::environment::ours;
 use super::pointers::{checked, count, store};
-use super::vectors::OnVectors;
+use super::space::OnVectors;
 use crate::error::{Error, Result};
 use crate::{Complex64, Report, Scalar, Solver};
 use std::any::Any;

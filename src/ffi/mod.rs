@@ -16,6 +16,8 @@ mod internal;
 /// cbindgen:ignore
 mod legacy;
 mod pointers;
+/// cbindgen:ignore
+mod space;
 mod types;
 
 // The header declares the functions in the order of these modules.

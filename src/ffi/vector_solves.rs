@@ -2,7 +2,7 @@
 
 use super::handle::{Handle, Kind, enter_solve};
 use super::pointers::{count, null, slice};
-use super::vectors::{OnVectors, Vector};
+use super::space::{OnVectors, Vector};
 use crate::error::{Error, Result, try_with_capacity};
 use crate::solver::Input;
 use crate::{Complex64, Report};

@@ -1,14 +1,13 @@
-//! Handles on the caller's own vectors: the struct of operations, as a [`VectorSpace`].
+//! Handles on the caller's own vectors: the struct of operations, and the solver made from it.
 
-use super::callbacks::{self, Outcome, Owned, call, outcome, phirt_release, phirt_sum};
-use super::environment::theirs;
+use super::callbacks::{self, Owned, call, outcome, phirt_release, phirt_sum};
 use super::handle::{Handle, Kind, create_any};
 use super::pointers::{count, load_sized, null};
+use super::space::{Space, raw};
 use crate::error::{Error, Result};
-use crate::{Complex64, Scalar, VectorSolver, VectorSpace};
+use crate::{Complex64, VectorSolver};
 use std::ffi::{c_int, c_void};
 use std::mem::offset_of;
-use std::ops::Deref;
 
 /// A flag: matvec and mass set all of y whatever it holds, so it need not be zero on entry.
 pub const PHIRT_VECTORS_OVERWRITE: i64 = 1;
@@ -171,63 +170,6 @@ pub struct phirt_zvector_ops {
             c: *const Complex64,
         ) -> c_int,
     >,
-}
-
-/// The solver in a handle on the caller's vectors.
-pub(super) type OnVectors<T> = VectorSolver<'static, Space<T>>;
-
-type Raw = *mut c_void;
-type Destroy = unsafe extern "C" fn(Raw, Raw);
-
-/// One of the caller's vectors. One that we made has the means to destroy it.
-pub(super) struct Vector {
-    pub raw: Raw,
-    owner: Option<(Destroy, Raw)>,
-}
-
-impl Vector {
-    pub(super) fn lent(raw: Raw) -> Self {
-        Self { raw, owner: None }
-    }
-}
-
-impl Drop for Vector {
-    fn drop(&mut self) {
-        self.owner.inspect(|&(destroy, ctx)| theirs(|| unsafe { destroy(ctx, self.raw) }));
-    }
-}
-
-pub(super) struct Space<T> {
-    owned: Owned,
-    create: unsafe extern "C" fn(Raw, *mut Raw) -> c_int,
-    destroy: Destroy,
-    dots: unsafe extern "C" fn(Raw, i64, *const Raw, Raw, *mut T) -> c_int,
-    combine: unsafe extern "C" fn(Raw, Raw, T, i64, *const T, *const Raw) -> c_int,
-}
-
-fn raw(vectors: &[impl Deref<Target = Vector>]) -> Vec<Raw> {
-    vectors.iter().map(|vector| vector.raw).collect()
-}
-
-impl<T: Scalar> VectorSpace for Space<T> {
-    type Scalar = T;
-    type Vector = Vector;
-
-    fn create(&mut self) -> std::result::Result<Vector, i32> {
-        let (ctx, mut raw) = (self.owned.ctx, std::ptr::null_mut());
-        call(|| unsafe { (self.create)(ctx, &mut raw) })?;
-        Ok(Vector { raw, owner: Some((self.destroy, ctx)) })
-    }
-
-    fn dots(&mut self, x: &[&Vector], y: &Vector, out: &mut [T]) -> Outcome {
-        let (ctx, x) = (self.owned.ctx, raw(x));
-        outcome(unsafe { (self.dots)(ctx, x.len() as i64, x.as_ptr(), y.raw, out.as_mut_ptr()) })
-    }
-
-    fn combine(&mut self, y: &mut Vector, a: T, c: &[T], x: &[&Vector]) -> Outcome {
-        let (ctx, x) = (self.owned.ctx, raw(x));
-        outcome(unsafe { (self.combine)(ctx, y.raw, a, x.len() as i64, c.as_ptr(), x.as_ptr()) })
-    }
 }
 
 /// The solver for `$ops`, which points to either struct.
