@@ -4,6 +4,10 @@ use crate::error::Result;
 use crate::kernels::{Combination, Id, Measure};
 use crate::scalar::{Scalar, safe_scale};
 
+/// The sums in a sketch of a vector.
+/// The estimate of a distance has a standard deviation of at most 1/√(2 · 64), or 9%.
+pub(crate) const SKETCH_LEN: usize = 64;
+
 /// What vectors that are not ours may be unable to do.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Lacks {

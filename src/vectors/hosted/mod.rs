@@ -12,7 +12,6 @@ use crate::error::{Error, Result, Status, try_with_capacity};
 use crate::kernels::Ranks;
 use crate::scalar::Scalar;
 use measured::Measured;
-pub(crate) use random::SKETCH_LEN;
 use std::collections::BTreeSet;
 
 /// How many vectors of each kind the host's list has, in this order.

@@ -3,10 +3,8 @@
 use super::Hosted;
 use crate::error::Result;
 use crate::scalar::Scalar;
-use crate::vectors::{Change, Id, Vectors};
+use crate::vectors::{Change, Id, SKETCH_LEN, Vectors};
 
-/// The estimate of a distance has a standard deviation of at most 1/√(2 · 64), or 9%.
-pub(crate) const SKETCH_LEN: usize = 64;
 /// Adding a number from this to twice this rounds to a whole number.
 const WHOLE: f64 = (1u64 << 52) as f64;
 /// The interval of the entries that have the mean 0 and the variance 1.
