@@ -42,7 +42,20 @@ pub(super) struct Radii<T> {
     counted: usize,
 }
 
-pub(super) fn radii<T: Scalar>(pattern: &Pattern, value: &[T]) -> Result<Vec<Radii<T>>> {
+/// The discs of A in the norm with the weights S², and the radii of S A S⁻¹.
+pub(super) fn survey<T: Scalar>(
+    pattern: &Pattern,
+    value: &[T],
+    roots: Option<&Roots>,
+) -> Result<(Discs, Vec<Radii<T>>)> {
+    let rows = radii(pattern, value)?;
+    let discs = Discs::new(&rows);
+    let Some(roots) = roots else { return Ok((discs, rows)) };
+    drop(rows);
+    Discs::weighted(pattern, value, roots, &discs)
+}
+
+fn radii<T: Scalar>(pattern: &Pattern, value: &[T]) -> Result<Vec<Radii<T>>> {
     scaled_radii(pattern, value, |_, _| 1.0)
 }
 
@@ -102,7 +115,7 @@ fn widen<T: Scalar>(
 }
 
 impl Discs {
-    pub(super) fn new<T: Scalar>(rows: &[Radii<T>]) -> Self {
+    fn new<T: Scalar>(rows: &[Radii<T>]) -> Self {
         let mut hulls = [[[f64::MAX, f64::MIN]; 2]; 4];
         for own in rows {
             let radii = [own.parts.map(|sum| 0.5 * sum), [own.row; 2], [own.column; 2], [0.0; 2]];
@@ -118,7 +131,7 @@ impl Discs {
     }
 
     /// Those of S A S⁻¹, with its radii. `plain` are those of A.
-    pub(super) fn weighted<T: Scalar>(
+    fn weighted<T: Scalar>(
         pattern: &Pattern,
         value: &[T],
         roots: &Roots,

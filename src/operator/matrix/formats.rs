@@ -1,11 +1,8 @@
-//! The formats in which a matrix arrives, and the checks of their indices.
+//! The checks of the size and the indices of a matrix, in the formats in which it arrives.
 
-use super::Matrix;
-use super::pattern::{Pattern, check_size};
-use crate::error::{Error, Result};
-use crate::scalar::Scalar;
-use sprs::{CsMatBase, SpIndex, TriMatBase};
-use std::ops::Deref;
+use super::discs::Radii;
+use super::pattern::PURPOSE;
+use crate::error::{Error, Result, try_with_capacity};
 
 /// The type of a matrix's indices: `i32`, `i64`, `isize`, or their unsigned twins.
 pub trait Index: Integer {}
@@ -28,105 +25,32 @@ macro_rules! indices {
 }
 indices!(i32, i64, isize, u32, u64, usize);
 
-impl<T: Scalar> Matrix<T> {
-    /// From compressed rows: row i has the entries from `row_start[i]` up to `row_start[i + 1]`.
-    /// `row_start` and `column` count from `index_base`, which is 0 or 1.
-    pub fn from_csr<I: Index>(
-        n: usize,
-        row_start: &[I],
-        column: &[I],
-        value: &[T],
-        index_base: usize,
-    ) -> Result<Self> {
-        let frame = Frame::new::<T>(n, value.len(), index_base)?;
-        let entries = frame.starts("row", row_start)?.zip(frame.indices("column", column)?);
-        Self::new(Pattern::new(n, entries, index_base)?, value)
+/// Refuses a matrix that cannot be stored, before any time goes into it.
+pub(super) fn check_size<T>(n: usize, count: usize) -> Result<()> {
+    /// Indices are kept in 32 bits, which halves their traffic. The largest value marks a gap.
+    const LIMIT: usize = u32::MAX as usize - 1;
+    if n.max(count) > LIMIT {
+        return Err(Error::argument(format!(
+            "a stored matrix has at most {LIMIT} rows and entries, but n is {n} with {count} entries"
+        )));
     }
-
-    /// From compressed columns, as [`Matrix::from_csr`] with rows and columns exchanged.
-    pub fn from_csc<I: Index>(
-        n: usize,
-        column_start: &[I],
-        row: &[I],
-        value: &[T],
-        index_base: usize,
-    ) -> Result<Self> {
-        let frame = Frame::new::<T>(n, value.len(), index_base)?;
-        let column = frame.starts("column", column_start)?;
-        Self::new(Pattern::new(n, frame.indices("row", row)?.zip(column), index_base)?, value)
-    }
-
-    /// From a row, a column and a value for each entry. Indices count from `index_base`, 0 or 1.
-    pub fn from_triplets<I: Index>(
-        n: usize,
-        row: &[I],
-        column: &[I],
-        value: &[T],
-        index_base: usize,
-    ) -> Result<Self> {
-        let frame = Frame::new::<T>(n, value.len(), index_base)?;
-        let entries = frame.indices("row", row)?.zip(frame.indices("column", column)?);
-        Self::new(Pattern::new(n, entries, index_base)?, value)
-    }
-}
-
-/// [`Matrix::set_values`] then takes values in the order of `data()`.
-impl<T, I, P, Starts, Indices, Values> TryFrom<&CsMatBase<T, I, Starts, Indices, Values, P>>
-    for Matrix<T>
-where
-    T: Scalar,
-    I: SpIndex,
-    P: SpIndex,
-    Starts: Deref<Target = [P]>,
-    Indices: Deref<Target = [I]>,
-    Values: Deref<Target = [T]>,
-{
-    type Error = Error;
-
-    fn try_from(a: &CsMatBase<T, I, Starts, Indices, Values, P>) -> Result<Self> {
-        let n = square(a.shape())?;
-        check_size::<T>(n, a.nnz())?;
-        let (starts, indices, by_rows) = (a.indptr(), a.indices(), a.is_csr());
-        let entries = (0..n).flat_map(|outer| {
-            let inner = indices[starts.outer_inds_sz(outer)].iter().map(|inner| inner.index());
-            inner.map(move |inner| if by_rows { (outer, inner) } else { (inner, outer) })
-        });
-        Self::new(Pattern::new(n, entries, 0)?, a.data())
-    }
-}
-
-/// [`Matrix::set_values`] then takes values in the order of `data()`.
-impl<T, I, Indices, Values> TryFrom<&TriMatBase<Indices, Values>> for Matrix<T>
-where
-    T: Scalar,
-    I: SpIndex + Index,
-    Indices: Deref<Target = [I]>,
-    Values: Deref<Target = [T]>,
-{
-    type Error = Error;
-
-    fn try_from(a: &TriMatBase<Indices, Values>) -> Result<Self> {
-        Self::from_triplets(square(a.shape())?, a.row_inds(), a.col_inds(), a.data(), 0)
-    }
-}
-
-fn square((rows, columns): (usize, usize)) -> Result<usize> {
-    if rows != columns {
-        return Err(Error::argument(format!("the matrix is {rows} by {columns}, not square")));
-    }
-    Ok(rows)
+    // What is held at once beside the row starts: while the entries are sorted, and while the discs
+    // are summed. Asking for it touches no page.
+    let (sorting, summing) = (count.saturating_mul(16), n.saturating_mul(size_of::<Radii<T>>()));
+    let bytes = sorting.max(summing).saturating_add(n.saturating_mul(4));
+    try_with_capacity::<u8>(bytes, PURPOSE).map(|room| drop(std::hint::black_box(room)))
 }
 
 /// What the arrays of indices must agree with.
 #[derive(Clone, Copy)]
-struct Frame {
+pub(super) struct Frame {
     n: usize,
     count: usize,
     base: usize,
 }
 
 impl Frame {
-    fn new<T>(n: usize, count: usize, base: usize) -> Result<Self> {
+    pub(super) fn new<T>(n: usize, count: usize, base: usize) -> Result<Self> {
         if base > 1 {
             return Err(Error::argument(format!("index_base is {base}, but must be 0 or 1")));
         }
@@ -135,7 +59,7 @@ impl Frame {
     }
 
     /// Each entry's row or column, counted from 0, out of an array that lists them.
-    fn indices<I: Index>(
+    pub(super) fn indices<I: Index>(
         self,
         axis: &str,
         indices: &[I],
@@ -156,7 +80,7 @@ impl Frame {
     }
 
     /// The same out of an array that tells where each row or column starts.
-    fn starts<I: Index>(
+    pub(super) fn starts<I: Index>(
         self,
         axis: &str,
         starts: &[I],

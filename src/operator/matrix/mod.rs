@@ -4,6 +4,7 @@ mod balance;
 mod discs;
 mod entries;
 mod formats;
+mod from_sprs;
 mod pattern;
 mod weighted;
 
@@ -13,7 +14,8 @@ use crate::error::{Result, try_filled, try_with_capacity};
 use crate::kernels::{Isa, Sliced, Weights, mix};
 use crate::operator::interface::Rates;
 use crate::scalar::{Scalar, power_of_two_below};
-use discs::{Discs, Radii, radii};
+use discs::{Discs, survey};
+use formats::Frame;
 use pattern::{PURPOSE, Pattern};
 use std::fmt;
 use std::sync::{Arc, OnceLock};
@@ -58,6 +60,46 @@ struct Lopsided<T> {
 }
 
 impl<T: Scalar> Matrix<T> {
+    /// From compressed rows: row i has the entries from `row_start[i]` up to `row_start[i + 1]`.
+    /// `row_start` and `column` count from `index_base`, which is 0 or 1.
+    pub fn from_csr<I: Index>(
+        n: usize,
+        row_start: &[I],
+        column: &[I],
+        value: &[T],
+        index_base: usize,
+    ) -> Result<Self> {
+        let frame = Frame::new::<T>(n, value.len(), index_base)?;
+        let entries = frame.starts("row", row_start)?.zip(frame.indices("column", column)?);
+        Self::new(Pattern::new(n, entries, index_base)?, value)
+    }
+
+    /// From compressed columns, as [`Matrix::from_csr`] with rows and columns exchanged.
+    pub fn from_csc<I: Index>(
+        n: usize,
+        column_start: &[I],
+        row: &[I],
+        value: &[T],
+        index_base: usize,
+    ) -> Result<Self> {
+        let frame = Frame::new::<T>(n, value.len(), index_base)?;
+        let column = frame.starts("column", column_start)?;
+        Self::new(Pattern::new(n, frame.indices("row", row)?.zip(column), index_base)?, value)
+    }
+
+    /// From a row, a column and a value for each entry. Indices count from `index_base`, 0 or 1.
+    pub fn from_triplets<I: Index>(
+        n: usize,
+        row: &[I],
+        column: &[I],
+        value: &[T],
+        index_base: usize,
+    ) -> Result<Self> {
+        let frame = Frame::new::<T>(n, value.len(), index_base)?;
+        let entries = frame.indices("row", row)?.zip(frame.indices("column", column)?);
+        Self::new(Pattern::new(n, entries, index_base)?, value)
+    }
+
     fn new(pattern: Pattern, value: &[T]) -> Result<Self> {
         let sliced = Sliced::new(&pattern.row_start, &pattern.column)?;
         let mut matrix = Self {
@@ -206,19 +248,6 @@ impl<T: Scalar> Matrix<T> {
     pub(crate) fn apply_rows(&self, isa: Isa, first_row: usize, x: &[T], y: &mut [T]) {
         self.sliced.apply_rows(isa, first_row, x, y);
     }
-}
-
-/// The discs of A in the norm with the weights S², and the radii of S A S⁻¹.
-fn survey<T: Scalar>(
-    pattern: &Pattern,
-    value: &[T],
-    roots: Option<&Roots>,
-) -> Result<(Discs, Vec<Radii<T>>)> {
-    let rows = radii(pattern, value)?;
-    let discs = Discs::new(&rows);
-    let Some(roots) = roots else { return Ok((discs, rows)) };
-    drop(rows);
-    Discs::weighted(pattern, value, roots, &discs)
 }
 
 impl<T: Scalar> fmt::Debug for Matrix<T> {

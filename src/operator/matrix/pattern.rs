@@ -1,28 +1,11 @@
 //! Where a matrix has entries, and where each of the caller's values belongs.
 
-use super::discs::Radii;
 use crate::error::{Error, Result, Status, try_filled, try_with_capacity};
 use crate::scalar::Scalar;
 use std::borrow::Cow;
 use std::ops::Range;
 
 pub(super) const PURPOSE: &str = "the stored matrix";
-
-/// Refuses a matrix that cannot be stored, before any time goes into it.
-pub(super) fn check_size<T>(n: usize, count: usize) -> Result<()> {
-    /// Indices are kept in 32 bits, which halves their traffic. The largest value marks a gap.
-    const LIMIT: usize = u32::MAX as usize - 1;
-    if n.max(count) > LIMIT {
-        return Err(Error::argument(format!(
-            "a stored matrix has at most {LIMIT} rows and entries, but n is {n} with {count} entries"
-        )));
-    }
-    // What is held at once beside the row starts: while the entries are sorted, and while the discs
-    // are summed. Asking for it touches no page.
-    let (sorting, summing) = (count.saturating_mul(16), n.saturating_mul(size_of::<Radii<T>>()));
-    let bytes = sorting.max(summing).saturating_add(n.saturating_mul(4));
-    try_with_capacity::<u8>(bytes, PURPOSE).map(|room| drop(std::hint::black_box(room)))
-}
 
 /// Compressed rows, counted from 0, whose columns rise strictly.
 pub(super) struct Pattern {
