@@ -1,6 +1,7 @@
 //! The mass matrix M on arrays: its product, and the diagonal D for which D M D is near the identity.
 
 use super::interface::{mass_indefinite, mass_not_finite};
+use super::matrix::entries::check_mass;
 use super::source::Matvec;
 use super::{Matrix, Product, Source};
 use crate::error::{Result, try_filled};
@@ -30,7 +31,7 @@ impl<'a, T: Scalar> MassMatrix<'a, T> {
 
     pub(crate) fn from_matrix(mut matrix: Matrix<T>) -> Result<Self> {
         matrix.unbalance()?;
-        let diagonal = matrix.check_mass()?;
+        let diagonal = check_mass(&matrix)?;
         let mut scales = try_filled(0.0, matrix.order(), "the mass matrix")?;
         scales.iter_mut().zip(diagonal).for_each(|(d, a)| *d = 1.0 / a.re().sqrt());
         Ok(Self { source: Source::Stored(Box::new(matrix)), scales })

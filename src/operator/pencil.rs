@@ -1,6 +1,7 @@
 //! A with the mass matrix M: the operator M⁻¹A, on vectors with the inner product x*My.
 
 use super::interface::{mass_indefinite, mass_not_finite};
+use super::matrix::entries::for_each_local_mode;
 use super::{Mass, Operator, Scaling, System};
 use crate::error::{Error, Result};
 use crate::scalar::{Scalar, safe_scale};
@@ -193,7 +194,7 @@ impl<T: Scalar> Lumped<'_, '_, '_, T> {
         let mass = self.0.a.on_arrays().and_then(|a| a.mass.as_ref());
         let turns = |mode: Complex64| mode.im.abs() / (1.0 + mode.re.abs());
         let scale = |i| -> f64 { mass.map_or(1.0, |mass| mass.scales[i]) };
-        matrix.for_each_local_mode(time, scale, |mode| {
+        for_each_local_mode(matrix, time, scale, |mode| {
             modes[0] = if mode.re > modes[0].re { mode } else { modes[0] };
             modes[1] = if turns(mode) > turns(modes[1]) { mode } else { modes[1] };
         })?;

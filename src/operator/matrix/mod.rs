@@ -2,7 +2,7 @@
 
 mod balance;
 mod discs;
-mod entries;
+pub(super) mod entries;
 mod formats;
 mod from_sprs;
 mod pattern;
@@ -236,6 +236,12 @@ impl<T: Scalar> Matrix<T> {
     /// The number of rows, and of columns.
     pub fn order(&self) -> usize {
         self.pattern.order()
+    }
+
+    /// The starts of the rows, and the columns, which rise strictly in each.
+    #[cfg(feature = "faer")]
+    pub(super) fn rows(&self) -> (&[u32], &[u32]) {
+        (&self.pattern.row_start, &self.pattern.column)
     }
 
     /// The length that `set_values` expects.

@@ -62,6 +62,12 @@ impl Pattern {
         self.row_start[i] as usize..self.row_start[i + 1] as usize
     }
 
+    /// The place of the entry at (i, j), if there is one.
+    pub(super) fn place(&self, i: usize, j: usize) -> Option<usize> {
+        let row = self.row(i);
+        self.column[row.clone()].binary_search(&(j as u32)).ok().map(|k| row.start + k)
+    }
+
     /// The row, the column and the place of each entry.
     pub(super) fn entries(&self) -> impl Iterator<Item = (usize, usize, usize)> {
         (0..self.order())

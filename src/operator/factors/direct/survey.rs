@@ -7,6 +7,7 @@ use super::memory::{collected, filled};
 use super::pencil::Pencil;
 use crate::error::Result;
 use crate::operator::Matrix;
+use crate::operator::matrix::entries;
 use crate::scalar::Scalar;
 
 /// A survey serves for times up to this factor from its own.
@@ -115,7 +116,7 @@ fn exchange<T: Scalar>(entry: T, mirror: T) -> [f64; 2] {
 /// Hermitian. Transport is so cheap by products that a whole survey would be felt.
 pub(super) fn sampled_phase<T: Scalar>(a: &Matrix<T>, time: T) -> f64 {
     let of_row = |i: usize| {
-        let pairs = a.pairs(i, SAMPLE).map(|pair| pair.map(|entry| time * entry));
+        let pairs = entries::pairs(a, i, SAMPLE).map(|pair| pair.map(|entry| time * entry));
         let opposed = pairs.filter(|&[entry, mirror]| (entry * mirror).re() < 0.0);
         opposed.map(|[entry, mirror]| exchange(entry, mirror)[1]).sum::<f64>()
     };

@@ -7,6 +7,7 @@ use super::Stored;
 use super::graph::Graph;
 use super::memory::{bytes_of, collected, filled};
 use crate::error::Result;
+use crate::operator::matrix::entries::check_mass;
 use crate::scalar::Scalar;
 
 /// The asymmetry that counts as rounding. Cholesky's method drops it, and γ‖A‖ magnifies what is
@@ -34,7 +35,7 @@ impl Symmetry {
         let is_plain = entries.are_hermitian(|_| 1.0, ROUNDING);
         let plain = |spread| Self::Hermitian { scales: None, spread };
         if let Some(mass) = stored.mass {
-            return match mass.check_mass() {
+            return match check_mass(mass) {
                 Ok(_) if is_plain => Ok(plain(1.0)),
                 Err(error) if error.status() == crate::Status::OutOfMemory => Err(error),
                 _ => Ok(Self::General),
