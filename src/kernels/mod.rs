@@ -29,8 +29,10 @@ pub(crate) use random::{digest, mix, randomise};
 pub(crate) use ranks::{Census, Ranks, Reduction};
 pub(crate) use simd::Isa;
 pub(crate) use sparse::Sliced;
+pub(crate) use sparse::layout::lay_out;
 #[cfg(feature = "faer")]
 pub(crate) use sparse::panels::{Panel, empty_factor};
+pub(crate) use sparse::product::apply_rows;
 pub(crate) use table::{Id, Table};
 pub(crate) use team::Team;
 pub(crate) use weights::{Weights, weighted_norm};

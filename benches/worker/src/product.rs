@@ -2,7 +2,7 @@
 
 use crate::arguments::Arguments;
 use crate::clock::median_of_short;
-use crate::kernels::{Isa, Sliced};
+use crate::kernels::{Isa, Sliced, apply_rows, lay_out};
 use crate::{Result, Value, stream};
 use bytemuck::cast_slice;
 use phirt_problems::{Csr, relative_error};
@@ -57,7 +57,7 @@ pub fn measure<T: Value>(arguments: &Arguments, a: &Csr<T>) -> Result<()> {
         return vectors.time(arguments, a, csr_bytes(a), |x, y| a.apply(x, y));
     }
     let (sliced, isa) = (store(a)?, Isa::widest());
-    vectors.time(arguments, a, sliced.bytes(), |x, y| sliced.apply_rows(isa, 0, x, y))
+    vectors.time(arguments, a, sliced.bytes(), |x, y| apply_rows(&sliced, isa, 0, x, y))
 }
 
 /// Times `handles` copies of the stored matrix, which lie at different places in memory.
@@ -72,7 +72,7 @@ pub fn handles<T: Value>(arguments: &Arguments, a: &Csr<T>) -> Result<()> {
     for _ in 0..TURNS {
         for (copy, best) in copies.iter().zip(&mut best) {
             let bytes = copy.bytes() + 2 * size_of_val(x);
-            *best = best.min(median_of_short(budget, bytes, || copy.apply_rows(isa, 0, x, y))?);
+            *best = best.min(median_of_short(budget, bytes, || apply_rows(copy, isa, 0, x, y))?);
         }
     }
     println!("fastest {}", best.iter().copied().fold(f64::NAN, f64::min));
@@ -81,7 +81,7 @@ pub fn handles<T: Value>(arguments: &Arguments, a: &Csr<T>) -> Result<()> {
 }
 
 fn store<T: Value>(a: &Csr<T>) -> Result<Sliced<T>> {
-    let mut sliced = Sliced::new(cast_slice(&a.row_start), cast_slice(&a.column))?;
+    let mut sliced = lay_out(cast_slice(&a.row_start), cast_slice(&a.column))?;
     sliced.fill(&a.value);
     Ok(sliced)
 }

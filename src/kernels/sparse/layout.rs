@@ -22,88 +22,86 @@ struct Diagonal {
     served: usize,
 }
 
-impl<T: Scalar> Sliced<T> {
-    /// The layout for rows whose columns rise strictly. All values are zero.
-    pub(crate) fn new(row_start: &[u32], column: &[u32]) -> Result<Self> {
-        let order = row_start.len() - 1;
-        assert!(column.iter().all(|&j| (j as usize) < order));
-        let mut sliced = Self {
-            order,
-            slices: try_with_capacity(order.div_ceil(HEIGHT), PURPOSE)?,
-            tails: Vec::new(),
-            terms: Vec::new(),
-            columns: Vec::new(),
-            blocks: Vec::new(),
-            sources: Vec::new(),
-        };
-        let mut diagonals = Vec::new();
-        let mut rest = array::from_fn(|_| Vec::new());
-        for first_row in (0..order).step_by(HEIGHT) {
-            let bounds = array::from_fn(|lane| row_start[order.min(first_row + lane)]);
-            find_diagonals(order, bounds, column, &mut diagonals)?;
-            sliced.add_slice(&diagonals, column, &mut rest)?;
-        }
-        sliced.blocks = try_with_capacity(sliced.terms.len() + 1, PURPOSE)?;
-        sliced.blocks.push(Block([T::ZERO; HEIGHT]));
-        Ok(sliced)
+/// The layout for rows whose columns rise strictly. All values are zero.
+pub(crate) fn lay_out<T: Scalar>(row_start: &[u32], column: &[u32]) -> Result<Sliced<T>> {
+    let order = row_start.len() - 1;
+    assert!(column.iter().all(|&j| (j as usize) < order));
+    let mut sliced = Sliced {
+        order,
+        slices: try_with_capacity(order.div_ceil(HEIGHT), PURPOSE)?,
+        tails: Vec::new(),
+        terms: Vec::new(),
+        columns: Vec::new(),
+        blocks: Vec::new(),
+        sources: Vec::new(),
+    };
+    let mut diagonals = Vec::new();
+    let mut rest = array::from_fn(|_| Vec::new());
+    for first_row in (0..order).step_by(HEIGHT) {
+        let bounds = array::from_fn(|lane| row_start[order.min(first_row + lane)]);
+        find_diagonals(order, bounds, column, &mut diagonals)?;
+        add_slice(&mut sliced, &diagonals, column, &mut rest)?;
     }
+    sliced.blocks = try_with_capacity(sliced.terms.len() + 1, PURPOSE)?;
+    sliced.blocks.push(Block([T::ZERO; HEIGHT]));
+    Ok(sliced)
+}
 
-    /// `rest` is workspace for the entries of each row that no diagonal term takes.
-    fn add_slice(
-        &mut self,
-        diagonals: &[Diagonal],
-        column: &[u32],
-        rest: &mut [Vec<u32>; HEIGHT],
-    ) -> Result<()> {
-        let (least_served, width) = cheapest_split(diagonals);
-        let first_term = self.term_count();
-        rest.iter_mut().for_each(Vec::clear);
-        for diagonal in diagonals {
-            if diagonal.served >= least_served {
-                self.add_term(diagonal.start as u32, diagonal.source)?;
-                continue;
-            }
-            for (row, k) in rest.iter_mut().zip(diagonal.source).filter(|&(_, k)| k != GAP) {
-                try_push(row, k)?;
-            }
+/// `rest` is workspace for the entries of each row that no diagonal term takes.
+fn add_slice<T: Scalar>(
+    sliced: &mut Sliced<T>,
+    diagonals: &[Diagonal],
+    column: &[u32],
+    rest: &mut [Vec<u32>; HEIGHT],
+) -> Result<()> {
+    let (least_served, width) = cheapest_split(diagonals);
+    let first_term = term_count(sliced);
+    rest.iter_mut().for_each(Vec::clear);
+    for diagonal in diagonals {
+        if diagonal.served >= least_served {
+            add_term(sliced, diagonal.start as u32, diagonal.source)?;
+            continue;
         }
-        let gathered = self.term_count();
-        for k in 0..width {
-            self.add_gathered(column, |lane| rest[lane].get(k))?;
+        for (row, k) in rest.iter_mut().zip(diagonal.source).filter(|&(_, k)| k != GAP) {
+            try_push(row, k)?;
         }
-        let slice =
-            Slice { diagonals: first_term, gathered, tails: self.term_count(), twin: u32::MAX };
-        for (lane, row) in rest.iter().enumerate().filter(|(_, row)| row.len() > width) {
-            let start = self.term_count();
-            for piece in row[width..].chunks(HEIGHT) {
-                self.add_gathered(column, |lane| piece.get(lane))?;
-            }
-            let row = (self.slices.len() * HEIGHT + lane) as u32;
-            let tail = Tail { row, terms: start..self.term_count() };
-            try_push(&mut self.tails, tail)?;
+    }
+    let gathered = term_count(sliced);
+    for k in 0..width {
+        add_gathered(sliced, column, |lane| rest[lane].get(k))?;
+    }
+    let slice =
+        Slice { diagonals: first_term, gathered, tails: term_count(sliced), twin: u32::MAX };
+    for (lane, row) in rest.iter().enumerate().filter(|(_, row)| row.len() > width) {
+        let start = term_count(sliced);
+        for piece in row[width..].chunks(HEIGHT) {
+            add_gathered(sliced, column, |lane| piece.get(lane))?;
         }
-        try_push(&mut self.slices, slice)
+        let row = (sliced.slices.len() * HEIGHT + lane) as u32;
+        let tail = Tail { row, terms: start..term_count(sliced) };
+        try_push(&mut sliced.tails, tail)?;
     }
+    try_push(&mut sliced.slices, slice)
+}
 
-    fn add_gathered<'a>(
-        &mut self,
-        column: &[u32],
-        entry: impl Fn(usize) -> Option<&'a u32>,
-    ) -> Result<()> {
-        let source = array::from_fn(|lane| entry(lane).copied().unwrap_or(GAP));
-        self.add_term(self.columns.len() as u32, source)?;
-        try_push(&mut self.columns, source.map(|k| column.get(k as usize).copied().unwrap_or(0)))
-    }
+fn add_gathered<'a, T: Scalar>(
+    sliced: &mut Sliced<T>,
+    column: &[u32],
+    entry: impl Fn(usize) -> Option<&'a u32>,
+) -> Result<()> {
+    let source = array::from_fn(|lane| entry(lane).copied().unwrap_or(GAP));
+    add_term(sliced, sliced.columns.len() as u32, source)?;
+    try_push(&mut sliced.columns, source.map(|k| column.get(k as usize).copied().unwrap_or(0)))
+}
 
-    fn add_term(&mut self, at: u32, source: [u32; HEIGHT]) -> Result<()> {
-        try_push(&mut self.terms, Term { at, block: 0 })?;
-        try_push(&mut self.sources, source)
-    }
+fn add_term<T: Scalar>(sliced: &mut Sliced<T>, at: u32, source: [u32; HEIGHT]) -> Result<()> {
+    try_push(&mut sliced.terms, Term { at, block: 0 })?;
+    try_push(&mut sliced.sources, source)
+}
 
-    /// Each term holds an entry, so this fits where the entries' positions do.
-    fn term_count(&self) -> u32 {
-        self.terms.len() as u32
-    }
+/// Each term holds an entry, so this fits where the entries' positions do.
+fn term_count<T: Scalar>(sliced: &Sliced<T>) -> u32 {
+    sliced.terms.len() as u32
 }
 
 /// Merges the rows of one slice, whose entries lie between `bounds`, from left to right.

@@ -13,10 +13,10 @@
 //! Equal blocks are stored once, which shrinks a stencil with constant coefficients into the cache.
 //! Slices whose diagonal terms are then the same are twins, and share their loads of the blocks.
 
-mod layout;
+pub(super) mod layout;
 #[cfg(feature = "faer")]
 pub(super) mod panels;
-mod product;
+pub(super) mod product;
 #[cfg(test)]
 mod tests;
 

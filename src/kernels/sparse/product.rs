@@ -19,13 +19,17 @@ const STREAMED: usize = 4 << 20;
 /// this many bytes early.
 const PAGE: usize = 4096;
 
-impl<T: Scalar> Sliced<T> {
-    /// Sets y to the rows of A x from `first_row`, a multiple of 8, on. x must be finite.
-    pub(crate) fn apply_rows(&self, isa: Isa, first_row: usize, x: &[T], y: &mut [T]) {
-        assert!(first_row.is_multiple_of(HEIGHT) && first_row <= self.order);
-        assert!(x.len() == self.order && y.len() <= self.order - first_row);
-        isa.dispatch(Product { a: self, first_row, x, y });
-    }
+/// Sets y to the rows of A x from `first_row`, a multiple of 8, on. x must be finite.
+pub(crate) fn apply_rows<T: Scalar>(
+    a: &Sliced<T>,
+    isa: Isa,
+    first_row: usize,
+    x: &[T],
+    y: &mut [T],
+) {
+    assert!(first_row.is_multiple_of(HEIGHT) && first_row <= a.order);
+    assert!(x.len() == a.order && y.len() <= a.order - first_row);
+    isa.dispatch(Product { a, first_row, x, y });
 }
 
 struct Product<'a, T> {
@@ -154,7 +158,7 @@ impl<S: Simd, T: Scalar> Operands<'_, S, T> {
         if let Some(block) = self.ahead.get(term.block as usize) {
             prefetch(block);
         }
-        // SAFETY: `new` and `fill` point every term at a block that they have stored.
+        // SAFETY: `lay_out` and `fill` point every term at a block that they have stored.
         unsafe { &self.a.blocks.get_unchecked(term.block as usize).0 }
     }
 }

@@ -1,7 +1,7 @@
 //! The product against a naive loop. Small integers make every sum exact, in any order.
 
 use super::{HEIGHT, Sliced};
-use crate::kernels::Isa;
+use crate::kernels::{Isa, apply_rows, lay_out};
 use crate::scalar::Scalar;
 use num_complex::Complex64;
 use phirt_problems::{Csr, Entry, Source, heat};
@@ -38,7 +38,7 @@ fn shaped<T: Scalar + Entry>(shape: Shape, n: usize) -> Csr<T> {
 
 fn slice_up<T: Scalar>(a: &Csr<T>) -> Sliced<T> {
     let indices = bytemuck::cast_slice;
-    let mut sliced = Sliced::new(indices(&a.row_start), indices(&a.column)).unwrap();
+    let mut sliced = lay_out(indices(&a.row_start), indices(&a.column)).unwrap();
     sliced.fill(&a.value);
     sliced
 }
@@ -49,7 +49,7 @@ fn product<T: Scalar>(a: &Sliced<T>, isa: Isa, x: &[T], chunk: usize) -> Vec<T> 
     let fenced = [&fence, x, &fence].concat();
     let mut y = vec![fence[0]; x.len()];
     for (k, y) in y.chunks_mut(chunk).enumerate() {
-        a.apply_rows(isa, k * chunk, &fenced[HEIGHT..][..x.len()], y);
+        apply_rows(a, isa, k * chunk, &fenced[HEIGHT..][..x.len()], y);
     }
     y
 }

@@ -11,7 +11,7 @@ mod weighted;
 pub use formats::Index;
 
 use crate::error::{Result, try_filled, try_with_capacity};
-use crate::kernels::{Isa, Sliced, Weights, mix};
+use crate::kernels::{Isa, Sliced, Weights, apply_rows, lay_out, mix};
 use crate::operator::interface::Rates;
 use crate::scalar::{Scalar, power_of_two_below};
 use discs::{Discs, survey};
@@ -101,7 +101,7 @@ impl<T: Scalar> Matrix<T> {
     }
 
     fn new(pattern: Pattern, value: &[T]) -> Result<Self> {
-        let sliced = Sliced::new(&pattern.row_start, &pattern.column)?;
+        let sliced = lay_out(&pattern.row_start, &pattern.column)?;
         let mut matrix = Self {
             pattern,
             sliced,
@@ -252,7 +252,7 @@ impl<T: Scalar> Matrix<T> {
     /// Sets y to the rows of A x from `first_row`, a multiple of 64, on. The bits do not depend on
     /// how the rows are divided among calls. An entry of x that is not finite may spoil any row.
     pub(crate) fn apply_rows(&self, isa: Isa, first_row: usize, x: &[T], y: &mut [T]) {
-        self.sliced.apply_rows(isa, first_row, x, y);
+        apply_rows(&self.sliced, isa, first_row, x, y);
     }
 }
 
