@@ -6,7 +6,7 @@
 use super::boundary::boundary;
 use super::pointers::{count, slice, slice_mut};
 use crate::error::{Error, Result, try_with_capacity};
-use crate::kernels::{Combination, Id, Memory, Table, Team};
+use crate::kernels::{self, Combination, Id, Memory, Table, Team};
 use crate::{Complex64, Scalar};
 use std::ffi::{c_int, c_void};
 
@@ -49,7 +49,7 @@ impl Block {
         let (first, mut sums) = (self.part(first, "first")?, Vec::new());
         let body = |table: &mut Table<T>, ids: &[Id]| {
             let out = unsafe { slice_mut(out, ids.len() * (ids.len() - first), "out") }?;
-            table.gram(ids, first, &mut sums);
+            kernels::gram(table, ids, first, &mut sums);
             let mut sums = sums.into_iter();
             for (column, j) in out.chunks_mut(ids.len().max(1)).zip(first..) {
                 column.fill(T::ZERO);
@@ -68,7 +68,8 @@ impl Block {
                 let terms = ids.iter().copied().zip(column.iter().copied());
                 Combination { target, terms: terms.filter(|term| term.1 != T::ZERO).collect() }
             };
-            table.combine(&Vec::from_iter(c.chunks(ids.len().max(1)).zip(ids).map(combination)));
+            let combinations = c.chunks(ids.len().max(1)).zip(ids).map(combination);
+            kernels::combine(table, &Vec::from_iter(combinations));
             Ok(())
         };
         unsafe { self.with_table(targets, body) }

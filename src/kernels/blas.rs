@@ -3,7 +3,7 @@
 //! V c stays with our kernels. BLAS rounds the last rows of a block unlike the others, which would
 //! break the symmetries of v, and so feed modes that the exact solution never enters.
 
-use super::{Id, Measure, Table};
+use super::{Id, Table};
 use crate::scalar::Scalar;
 use bytemuck::{cast_slice, cast_slice_mut};
 use cblas::{Layout, Transpose};
@@ -37,31 +37,35 @@ impl<T: Scalar> Columns<'_, T> {
     }
 }
 
-impl<T: Scalar> Table<'_, T> {
-    /// The leading vectors of `ids` that form a matrix, if BLAS's 32-bit sizes can describe it.
-    fn columns(&self, ids: &[Id]) -> Option<Columns<'_, T>> {
-        let (count, stride) = self.run_of_slots(ids);
-        if count == 0 || self.n == 0 {
-            return None;
-        }
-        let start = self.source(ids[0]).0.cast::<T>();
-        // SAFETY: the slots and the padding between them are initialised, in one allocation.
-        let entries = unsafe { std::slice::from_raw_parts(start, (count - 1) * stride + self.n) };
-        let [rows, count, stride] = [self.n, count, stride].map(|size| i32::try_from(size).ok());
-        Some(Columns { entries, rows: rows?, count: count?, stride: stride? })
+/// The leading vectors of `ids` that form a matrix, if BLAS's 32-bit sizes can describe it.
+fn columns<'a, T: Scalar>(table: &'a Table<T>, ids: &[Id]) -> Option<Columns<'a, T>> {
+    let (count, stride) = table.run_of_slots(ids);
+    if count == 0 || table.n == 0 {
+        return None;
     }
+    let start = table.source(ids[0]).0.cast::<T>();
+    // SAFETY: the slots and the padding between them are initialised, in one allocation.
+    let entries = unsafe { std::slice::from_raw_parts(start, (count - 1) * stride + table.n) };
+    let [rows, count, stride] = [table.n, count, stride].map(|size| i32::try_from(size).ok());
+    Some(Columns { entries, rows: rows?, count: count?, stride: stride? })
+}
 
-    /// Fills the pairs of sums for the leading vectors of the window, and returns their number.
-    pub(super) fn measure_by_blas(&self, what: Measure, sums: &mut [T]) -> usize {
-        let columns = self.columns(what.window);
-        // BLAS would scale only after the sum has overflowed, and it knows no weights.
-        let is_plain = what.scale == 1.0 && self.weights().is_none();
-        let Some(columns) = columns.filter(|_| is_plain) else { return 0 };
-        let mut products = vec![T::ZERO; columns.count as usize];
-        for (offset, id) in [what.x, what.q].into_iter().enumerate() {
-            columns.project(self.get(id), &mut products);
-            sums[offset..].iter_mut().step_by(2).zip(&products).for_each(|(sum, &a)| *sum = a);
-        }
-        products.len()
+/// Fills the pairs of sums for the leading vectors of the window, and returns their number.
+pub(super) fn measure<T: Scalar>(
+    table: &Table<T>,
+    [x, q]: [Id; 2],
+    scale: f64,
+    window: &[Id],
+    sums: &mut [T],
+) -> usize {
+    let columns = columns(table, window);
+    // BLAS would scale only after the sum has overflowed, and it knows no weights.
+    let is_plain = scale == 1.0 && table.weights().is_none();
+    let Some(columns) = columns.filter(|_| is_plain) else { return 0 };
+    let mut products = vec![T::ZERO; columns.count as usize];
+    for (offset, id) in [x, q].into_iter().enumerate() {
+        columns.project(table.get(id), &mut products);
+        sums[offset..].iter_mut().step_by(2).zip(&products).for_each(|(sum, &a)| *sum = a);
     }
+    products.len()
 }

@@ -31,154 +31,156 @@ struct Group {
     waits: bool,
 }
 
-impl<T: Scalar> Table<'_, T> {
-    /// target = Σ factor · source. The target may be among the sources.
-    pub(crate) fn assign(&mut self, target: Id, terms: &[(Id, T)]) {
-        self.assign_filled(target, terms, None);
-    }
+/// target = Σ factor · source. The target may be among the sources.
+pub(crate) fn assign<T: Scalar>(table: &mut Table<T>, target: Id, terms: &[(Id, T)]) {
+    assign_filled(table, target, terms, None);
+}
 
-    /// The same, where each tile of the target is first made from the given vector.
-    pub(crate) fn assign_filled(
-        &mut self,
-        target: Id,
-        terms: &[(Id, T)],
-        fill: Option<(Id, Fill<T>)>,
-    ) {
-        assert!(fill.is_none_or(|(q, _)| q != target));
-        let (n, fill) =
-            (self.n, &fill.map(|(q, fill)| (self.source(q), self.target(target), fill)));
-        self.starts.clear();
-        self.factors.clear();
-        // The sum goes in rounds of a few sources. The target's old value is read in the first,
-        // and its value so far in each later one.
-        let own = terms.iter().filter(|term| term.0 == target).map(|term| term.1);
-        let own = own.reduce(|a, b| a + b).map(|factor| (target, factor));
-        let others = terms.iter().copied().filter(|term| term.0 != Id::ZERO && term.0 != target);
-        let streams = if n * T::PARTS <= SHORT { terms.len().max(1) } else { STREAMS };
-        let mut full = streams;
-        for (id, factor) in own.into_iter().chain(others) {
-            if self.starts.len() == full {
-                full += streams;
-                self.starts.push(self.source(target));
-                self.factors.push(T::ONE);
-            }
-            self.starts.push(self.source(id));
-            self.factors.push(factor);
+/// The same, where each tile of the target is first made from the given vector.
+pub(crate) fn assign_filled<T: Scalar>(
+    table: &mut Table<T>,
+    target: Id,
+    terms: &[(Id, T)],
+    fill: Option<(Id, Fill<T>)>,
+) {
+    assert!(fill.is_none_or(|(q, _)| q != target));
+    let (n, fill) = (table.n, &fill.map(|(q, fill)| (table.source(q), table.target(target), fill)));
+    table.starts.clear();
+    table.factors.clear();
+    // The sum goes in rounds of a few sources. The target's old value is read in the first,
+    // and its value so far in each later one.
+    let own = terms.iter().filter(|term| term.0 == target).map(|term| term.1);
+    let own = own.reduce(|a, b| a + b).map(|factor| (target, factor));
+    let others = terms.iter().copied().filter(|term| term.0 != Id::ZERO && term.0 != target);
+    let streams = if n * T::PARTS <= SHORT { terms.len().max(1) } else { STREAMS };
+    let mut full = streams;
+    for (id, factor) in own.into_iter().chain(others) {
+        if table.starts.len() == full {
+            full += streams;
+            table.starts.push(table.source(target));
+            table.factors.push(T::ONE);
         }
-        let (targets, isa) = (&[self.target(target)], self.team.isa);
-        let (sources, factors) = (&self.starts[..], &self.factors[..]);
-        self.team.split(self.n, 0, |rows, _| {
-            for_each_tile(isa, n, rows, *fill, |lanes| {
-                let mut first = 0;
-                while first < sources.len().max(1) {
-                    let round = first..sources.len().min(first + streams);
-                    let (sources, factors, lanes) =
-                        (&sources[round.clone()], &factors[round], lanes.clone());
-                    isa.dispatch(Sum { targets, sources, factors, lanes, ahead: &[], distance: 0 });
-                    first += streams;
-                }
-            });
-        });
+        table.starts.push(table.source(id));
+        table.factors.push(factor);
     }
-
-    /// Makes all the combinations from the values that the vectors have now.
-    pub(crate) fn combine(&mut self, combinations: &[Combination<T>]) {
-        match combinations {
-            [] => return,
-            [only] => return self.assign(only.target, &only.terms),
-            _ => (),
-        }
-        let (groups, mut used) = self.groups(combinations);
-        let targets: Vec<_> = combinations.iter().map(|each| self.target(each.target)).collect();
-        if self.n * T::PARTS <= SHORT {
-            used.clear();
-        }
-        // The processor cannot foresee so many vectors, so each group prefetches a share of them.
-        let share = used.len().div_ceil(groups.len());
-        let waiting: usize = groups.iter().filter(|g| g.waits).map(|g| g.targets.len()).sum();
-        let (sources, factors, isa) = (&self.starts[..], &self.factors[..], self.team.isa);
-        self.team.split(self.n, waiting * TILE + CACHE_LINE / size_of::<f64>(), |rows, scratch| {
-            let gap = scratch.as_ptr().addr().wrapping_neg() % CACHE_LINE / size_of::<f64>();
-            let (scratch, end) = (scratch[gap..].as_mut_ptr(), rows.end * T::PARTS);
-            for first in (rows.start * T::PARTS..end).step_by(TILE) {
-                let lanes = first..end.min(first + TILE);
-                let mut unasked = if lanes.end + TILE <= end { &used[..] } else { &[] };
-                let mut held = (0..).map(|j| scratch.wrapping_add(j * TILE));
-                for group in &groups {
-                    let mut spare = [Start(scratch); most_targets::<f64>()];
-                    let mut targets = &targets[group.targets.clone()];
-                    if group.waits {
-                        let spare = &mut spare[..targets.len()];
-                        spare
-                            .iter_mut()
-                            .zip(&mut held)
-                            .for_each(|(a, b)| a.0 = b.wrapping_sub(first));
-                        targets = spare;
-                    }
-                    let ahead;
-                    (ahead, unasked) = unasked.split_at(share.min(unasked.len()));
-                    let (sources, factors) =
-                        (&sources[group.sources.clone()], &factors[group.factors.clone()]);
-                    isa.dispatch(Sum {
-                        targets,
-                        sources,
-                        factors,
-                        lanes: lanes.clone(),
-                        ahead,
-                        distance: TILE,
-                    });
-                }
-                let waiting = groups.iter().filter(|g| g.waits).flat_map(|g| g.targets.clone());
-                for (j, target) in waiting.map(|j| targets[j]).enumerate() {
-                    // SAFETY: the lanes belong to this part, and the scratch has that tile.
-                    unsafe {
-                        scratch
-                            .add(j * TILE)
-                            .copy_to_nonoverlapping(target.0.add(first), lanes.len())
-                    };
-                }
+    let (targets, isa) = (&[table.target(target)], table.team.isa);
+    let (sources, factors) = (&table.starts[..], &table.factors[..]);
+    table.team.split(table.n, 0, |rows, _| {
+        for_each_tile(isa, n, rows, *fill, |lanes| {
+            let mut first = 0;
+            while first < sources.len().max(1) {
+                let round = first..sources.len().min(first + streams);
+                let (sources, factors, lanes) =
+                    (&sources[round.clone()], &factors[round], lanes.clone());
+                isa.dispatch(Sum { targets, sources, factors, lanes, ahead: &[], distance: 0 });
+                first += streams;
             }
         });
-    }
+    });
+}
 
-    /// Divides the combinations evenly into groups, and lists their sources and factors. Also
-    /// returns each vector that is read or written, once.
-    fn groups(&mut self, combinations: &[Combination<T>]) -> (Vec<Group>, Vec<Start>) {
-        let (len, count) = (combinations.len(), combinations.len().div_ceil(most_targets::<T>()));
-        let (mut groups, mut used) = (Vec::with_capacity(count), Vec::with_capacity(self.count()));
-        // For each vector, the end of its latest entry among the sources, or 0.
-        let mut ends = vec![0; self.count()];
-        self.starts.clear();
-        self.factors.clear();
-        for g in 0..count {
-            let targets = g * len / count..(g + 1) * len / count;
-            let (width, first, first_factor) =
-                (targets.len(), self.starts.len(), self.factors.len());
-            let members = &combinations[targets.clone()];
-            for &(id, _) in members.iter().flat_map(|each| &each.terms) {
-                if ends[id.0] <= first {
-                    used.extend((ends[id.0] == 0).then(|| self.source(id)));
-                    self.starts.push(self.source(id));
-                    ends[id.0] = self.starts.len();
-                }
-            }
-            let sources = first..self.starts.len();
-            let factors = first_factor..first_factor + sources.len() * width;
-            self.factors.resize(factors.end, T::ZERO);
-            let table = &mut self.factors[first_factor..];
-            for (j, each) in members.iter().enumerate() {
-                for &(id, factor) in &each.terms {
-                    table[(ends[id.0] - 1 - first) * width + j] += factor;
-                }
-            }
-            groups.push(Group { targets, sources, factors, waits: false });
-        }
-        for group in &mut groups {
-            for each in &combinations[group.targets.clone()] {
-                group.waits |= ends[each.target.0] > group.sources.end;
-                used.extend((ends[each.target.0] == 0).then(|| self.source(each.target)));
-            }
-        }
-        (groups, used)
+pub(crate) fn copy<T: Scalar>(table: &mut Table<T>, target: Id, source: Id) {
+    if source == Id::ZERO {
+        return assign(table, target, &[]);
     }
+    let (source, target) = table.pair(source, target);
+    target.copy_from_slice(source);
+}
+
+/// Makes all the combinations from the values that the vectors have now.
+pub(crate) fn combine<T: Scalar>(table: &mut Table<T>, combinations: &[Combination<T>]) {
+    match combinations {
+        [] => return,
+        [only] => return assign(table, only.target, &only.terms),
+        _ => (),
+    }
+    let (groups, mut used) = groups(table, combinations);
+    let targets: Vec<_> = combinations.iter().map(|each| table.target(each.target)).collect();
+    if table.n * T::PARTS <= SHORT {
+        used.clear();
+    }
+    // The processor cannot foresee so many vectors, so each group prefetches a share of them.
+    let share = used.len().div_ceil(groups.len());
+    let waiting: usize = groups.iter().filter(|g| g.waits).map(|g| g.targets.len()).sum();
+    let (sources, factors, isa) = (&table.starts[..], &table.factors[..], table.team.isa);
+    table.team.split(table.n, waiting * TILE + CACHE_LINE / size_of::<f64>(), |rows, scratch| {
+        let gap = scratch.as_ptr().addr().wrapping_neg() % CACHE_LINE / size_of::<f64>();
+        let (scratch, end) = (scratch[gap..].as_mut_ptr(), rows.end * T::PARTS);
+        for first in (rows.start * T::PARTS..end).step_by(TILE) {
+            let lanes = first..end.min(first + TILE);
+            let mut unasked = if lanes.end + TILE <= end { &used[..] } else { &[] };
+            let mut held = (0..).map(|j| scratch.wrapping_add(j * TILE));
+            for group in &groups {
+                let mut spare = [Start(scratch); most_targets::<f64>()];
+                let mut targets = &targets[group.targets.clone()];
+                if group.waits {
+                    let spare = &mut spare[..targets.len()];
+                    spare.iter_mut().zip(&mut held).for_each(|(a, b)| a.0 = b.wrapping_sub(first));
+                    targets = spare;
+                }
+                let ahead;
+                (ahead, unasked) = unasked.split_at(share.min(unasked.len()));
+                let (sources, factors) =
+                    (&sources[group.sources.clone()], &factors[group.factors.clone()]);
+                isa.dispatch(Sum {
+                    targets,
+                    sources,
+                    factors,
+                    lanes: lanes.clone(),
+                    ahead,
+                    distance: TILE,
+                });
+            }
+            let waiting = groups.iter().filter(|g| g.waits).flat_map(|g| g.targets.clone());
+            for (j, target) in waiting.map(|j| targets[j]).enumerate() {
+                // SAFETY: the lanes belong to this part, and the scratch has that tile.
+                unsafe {
+                    scratch.add(j * TILE).copy_to_nonoverlapping(target.0.add(first), lanes.len())
+                };
+            }
+        }
+    });
+}
+
+/// Divides the combinations evenly into groups, and lists their sources and factors. Also
+/// returns each vector that is read or written, once.
+fn groups<T: Scalar>(
+    table: &mut Table<T>,
+    combinations: &[Combination<T>],
+) -> (Vec<Group>, Vec<Start>) {
+    let (len, count) = (combinations.len(), combinations.len().div_ceil(most_targets::<T>()));
+    let (mut groups, mut used) = (Vec::with_capacity(count), Vec::with_capacity(table.count()));
+    // For each vector, the end of its latest entry among the sources, or 0.
+    let mut ends = vec![0; table.count()];
+    table.starts.clear();
+    table.factors.clear();
+    for g in 0..count {
+        let targets = g * len / count..(g + 1) * len / count;
+        let (width, first, first_factor) = (targets.len(), table.starts.len(), table.factors.len());
+        let members = &combinations[targets.clone()];
+        for &(id, _) in members.iter().flat_map(|each| &each.terms) {
+            if ends[id.0] <= first {
+                used.extend((ends[id.0] == 0).then(|| table.source(id)));
+                table.starts.push(table.source(id));
+                ends[id.0] = table.starts.len();
+            }
+        }
+        let sources = first..table.starts.len();
+        let factors = first_factor..first_factor + sources.len() * width;
+        table.factors.resize(factors.end, T::ZERO);
+        let own = &mut table.factors[first_factor..];
+        for (j, each) in members.iter().enumerate() {
+            for &(id, factor) in &each.terms {
+                own[(ends[id.0] - 1 - first) * width + j] += factor;
+            }
+        }
+        groups.push(Group { targets, sources, factors, waits: false });
+    }
+    for group in &mut groups {
+        for each in &combinations[group.targets.clone()] {
+            group.waits |= ends[each.target.0] > group.sources.end;
+            used.extend((ends[each.target.0] == 0).then(|| table.source(each.target)));
+        }
+    }
+    (groups, used)
 }

@@ -11,40 +11,38 @@ use std::ops::Range;
 /// two tiles of thirty vectors in the second.
 const TILE: usize = 256;
 
-impl<T: Scalar> Table<'_, T> {
-    /// Sets `sums` to this rank's share of ids[i]* ids[j], for each j from `first` on and, within
-    /// that, each i ≤ j. Nothing is scaled, so the norms must be of moderate size.
-    pub(crate) fn gram(&mut self, ids: &[Id], first: usize, sums: &mut Vec<T>) {
-        let count = triangle(ids.len()).saturating_sub(triangle(first));
-        sums.clear();
-        sums.resize(count, T::ZERO);
-        if count == 0 {
-            return;
-        }
-        self.starts.clear();
-        for &id in ids {
-            self.starts.push(self.source(id));
-        }
-        let (vectors, isa) = (&self.starts[..], self.team.isa);
-        let weights = self.weights().map(Weights::lanes);
-        self.team.split(self.n, count * T::PARTS, |rows, scratch| {
-            let sums: &mut [T] = bytemuck::cast_slice_mut(scratch);
-            let end = rows.end * T::PARTS;
-            for start in (rows.start * T::PARTS..end).step_by(TILE) {
-                let lanes = start..end.min(start + TILE);
-                let ahead = TILE.min(end - lanes.end);
-                if let Some(weights) = weights {
-                    isa.dispatch(Tile::<T, true>::new(vectors, weights, first, lanes, ahead, sums));
-                } else {
-                    isa.dispatch(Tile::<T, false>::new(vectors, &[], first, lanes, ahead, sums));
-                }
-            }
-        });
-        self.team.for_each_scratch(|scratch| {
-            let part: &[T] = bytemuck::cast_slice(scratch);
-            sums.iter_mut().zip(part).for_each(|(sum, &a)| *sum += a);
-        });
+/// Sets `sums` to this rank's share of ids[i]* ids[j], for each j from `first` on and, within
+/// that, each i ≤ j. Nothing is scaled, so the norms must be of moderate size.
+pub(crate) fn gram<T: Scalar>(table: &mut Table<T>, ids: &[Id], first: usize, sums: &mut Vec<T>) {
+    let count = triangle(ids.len()).saturating_sub(triangle(first));
+    sums.clear();
+    sums.resize(count, T::ZERO);
+    if count == 0 {
+        return;
     }
+    table.starts.clear();
+    for &id in ids {
+        table.starts.push(table.source(id));
+    }
+    let (vectors, isa) = (&table.starts[..], table.team.isa);
+    let weights = table.weights().map(Weights::lanes);
+    table.team.split(table.n, count * T::PARTS, |rows, scratch| {
+        let sums: &mut [T] = bytemuck::cast_slice_mut(scratch);
+        let end = rows.end * T::PARTS;
+        for start in (rows.start * T::PARTS..end).step_by(TILE) {
+            let lanes = start..end.min(start + TILE);
+            let ahead = TILE.min(end - lanes.end);
+            if let Some(weights) = weights {
+                isa.dispatch(Tile::<T, true>::new(vectors, weights, first, lanes, ahead, sums));
+            } else {
+                isa.dispatch(Tile::<T, false>::new(vectors, &[], first, lanes, ahead, sums));
+            }
+        }
+    });
+    table.team.for_each_scratch(|scratch| {
+        let part: &[T] = bytemuck::cast_slice(scratch);
+        sums.iter_mut().zip(part).for_each(|(sum, &a)| *sum += a);
+    });
 }
 
 /// The number of sums in the columns before j.

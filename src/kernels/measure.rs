@@ -17,48 +17,55 @@ pub(crate) struct Measure<'a> {
     pub window: &'a [Id],
 }
 
-impl<T: Scalar> Table<'_, T> {
-    /// Sets `sums` to this rank's share of [x*x, b₀*x, b₀*q, b₁*x, b₁*q, …]. With `fill`, each tile
-    /// of x is made just before it is measured.
-    pub(crate) fn measure(&mut self, what: Measure, fill: Option<Fill<T>>, sums: &mut Vec<T>) {
-        let count = 1 + 2 * what.window.len();
-        sums.clear();
-        sums.resize(count, T::ZERO);
-        if what.x == Id::ZERO {
-            return;
-        }
-        #[cfg(feature = "openblas")]
-        let by_blas = if fill.is_none() { self.measure_by_blas(what, &mut sums[1..]) } else { 0 };
-        #[cfg(not(feature = "openblas"))]
-        let by_blas = 0;
-
-        assert!(fill.is_none() || what.x != what.q);
-        let x = if fill.is_some() { self.target(what.x) } else { self.source(what.x) };
-        let (q, n, isa) = (self.source(what.q), self.n, self.team.isa);
-        self.starts.clear();
-        for &id in &what.window[by_blas..] {
-            self.starts.push(self.source(id));
-        }
-        let (window, scale) = (&self.starts[..], what.scale);
-        let (x, q, weights) = (&x, &q, self.weights().map(Weights::lanes));
-        self.team.split(n, (count - 2 * by_blas) * T::PARTS, |rows, scratch| {
-            let sums: &mut [T] = bytemuck::cast_slice_mut(scratch);
-            for_each_tile(isa, n, rows, fill.map(|fill| (*q, *x, fill)), |lanes| {
-                let (x, q) = (*x, *q);
-                if let Some(weights) = weights {
-                    isa.dispatch(Tile::<T, true> { x, q, scale, window, weights, lanes, sums });
-                } else {
-                    let weights = &[];
-                    isa.dispatch(Tile::<T, false> { x, q, scale, window, weights, lanes, sums });
-                }
-            });
-        });
-        self.team.for_each_scratch(|scratch| {
-            let part: &[T] = bytemuck::cast_slice(scratch);
-            sums[0] += part[0];
-            sums[1 + 2 * by_blas..].iter_mut().zip(&part[1..]).for_each(|(sum, &a)| *sum += a);
-        });
+/// Sets `sums` to this rank's share of [x*x, b₀*x, b₀*q, b₁*x, b₁*q, …]. With `fill`, each tile
+/// of x is made just before it is measured.
+pub(crate) fn measure<T: Scalar>(
+    table: &mut Table<T>,
+    what: Measure,
+    fill: Option<Fill<T>>,
+    sums: &mut Vec<T>,
+) {
+    let count = 1 + 2 * what.window.len();
+    sums.clear();
+    sums.resize(count, T::ZERO);
+    if what.x == Id::ZERO {
+        return;
     }
+    #[cfg(feature = "openblas")]
+    let by_blas = if fill.is_none() {
+        super::blas::measure(table, [what.x, what.q], what.scale, what.window, &mut sums[1..])
+    } else {
+        0
+    };
+    #[cfg(not(feature = "openblas"))]
+    let by_blas = 0;
+
+    assert!(fill.is_none() || what.x != what.q);
+    let x = if fill.is_some() { table.target(what.x) } else { table.source(what.x) };
+    let (q, n, isa) = (table.source(what.q), table.n, table.team.isa);
+    table.starts.clear();
+    for &id in &what.window[by_blas..] {
+        table.starts.push(table.source(id));
+    }
+    let (window, scale) = (&table.starts[..], what.scale);
+    let (x, q, weights) = (&x, &q, table.weights().map(Weights::lanes));
+    table.team.split(n, (count - 2 * by_blas) * T::PARTS, |rows, scratch| {
+        let sums: &mut [T] = bytemuck::cast_slice_mut(scratch);
+        for_each_tile(isa, n, rows, fill.map(|fill| (*q, *x, fill)), |lanes| {
+            let (x, q) = (*x, *q);
+            if let Some(weights) = weights {
+                isa.dispatch(Tile::<T, true> { x, q, scale, window, weights, lanes, sums });
+            } else {
+                let weights = &[];
+                isa.dispatch(Tile::<T, false> { x, q, scale, window, weights, lanes, sums });
+            }
+        });
+    });
+    table.team.for_each_scratch(|scratch| {
+        let part: &[T] = bytemuck::cast_slice(scratch);
+        sums[0] += part[0];
+        sums[1 + 2 * by_blas..].iter_mut().zip(&part[1..]).for_each(|(sum, &a)| *sum += a);
+    });
 }
 
 /// `lanes` lies within all of the vectors, and if `WEIGHTED` within the weights.

@@ -21,8 +21,9 @@ mod tiles;
 mod weights;
 
 pub(crate) use aligned::{Aligned, CACHE_LINE};
-pub(crate) use combine::Combination;
-pub(crate) use measure::Measure;
+pub(crate) use combine::{Combination, assign, combine, copy};
+pub(crate) use gram::gram;
+pub(crate) use measure::{Measure, measure};
 pub(crate) use memory::Memory;
 pub(crate) use product::Product;
 pub(crate) use random::{digest, mix, randomise};

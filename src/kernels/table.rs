@@ -173,14 +173,6 @@ impl<'a, T: Scalar> Table<'a, T> {
         self.pair(Id::ZERO, id).1
     }
 
-    pub(crate) fn copy(&mut self, target: Id, source: Id) {
-        if source == Id::ZERO {
-            return self.assign(target, &[]);
-        }
-        let (source, target) = self.pair(source, target);
-        target.copy_from_slice(source);
-    }
-
     /// How many of `ids`, from the first, are successive slots of one matrix, and their spacing.
     #[cfg(feature = "openblas")]
     pub(super) fn run_of_slots(&self, ids: &[Id]) -> (usize, usize) {

@@ -1,7 +1,7 @@
 //! The vector kernels against plain loops, on every instruction set that this CPU has.
 
 use super::{Combination, Id, Isa, Measure, Memory, Table, Team, Weights};
-use super::{randomise, weighted_norm};
+use super::{assign, combine, gram, measure, randomise, weighted_norm};
 use crate::scalar::Scalar;
 use num_complex::Complex64;
 
@@ -42,7 +42,7 @@ fn check_measure<T: Scalar>() {
         let (mut sums, x) = (Vec::new(), COUNT - 1);
         for width in 0..COUNT - 1 {
             let what = Measure { x: ids[x], scale: 1.0 / size, q: ids[9], window: &ids[..width] };
-            vectors.measure(what, None, &mut sums);
+            measure(vectors, what, None, &mut sums);
             assert_eq!(sums[0], dot(x, x));
             for (b, pair) in sums[1..].chunks(2).enumerate() {
                 assert_eq!(pair[0], dot(b, x).times(size));
@@ -55,7 +55,7 @@ fn check_measure<T: Scalar>() {
 fn check_gram<T: Scalar>() {
     for_each_setting::<T>(|vectors, ids, plain, size| {
         if size > 1.0 {
-            ids.iter().for_each(|&id| vectors.assign(id, &[(id, T::from(1.0 / size))]));
+            ids.iter().for_each(|&id| assign(vectors, id, &[(id, T::from(1.0 / size))]));
         } else if size < 1.0 {
             return;
         }
@@ -66,7 +66,7 @@ fn check_gram<T: Scalar>() {
         let mut sums = Vec::new();
         for len in [0, 1, 4, COUNT - 1, COUNT] {
             for first in 0..=len {
-                vectors.gram(&ids[..len], first, &mut sums);
+                gram(vectors, &ids[..len], first, &mut sums);
                 assert_eq!(sums, all[first * (first + 1) / 2..len * (len + 1) / 2]);
             }
         }
@@ -94,9 +94,9 @@ fn check_weights<T: Scalar>() {
             let (mut all, mut sums) = (Vec::new(), Vec::new());
             for len in 0..COUNT {
                 let what = Measure { x: ids[len], scale: 0.5, q: ids[9], window: &ids[..len] };
-                vectors.measure(what, None, &mut sums);
+                measure(&mut vectors, what, None, &mut sums);
                 all.extend_from_slice(&sums);
-                vectors.gram(&ids[..len], len / 3, &mut sums);
+                gram(&mut vectors, &ids[..len], len / 3, &mut sums);
                 all.extend_from_slice(&sums);
             }
             all.push(weighted_norm(vectors.get(ids[0]), weights).into());
@@ -119,7 +119,7 @@ fn check_combine<T: Scalar>(targets: usize) {
             target: ids[target],
             terms: sources(target).map(|j| (ids[j], entry(target, j))).collect(),
         };
-        vectors.combine(&(0..targets).map(combination).collect::<Vec<_>>());
+        combine(vectors, &(0..targets).map(combination).collect::<Vec<_>>());
         for (target, &id) in ids.iter().enumerate() {
             for (i, &x) in vectors.get(id).iter().enumerate() {
                 let sum = sources(target).map(|j| entry::<T>(target, j) * plain[j][i]).sum();

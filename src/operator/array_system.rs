@@ -4,6 +4,7 @@ use super::array_mass::{self, ArrayMass};
 use super::interface::matvec_not_finite;
 use super::{Matrix, OnArrays, Operator, Product, Scaling, System};
 use crate::error::{Error, Result, Status};
+use crate::kernels;
 use crate::operator::interface::Rates;
 use crate::scalar::Scalar;
 use crate::vectors::{Id, Map, Measure, Vectors};
@@ -32,7 +33,7 @@ impl<T: Scalar> Operator<T> for OnArrays<'_, T> {
         };
         self.products += 1;
         let fill = |isa, first, q: &[T], x: &mut [T]| matrix.apply_rows(isa, first, q, x);
-        self.arrays.table.measure(what, Some(&fill), sums);
+        kernels::measure(&mut self.arrays.table, what, Some(&fill), sums);
         self.arrays.ranks.sum(bytemuck::cast_slice_mut(sums))
     }
 

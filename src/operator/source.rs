@@ -2,6 +2,7 @@
 
 use super::Matrix;
 use crate::error::Result;
+use crate::kernels;
 use crate::scalar::Scalar;
 use crate::vectors::{Arrays, Id, Measure};
 
@@ -50,7 +51,7 @@ impl<'a, T: Scalar> Product<'a, T> {
             Self::Stored(matrix) => {
                 let fill = |isa, first, q: &[T], x: &mut [T]| matrix.apply_rows(isa, first, q, x);
                 let what = Measure { x, scale: 1.0, q, window: &[] };
-                arrays.table.measure(what, Some(&fill), &mut Vec::new());
+                kernels::measure(&mut arrays.table, what, Some(&fill), &mut Vec::new());
                 Ok(())
             }
         }

@@ -2,7 +2,7 @@
 
 use super::{Lacks, Vectors};
 use crate::error::{Error, Result, Status};
-use crate::kernels::{Combination, Id, Measure, Ranks, Table, randomise};
+use crate::kernels::{self, Combination, Id, Measure, Ranks, Table, randomise};
 use crate::scalar::Scalar;
 use bytemuck::cast_slice_mut;
 
@@ -24,7 +24,7 @@ impl<T: Scalar> Arrays<'_, T> {
     ) -> Result<()> {
         self.ranks.before_callback()?;
         // Callbacks add into x, or leave out its boundary entries.
-        self.table.assign(x, &[]);
+        kernels::assign(&mut self.table, x, &[]);
         let (q, x) = self.table.pair(q, x);
         callback(q, x).map_err(|code| Error::new(Status::CallbackFailed, failure(code)))
     }
@@ -44,22 +44,22 @@ impl<T: Scalar> Vectors<T> for Arrays<'_, T> {
     }
 
     fn inner_products(&mut self, what: Measure, sums: &mut Vec<T>) -> Result<()> {
-        self.table.measure(what, None, sums);
+        kernels::measure(&mut self.table, what, None, sums);
         self.ranks.sum(cast_slice_mut(sums))
     }
 
     fn gram(&mut self, ids: &[Id], first: usize, sums: &mut Vec<T>) -> Result<()> {
-        self.table.gram(ids, first, sums);
+        kernels::gram(&mut self.table, ids, first, sums);
         self.ranks.sum(cast_slice_mut(sums))
     }
 
     fn assign(&mut self, target: Id, terms: &[(Id, T)]) -> Result<()> {
-        self.table.assign(target, terms);
+        kernels::assign(&mut self.table, target, terms);
         Ok(())
     }
 
     fn combine(&mut self, combinations: &[Combination<T>]) -> Result<()> {
-        self.table.combine(combinations);
+        kernels::combine(&mut self.table, combinations);
         Ok(())
     }
 

@@ -2,7 +2,7 @@
 
 use crate::arguments::Arguments;
 use crate::clock::median_of_short;
-use crate::kernels::{Measure, Memory, Table, Team};
+use crate::kernels::{self, Measure, Memory, Table, Team};
 use crate::{Result, Value, stream};
 
 /// A step that orthogonalises a vector of length n against `width` others.
@@ -14,15 +14,17 @@ pub fn measure<T: Value>(arguments: &Arguments, n: usize) -> Result<()> {
     let mut vectors = Table::new(n, &mut memory, width + 1, 1, &mut team)?;
     let input = vectors.input(&values);
     let ids: Vec<_> = (0..=width).map(|index| vectors.slot(index)).collect();
-    ids.iter().for_each(|&id| vectors.assign(id, &[(input, T::from(1.0))]));
+    ids.iter().for_each(|&id| kernels::assign(&mut vectors, id, &[(input, T::from(1.0))]));
 
     let (x, window) = (ids[width], &ids[..width]);
     let (products, mut sums) = (Measure { x, scale: 1.0, q: ids[width - 1], window }, Vec::new());
     // The weights sum to 1, so that x stays as it is.
     let terms: Vec<_> = ids.iter().map(|&id| (id, T::from(1.0 / ids.len() as f64))).collect();
     let bytes = ids.len() * vector_bytes;
-    let inner = median_of_short(budget, bytes, || vectors.measure(products, None, &mut sums))?;
-    let update = median_of_short(budget, bytes, || vectors.assign(x, &terms))?;
+    let inner = median_of_short(budget, bytes, || {
+        kernels::measure(&mut vectors, products, None, &mut sums)
+    })?;
+    let update = median_of_short(budget, bytes, || kernels::assign(&mut vectors, x, &terms))?;
     println!("seconds {}\nbytes {bytes}", inner + update);
     println!("inner {}\nupdate {}", bytes as f64 / inner, (bytes + vector_bytes) as f64 / update);
     println!("bandwidth {}", stream::bandwidth(budget, bytes)?);

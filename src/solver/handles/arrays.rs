@@ -4,7 +4,7 @@
 use super::session::{Needs, Session, finish};
 use super::systems::Borrowed;
 use crate::error::{Result, try_with_capacity};
-use crate::kernels::{Census, Id, Memory, Ranks, Table, Team, Weights, digest, mix};
+use crate::kernels::{self, Census, Id, Memory, Ranks, Table, Team, Weights, digest, mix};
 use crate::operator::{OnArrays, Product};
 use crate::scalar::Scalar;
 use crate::solver::task::{Input, Layout, Monitor, Report, Request, Settings, Shift, Work};
@@ -74,7 +74,7 @@ impl<'a, T: Scalar> OnSlices<'a, '_, T> {
         let OnArrays { arrays: Arrays { mut table, mut ranks, .. }, products, .. } = a;
         let answer = ranks.close(answer);
         if answer.is_err() {
-            copies.iter().for_each(|&(column, copy)| table.copy(column, copy));
+            copies.iter().for_each(|&(column, copy)| kernels::copy(&mut table, column, copy));
         } else if let Some(scales) = scales {
             for column in (first_output.0..).take(times.len()) {
                 table
@@ -119,7 +119,7 @@ impl<'a, T: Scalar> Placed<'a, T> {
         times.iter().for_each(|_| _ = table.output(w.split_off_mut(..n).unwrap_or_default()));
         let mut duplicate = |table: &mut Table<T>, source: Id| {
             let copy = table.slot(free);
-            table.copy(copy, source);
+            kernels::copy(table, copy, source);
             free += 1;
             copy
         };
