@@ -30,15 +30,22 @@ impl<T: Scalar> Factors<T> {
     pub(crate) fn bytes(&self) -> u64 {
         0
     }
+}
 
-    pub(crate) fn pays(&mut self, _: Stored<T>, _: T, _: f64, _: f64, _: u64) -> bool {
-        false
-    }
+pub(crate) fn pays<T: Scalar>(
+    _: &mut Factors<T>,
+    _: Stored<T>,
+    _: T,
+    _: f64,
+    _: f64,
+    _: u64,
+) -> bool {
+    false
 }
 
 #[cfg(test)]
 mod tests {
-    use super::{Factors, Stored};
+    use super::{Factors, Stored, pays};
     use crate::{Matrix, Status};
 
     #[test]
@@ -46,7 +53,7 @@ mod tests {
         let a = Matrix::from_csr(1, &[0, 1], &[0], &[-1e9], 0).unwrap();
         let (stored, mut factors) =
             (Stored { a: &a, mass: None, weights: None }, Factors::default());
-        assert!(!factors.pays(stored, 1.0, 0.1, 16.0, u64::MAX));
+        assert!(!pays(&mut factors, stored, 1.0, 0.1, 16.0, u64::MAX));
         let error = factors.prepare(stored, 0.1, u64::MAX).unwrap_err();
         assert_eq!(error.status(), Status::InvalidArgument);
         assert!(error.to_string().contains("without faer"));

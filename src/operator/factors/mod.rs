@@ -7,7 +7,7 @@ mod direct;
 mod stored;
 
 #[cfg(not(feature = "faer"))]
-pub(crate) use absent::Factors;
+pub(crate) use absent::{Factors, pays};
 #[cfg(feature = "faer")]
-pub(crate) use direct::Factors;
+pub(crate) use direct::{Factors, decision::pays};
 pub(crate) use stored::{Factored, Stored};

@@ -60,122 +60,129 @@ impl<T: Scalar> Question<'_, T> {
     }
 }
 
-impl<T: Scalar> Factors<T> {
-    /// Whether the factors for γ and about `solves` solves fit in `limit` bytes, and are predicted
-    /// to be clearly faster than the polynomial method to this time.
-    pub(crate) fn pays(
-        &mut self,
-        stored: Stored<T>,
-        time: T,
-        gamma: f64,
-        solves: f64,
-        limit: u64,
-    ) -> bool {
-        let question = Question { stored, time, gamma, solves, limit, model: Model::new(stored) };
-        // An error means that something does not fit.
-        self.weigh(question).unwrap_or(false)
-    }
+/// Whether the factors for γ and about `solves` solves fit in `limit` bytes, and are predicted
+/// to be clearly faster than the polynomial method to this time.
+pub(crate) fn pays<T: Scalar>(
+    factors: &mut Factors<T>,
+    stored: Stored<T>,
+    time: T,
+    gamma: f64,
+    solves: f64,
+    limit: u64,
+) -> bool {
+    let question = Question { stored, time, gamma, solves, limit, model: Model::new(stored) };
+    // An error means that something does not fit.
+    weigh(factors, question).unwrap_or(false)
+}
 
-    fn weigh(&mut self, mut question: Question<T>) -> Result<bool> {
-        let Question { stored, time, gamma, limit, .. } = question;
-        let outcome = self.outcome_for(gamma);
-        if matches!(outcome, Some(Factored::Singular | Factored::Indefinite)) {
+fn weigh<T: Scalar>(factors: &mut Factors<T>, mut question: Question<T>) -> Result<bool> {
+    let Question { stored, time, gamma, limit, .. } = question;
+    let outcome = factors.outcome_for(gamma);
+    if matches!(outcome, Some(Factored::Singular | Factored::Indefinite)) {
+        return Ok(false);
+    }
+    let Some(levels) = screen(factors, &question)? else { return Ok(false) };
+
+    let survey = survey(factors, stored, time, limit)?;
+    let spread = made(&factors.symmetry).spread();
+    let Some(phase) = question.phase(&survey, spread) else { return Ok(false) };
+    question.solves += SOLVES_FOR_A_RADIAN * phase;
+    let is_short = spread.is_some_and(|own| own <= NO_SPREAD) || survey.phase <= NEARLY_HERMITIAN;
+    let stiffness = survey.stiffness * unsteady_share(&survey, &levels);
+    let (polynomial, is_cholesky) =
+        (question.model.polynomial(stiffness, is_short), spread.is_some());
+    if factors.ordering.is_none() {
+        if !gains(factors, &question, polynomial, levels.size, is_cholesky) {
             return Ok(false);
         }
-        let Some(levels) = self.screen(&question)? else { return Ok(false) };
-
-        let survey = self.survey(stored, time, limit)?;
-        let spread = made(&self.symmetry).spread();
-        let Some(phase) = question.phase(&survey, spread) else { return Ok(false) };
-        question.solves += SOLVES_FOR_A_RADIAN * phase;
-        let is_short =
-            spread.is_some_and(|own| own <= NO_SPREAD) || survey.phase <= NEARLY_HERMITIAN;
-        let stiffness = survey.stiffness * unsteady_share(&survey, &levels);
-        let (polynomial, is_cholesky) =
-            (question.model.polynomial(stiffness, is_short), spread.is_some());
-        if self.ordering.is_none() {
-            if !self.gains(&question, polynomial, levels.size, is_cholesky) {
-                return Ok(false);
-            }
-            // The forecast may be twice too high.
-            self.budget(limit).check(bytes::<T>(levels.size.fill as usize / 2))?;
-        }
-
-        let size = self.ordering(stored, limit)?.size;
-        if !self.gains(&question, polynomial, size, is_cholesky) {
-            return Ok(false);
-        }
-        if outcome.is_none() {
-            self.check_room(stored, is_cholesky, limit)?;
-        }
-        Ok(true)
+        // The forecast may be twice too high.
+        factors.budget(limit).check(bytes::<T>(levels.size.fill as usize / 2))?;
     }
 
-    /// The tests that need no survey, and assume the best for factors. None if one of them fails.
-    fn screen(&mut self, question: &Question<T>) -> Result<Option<Levels>> {
-        let Question { stored, time, limit, ref model, .. } = *question;
-        let could_gain = |factors: &Self, stiffness: f64, size: Size| {
-            factors.gains(question, model.polynomial(stiffness, false), size, true)
-        };
-        self.budget(limit).check(0)?;
-        let mut stiffness = stiffness_bound(stored, time);
-        if !could_gain(self, stiffness, model.least_size()) {
+    let size = factors.ordering(stored, limit)?.size;
+    if !gains(factors, &question, polynomial, size, is_cholesky) {
+        return Ok(false);
+    }
+    if outcome.is_none() {
+        check_room(factors, stored, is_cholesky, limit)?;
+    }
+    Ok(true)
+}
+
+/// The tests that need no survey, and assume the best for factors. None if one of them fails.
+fn screen<T: Scalar>(factors: &mut Factors<T>, question: &Question<T>) -> Result<Option<Levels>> {
+    let Question { stored, time, limit, ref model, .. } = *question;
+    let could_gain = |factors: &Factors<T>, stiffness: f64, size: Size| {
+        gains(factors, question, model.polynomial(stiffness, false), size, true)
+    };
+    factors.budget(limit).check(0)?;
+    let mut stiffness = stiffness_bound(stored, time);
+    if !could_gain(factors, stiffness, model.least_size()) {
+        return Ok(None);
+    }
+    if stored.mass.is_none() && factors.survey.is_none() {
+        if stored.weights.is_none() && sampled_phase(stored.a, time) > WIDEST_PHASE {
             return Ok(None);
         }
-        if stored.mass.is_none() && self.survey.is_none() {
-            if stored.weights.is_none() && sampled_phase(stored.a, time) > WIDEST_PHASE {
-                return Ok(None);
-            }
-            stiffness = stiffness.min(drained(stored.a, time, stiffness, self.budget(limit))?);
-            if !could_gain(self, stiffness, model.least_size()) {
-                return Ok(None);
-            }
+        stiffness = stiffness.min(drained(stored.a, time, stiffness, factors.budget(limit))?);
+        if !could_gain(factors, stiffness, model.least_size()) {
+            return Ok(None);
         }
-        self.graph(stored, limit)?;
-        let budget = self.budget(limit);
-        let levels = *once(&mut self.levels, || Levels::new(made(&self.graph), budget))?;
-        let size = self.ordering.as_ref().map_or(levels.size, |ordering| ordering.size);
-        Ok(could_gain(self, stiffness, size).then_some(levels))
     }
+    factors.graph(stored, limit)?;
+    let budget = factors.budget(limit);
+    let levels = *once(&mut factors.levels, || Levels::new(made(&factors.graph), budget))?;
+    let size = factors.ordering.as_ref().map_or(levels.size, |ordering| ordering.size);
+    Ok(could_gain(factors, stiffness, size).then_some(levels))
+}
 
-    /// Only what is still to be done counts. False if a cost is not a number.
-    fn gains(
-        &self,
-        question: &Question<T>,
-        polynomial: f64,
-        size: Size,
-        is_cholesky: bool,
-    ) -> bool {
-        let model = &question.model;
-        let stages = [
-            (self.ordering.is_none(), model.ordering()),
-            (self.analysis.is_none(), model.analysis(size)),
-            (self.outcome_for(question.gamma).is_none(), model.factoring(size, is_cholesky)),
-            (true, question.solves * model.solve(size)),
-        ];
-        let cost: f64 = stages.into_iter().filter(|stage| stage.0).map(|stage| stage.1).sum();
-        polynomial > MARGIN * cost
-    }
+/// Only what is still to be done counts. False if a cost is not a number.
+fn gains<T: Scalar>(
+    factors: &Factors<T>,
+    question: &Question<T>,
+    polynomial: f64,
+    size: Size,
+    is_cholesky: bool,
+) -> bool {
+    let model = &question.model;
+    let stages = [
+        (factors.ordering.is_none(), model.ordering()),
+        (factors.analysis.is_none(), model.analysis(size)),
+        (factors.outcome_for(question.gamma).is_none(), model.factoring(size, is_cholesky)),
+        (true, question.solves * model.solve(size)),
+    ];
+    let cost: f64 = stages.into_iter().filter(|stage| stage.0).map(|stage| stage.1).sum();
+    polynomial > MARGIN * cost
+}
 
-    fn survey(&mut self, stored: Stored<T>, time: T, limit: u64) -> Result<Survey<T>> {
-        if let Some(survey) = self.survey.and_then(|survey| survey.at(time)) {
-            return Ok(survey);
-        }
-        let pencil = self.pencil(stored, limit)?;
-        Ok(*self.survey.insert(Survey::new(stored, made(&self.graph), &pencil, time)?))
+fn survey<T: Scalar>(
+    factors: &mut Factors<T>,
+    stored: Stored<T>,
+    time: T,
+    limit: u64,
+) -> Result<Survey<T>> {
+    if let Some(survey) = factors.survey.and_then(|survey| survey.at(time)) {
+        return Ok(survey);
     }
+    let pencil = factors.pencil(stored, limit)?;
+    Ok(*factors.survey.insert(Survey::new(stored, made(&factors.graph), &pencil, time)?))
+}
 
-    /// For `prepare`, which first drops the factors of another γ.
-    fn check_room(&mut self, stored: Stored<T>, is_cholesky: bool, limit: u64) -> Result<()> {
-        let limit = limit.saturating_add(self.numeric.as_ref().map_or(0, Numeric::bytes));
-        let fill = made(&self.ordering).size.fill as usize;
-        self.budget(limit).check(bytes::<T>(if is_cholesky { fill } else { 2 * fill }))?;
-        self.analysis(stored, limit)?;
-        let graph = made(&self.graph);
-        let factoring = Numeric::<T>::peak_bytes(made(&self.analysis), is_cholesky);
-        let peak = Pencil::peak_bytes(stored, graph).max(bytes::<T>(graph.len()) + factoring);
-        self.budget(limit).check(peak)
-    }
+/// For `prepare`, which first drops the factors of another γ.
+fn check_room<T: Scalar>(
+    factors: &mut Factors<T>,
+    stored: Stored<T>,
+    is_cholesky: bool,
+    limit: u64,
+) -> Result<()> {
+    let limit = limit.saturating_add(factors.numeric.as_ref().map_or(0, Numeric::bytes));
+    let fill = made(&factors.ordering).size.fill as usize;
+    factors.budget(limit).check(bytes::<T>(if is_cholesky { fill } else { 2 * fill }))?;
+    factors.analysis(stored, limit)?;
+    let graph = made(&factors.graph);
+    let factoring = Numeric::<T>::peak_bytes(made(&factors.analysis), is_cholesky);
+    let peak = Pencil::peak_bytes(stored, graph).max(bytes::<T>(graph.len()) + factoring);
+    factors.budget(limit).check(peak)
 }
 
 /// How fast a mode can decay, from the discs alone.

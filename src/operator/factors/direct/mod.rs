@@ -15,7 +15,7 @@
 
 mod analysis;
 mod cost;
-mod decision;
+pub(super) mod decision;
 mod elimination;
 mod graph;
 mod levels;

@@ -15,7 +15,7 @@ use super::output::{self, Output};
 use crate::accuracy::HARMLESS;
 use crate::error::{Error, Result, Status};
 use crate::krylov::Prelude;
-use crate::operator::{Factored, Inverse, Operator, Solves};
+use crate::operator::{self, Factored, Inverse, Operator, Solves};
 use crate::projected::Region;
 use crate::scalar::Scalar;
 use crate::solver::probe::{self, Shape, Spectrum};
@@ -65,7 +65,7 @@ pub(crate) fn solves_pay<T: Scalar>(
             // About one for each factor of e in the tolerance, and those that measure their errors.
             let steps = shift::digits(&problem.settings) + 3.0;
             let solves = steps * groups.iter().map(Group::effort).sum::<f64>();
-            Ok(factors.pays(*stored, problem.time, gamma, solves, *limit))
+            Ok(operator::pays(factors, *stored, problem.time, gamma, solves, *limit))
         }
         Some(Solves::Callers) if pencil.mass.is_some() => Ok(true),
         Some(Solves::Callers) => {

@@ -1,3 +1,4 @@
+use super::super::decision::pays;
 use super::super::{Factors, Stored};
 use super::{DIFFUSION, NO_LIMIT, alone, closed, grid, mapped, store};
 use crate::Complex64;
@@ -17,7 +18,7 @@ enum Answer {
 
 fn ask<T: Scalar>(factors: &mut Factors<T>, stored: Stored<T>, time: T, limit: u64) -> Answer {
     let gamma = time.modulus().copysign(time.re()) / 12.0;
-    match factors.pays(stored, time, gamma, SOLVES, limit) {
+    match pays(factors, stored, time, gamma, SOLVES, limit) {
         true => Answer::Yes,
         false if factors.ordering.is_some() => Answer::NoFromTheOrdering,
         false if factors.graph.is_some() => Answer::NoFromTheEntries,
