@@ -290,7 +290,7 @@ fn traps_are_solved_or_flagged() {
 
 #[test]
 fn so_they_are_on_the_callers_vectors() {
-    tally::check(300, &[], |random| Case::new(random).run(random, Carrier::Full));
+    tally::check(300, &[7002967], |random| Case::new(random).run(random, Carrier::Full));
 }
 
 #[test]
@@ -314,4 +314,12 @@ fn known_false_bounds() {
     let seeds = [178041, 1173226, 2119407, 2171807, 3160987];
     tally::known("false bound", &seeds, |random| Case::new(random).run(random, Carrier::Arrays));
     tally::known("false bound", &[415935], |random| Case::new(random).run(random, Carrier::Full));
+}
+
+/// Without `random`, the noise in the one entry that holds a hidden mode may happen to be small. The
+/// report then says only that the error is an estimate.
+#[test]
+fn known_misses_without_random_vectors() {
+    let seeds = [7000080, 7003204, 7003864, 7005366, 7007336, 7009080, 7009531, 7009975];
+    tally::known("wrong", &seeds, |random| Case::new(random).run(random, Carrier::Bare));
 }

@@ -3,7 +3,7 @@
 use crate::driver::{Carrier, Driver, on};
 use crate::support::{METHODS, Options, diagonal, diagonal_exact, noise, tridiagonal};
 use crate::trap::{Attempt, Trap};
-use crate::trap_problems::{indicator, wave};
+use crate::trap_problems::{block, indicator, wave};
 use phirt::{Method, Progress, Status};
 use phirt_problems::{Problem, relative_error};
 use std::cell::{Cell, RefCell};
@@ -112,4 +112,17 @@ fn a_search_that_is_cut_short_leaves_an_estimate() {
     for it in limited.iter().chain([&cancelled]) {
         assert!(it.is_right() && it.report.is_estimate && !it.report.is_proven, "{it}");
     }
+}
+
+#[test]
+fn cancelling_the_dense_way_after_products_is_reported_as_such() {
+    let turns = (1..=100).map(|k| 1e3 * f64::from(k)).map(|it| block([[0.0, it], [-it, 0.0]]));
+    let trap = Trap::blocks(turns.collect(), vec![0.0; 200], noise::<f64>(200, 1));
+    let way = (Carrier::Arrays, Options::new(Method::Auto, 1e-6));
+    let whole = attempt(&trap, way, NO_LIMIT, |_| false);
+    assert!(whole.is_right() && whole.report.products > 400, "{whole}");
+    let in_assembly = whole.report.products - 150;
+    let it = attempt(&trap, way, NO_LIMIT, |progress| progress.products >= in_assembly);
+    assert_eq!(it.status, Status::Cancelled, "{it}");
+    assert!(it.report.time_reached > 0.0 && it.report.time_reached < 1.0, "{it}");
 }

@@ -33,6 +33,9 @@ pub(super) fn conclude<T: Scalar>(
         // Errors were taken to decay with the solution. That is confirmed only as far as needed.
         let overlooked = pass.overlooked().min(last.aim.next_down());
         report.error_bound = report.error_bound.max(overlooked);
+        let is_unconfirmed =
+            matches!(verdict, Verdict::Warn(_)) && pass.overlooked() > report.error_bound;
+        report.is_estimate |= is_unconfirmed && !is_proven;
     }
     let cause = match (verdict, case.worst(|reading| reading.limit)) {
         (Verdict::Warn(obstacle), Some(worst)) => Some(missed(obstacle, &worst)),
