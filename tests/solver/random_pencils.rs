@@ -194,7 +194,9 @@ fn known_faults() {
     // The error of an inexact solve lies along one vector, and cancels in the sample.
     tally::known("false bound", &[207581], run);
     // Shift-and-invert refuses some Markov chains.
-    tally::known("needless alarm", &[300495, 7003924, 7004175, 7004407, 7008531, 7009114], run);
+    let seeds =
+        [300495, 7003924, 7004175, 7004407, 7008531, 7009114, 8002784, 8003116, 8005461, 8005746];
+    tally::known("needless alarm", &seeds, run);
 }
 
 fn draw_and_run(random: &mut Random, carrier: Carrier) -> Outcome {

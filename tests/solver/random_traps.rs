@@ -51,12 +51,12 @@ const FAMILIES: [Family; 13] = [
 const DENSE_ORDER: usize = 200;
 
 /// Cases that need each of the rules of the search.
-const HARD_SEEDS: [u64; 55] = [
+const HARD_SEEDS: [u64; 56] = [
     2267, 3686, 14108, 15277, 107444, 109106, 109538, 114154, 125381, 127252, 133699, 134663,
     137078, 142456, 147545, 150978, 152197, 152510, 153765, 155493, 156663, 159192, 159630, 159696,
     160611, 163324, 166245, 173664, 175688, 179853, 180701, 181444, 186369, 188015, 191234, 191564,
     210486, 219451, 220801, 229909, 240994, 259654, 259837, 278491, 278748, 281316, 286871,
-    1131624, 1136393, 1139442, 2106063, 218797, 1001886, 7059840, 7061886,
+    1131624, 1136393, 1139442, 2106063, 218797, 1001886, 7059840, 7061886, 8099045,
 ];
 
 const MAX_PRODUCTS: u64 = 20_000;
@@ -311,7 +311,7 @@ fn so_they_are_by_shift_and_invert() {
 /// residual, leaves the bound a little low.
 #[test]
 fn known_false_bounds() {
-    let seeds = [178041, 1173226, 2119407, 2171807, 3160987];
+    let seeds = [178041, 1173226, 2119407, 2171807, 3160987, 8029508];
     tally::known("false bound", &seeds, |random| Case::new(random).run(random, Carrier::Arrays));
     tally::known("false bound", &[415935], |random| Case::new(random).run(random, Carrier::Full));
 }

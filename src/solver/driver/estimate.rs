@@ -4,7 +4,7 @@
 //! distance from a pass that rounded differently takes its place. That distance cannot show a
 //! residual that both have put down to noise, nor the errors that they share.
 
-use crate::accuracy::{BIAS, FORMING, HARMLESS, NOISE_SHARE, SAFETY};
+use crate::accuracy::{BIAS, FORMING, Growth, HARMLESS, NOISE_SHARE, SAFETY};
 use crate::scalar::{ROUNDOFF, Scalar};
 use crate::solver::methods::{Model, Output};
 use crate::solver::probe::{Assumed, Hidden, Spectrum};
@@ -65,7 +65,7 @@ impl<T: Scalar> Estimator<'_, T> {
             // If a pass with much smaller residuals is near the one before, nothing has amplified
             // them.
             Some(Hidden::Transient) => {
-                let distance = output.distance.filter(|_| self.model.effort.confirms);
+                let distance = output.distance.filter(|_| self.confirms());
                 // Two passes that share no digit do not bound each other's errors.
                 let most =
                     self.settings.tolerance.limit(output.unbalanced_norm).max(0.1 * output.norm);
@@ -76,6 +76,14 @@ impl<T: Scalar> Estimator<'_, T> {
             None => (),
         }
         error
+    }
+
+    /// Whether the pass is much stricter than the one before, and has met the same A. If its
+    /// numerical range is far wider, both have cut off a part of the solution that is still growing.
+    fn confirms(&self) -> bool {
+        let Model { effort, growth, .. } = self.model;
+        let is_alike = |before: Growth| growth.edge() <= 2.0 * before.edge().max(0.0) + HARMLESS;
+        effort.confirms && effort.growth.is_some_and(is_alike)
     }
 
     /// The growth that the search has found, unless the pass has allowed for it.
