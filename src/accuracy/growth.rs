@@ -14,6 +14,9 @@ const SMALL_BASIS: f64 = 4.0;
 /// random problems, and on `membrane`.
 const DOUBTFUL_HUMP: f64 = 10.0;
 const FEW_ENTRIES: f64 = 200.0;
+/// A basis that spans the whole space has one rounding of each eigenvalue for all the time, and no
+/// truncation error to hide it. Measured on the random problems, which exceed the model 7 times.
+const WHOLE_SPACE: f64 = 2.0 * SAFETY;
 /// Unknowns of like size seldom have a higher hump. Checked on the application problems.
 const HIGH_HUMP: f64 = 32.0;
 /// Ritz values lie beyond the spectrum by up to this many times the defect of a short recurrence.
@@ -161,6 +164,7 @@ impl Growth {
     /// A further factor on rounding errors. Those of a few entries do not average out.
     pub(super) fn margin_of_rounding(&self, n: u64) -> f64 {
         let doubt = (self.hump / DOUBTFUL_HUMP).min(HIGH_HUMP.max(libm::cbrt(self.hump)));
-        (1.0 + SAFETY / n as f64) * (doubt * (FEW_ENTRIES / n as f64).min(1.0)).max(1.0)
+        let margin = if self.steps as u64 >= n { WHOLE_SPACE } else { 1.0 + SAFETY / n as f64 };
+        margin * (doubt * (FEW_ENTRIES / n as f64).min(1.0)).max(1.0)
     }
 }

@@ -37,10 +37,10 @@ const FAMILIES: [Family; 11] = [
 ];
 
 /// Cases that need each of the margins in the error estimates.
-const HARD_SEEDS: [u64; 30] = [
+const HARD_SEEDS: [u64; 35] = [
     3668, 4107, 4634, 6178, 8490, 11353, 11519, 12961, 13704, 15529, 20373, 28998, 76392, 94729,
     108548, 139020, 162326, 179149, 202144, 314417, 341009, 369741, 378601, 387442, 409480, 412993,
-    1056768, 1129376, 1151208, 6012344,
+    1056768, 1129376, 1151208, 6012344, 7025142, 7032380, 7068464, 7098704, 8022305,
 ];
 
 fn square(order: usize, mut entry: impl FnMut(usize, usize) -> Complex64) -> Block {
@@ -325,7 +325,12 @@ fn so_it_does_with_weights() {
 
 #[test]
 fn so_it_does_on_the_callers_vectors() {
-    check(Case::mixed, Carrier::Full, 500, &[401960]);
+    check(
+        Case::mixed,
+        Carrier::Full,
+        500,
+        &[401960, 8000627, 8000652, 8001796, 8005656, 8008392, 8009411],
+    );
     check(Case::mixed, Carrier::Blocks, 250, &[]);
 }
 
@@ -337,14 +342,14 @@ fn so_it_does_with_the_required_operations_alone() {
 #[test]
 fn known_faults() {
     let run = |random: &mut Random| run(Case::new(random), random, Carrier::Arrays);
-    // A defective matrix amplifies errors more than the safety factors allow for.
-    tally::known("low estimate", &[6018971, 7056495], run);
-    // A basis that spans a tiny space rounds more than its model says, though far within the tolerance.
-    tally::known("false bound", &[7025142, 7032380, 7068464, 7098704], run);
+    // A matrix far from normal amplifies errors more than the safety factors allow for.
+    tally::known("low estimate", &[6018971, 7056495, 8062383], run);
     // Stiff growth under restarts in time leaves no products for a further pass.
     tally::known("needless alarm", &[369114], run);
     // Five vectors leave the transient of a badly scaled matrix unconfirmed.
     tally::known("needless alarm", &[7027467], run);
+    // The dense way confirms no digit of a result that is right.
+    tally::known("needless alarm", &[8091024], run);
 }
 
 fn check(draw: fn(&mut Random) -> Case, carrier: Carrier, count: usize, hard: &[u64]) {
