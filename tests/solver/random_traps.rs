@@ -311,7 +311,7 @@ fn so_they_are_by_shift_and_invert() {
 /// residual, leaves the bound a little low.
 #[test]
 fn known_false_bounds() {
-    let seeds = [178041, 1173226, 2119407, 2171807, 3160987, 8029508];
+    let seeds = [178041, 1173226, 2119407, 2171807, 3160987, 8029508, 9055427];
     tally::known("false bound", &seeds, |random| Case::new(random).run(random, Carrier::Arrays));
     tally::known("false bound", &[415935], |random| Case::new(random).run(random, Carrier::Full));
 }
@@ -322,4 +322,11 @@ fn known_false_bounds() {
 fn known_misses_without_random_vectors() {
     let seeds = [7000080, 7003204, 7003864, 7005366, 7007336, 7009080, 7009531, 7009975];
     tally::known("wrong", &seeds, |random| Case::new(random).run(random, Carrier::Bare));
+}
+
+/// The discs of a Markov chain spare it the search, and six steps show none of its transient. It
+/// misses the tolerance by a tenth.
+#[test]
+fn known_miss_of_a_stored_markov_chain() {
+    tally::known("wrong", &[9077972], |random| Case::new(random).run(random, Carrier::Arrays));
 }
