@@ -436,7 +436,8 @@ int phirt_set_method(struct phirt_solver *solver, int method);
 /// weights, balancing, a mass matrix and factors add. A solve that is repeated allocates a copy of w.
 /// The default is 30. If that does not fit in memory, a handle can still be made, so that m can be
 /// lowered before the first solve.
-int phirt_set_krylov_dim(struct phirt_solver *solver, int64_t m);
+int phirt_set_krylov_dim(struct phirt_solver *solver,
+                         int64_t m);
 
 /// Sets the number of threads for the vector kernels and a stored matrix's product. The default is
 /// the environment variable PHIRT_NUM_THREADS, or else 1. If that is not a number from 1 to 4096,
