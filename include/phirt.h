@@ -96,6 +96,12 @@ typedef double _Complex phirt_complex;
 /// With neither, a solve gives PHIRT_ERROR_ARGUMENT.
 #define PHIRT_METHOD_SHIFT_INVERT 2
 
+/// The default checks: A may be anything in the next solve.
+#define PHIRT_CHECKS_ALWAYS 0
+
+/// A changes gradually from solve to solve, as in a time loop.
+#define PHIRT_CHECKS_OCCASIONAL 1
+
 /// Compressed rows: `first` has the n + 1 row starts, and `second` the column of each entry.
 #define PHIRT_FORMAT_CSR 0
 
@@ -172,8 +178,8 @@ typedef struct phirt_report {
     /// The norm of the last column of w.
     double norm;
     /// 1 if `error_bound` is an estimate, because of growth that no bound covers, or because it was
-    /// measured by a second solve, or because the search for growth was cut short or had no `random`.
-    /// 0 if it is proven, or if nothing has shown any growth.
+    /// measured by a second solve, or because the search for growth was skipped, was cut short or had no
+    /// `random`. 0 if it is proven, or if nothing has shown any growth.
     int is_estimate;
     /// 1 if `error_bound` rests on a bound on the growth: that of phirt_set_growth_bound, or one
     /// that the entries of a stored matrix prove. 0 if it rests on what products with A have shown.
@@ -182,6 +188,8 @@ typedef struct phirt_report {
     int64_t solves;
     /// Numerical factorisations by the library. Factors kept from an earlier solve do not count.
     int64_t factorisations;
+    /// The part of `products` that went to checks of A; see phirt_set_checks.
+    int64_t check_products;
 } phirt_report;
 
 /// Sets x, which is zero on entry, to the solution of (M - gamma A) x = b, where M = I if there is
@@ -431,6 +439,15 @@ int phirt_set_tolerances(struct phirt_solver *solver, double rtol, double atol);
 
 /// Chooses PHIRT_METHOD_AUTO (the default), PHIRT_METHOD_RT or PHIRT_METHOD_SHIFT_INVERT.
 int phirt_set_method(struct phirt_solver *solver, int method);
+
+/// Chooses how often products are spent on checking A for noise and for hidden growth.
+///
+/// Under PHIRT_CHECKS_ALWAYS, the default, each solve is checked. With a stated growth bound, a
+/// matvec that has once proved free of noise is not checked again. Under PHIRT_CHECKS_OCCASIONAL the
+/// first solve is checked, and later ones now and then, or at once if they contradict what the
+/// handle knows. A solve that skipped its check has is_estimate set.
+int phirt_set_checks(struct phirt_solver *solver,
+                     int checks);
 
 /// Sets the Krylov dimension m >= 1. The handle keeps at most m + 3 vectors of length n, and what
 /// weights, balancing, a mass matrix and factors add. A solve that is repeated allocates a copy of w.

@@ -49,7 +49,7 @@ pub use error::{Error, Status};
 pub use num_complex::Complex64;
 pub use operator::{Index, Matrix};
 pub use scalar::Scalar;
-pub use solver::{Method, Progress, Report, Solver, VectorSolver};
+pub use solver::{Checks, Method, Progress, Report, Solver, VectorSolver};
 pub use vectors::VectorSpace;
 
 /// The version of this library, as "major.minor.patch".

@@ -3,8 +3,9 @@
 use super::callbacks::{self, phirt_monitor, phirt_release, phirt_sum};
 use super::handle::{Handle, either, enter, on_arrays};
 use super::pointers::{count, store_sized};
+use super::types::{PHIRT_CHECKS_ALWAYS, PHIRT_CHECKS_OCCASIONAL};
 use super::types::{PHIRT_METHOD_AUTO, PHIRT_METHOD_RT, PHIRT_METHOD_SHIFT_INVERT, phirt_report};
-use crate::{Error, Method};
+use crate::{Checks, Error, Method};
 use std::ffi::{c_int, c_void};
 
 /// Asks for an error of at most max(atol, rtol * ||w||). The defaults are rtol = 1e-8 and atol = 0.
@@ -23,6 +24,22 @@ pub unsafe extern "C" fn phirt_set_method(solver: *mut Handle, method: c_int) ->
         _ => Err(Error::argument(format!("method = {method} is not a PHIRT_METHOD_ constant"))),
     };
     unsafe { enter(solver, |any| method.map(|it| either!(any, solver => solver.set_method(it)))) }
+}
+
+/// Chooses how often products are spent on checking A for noise and for hidden growth.
+///
+/// Under PHIRT_CHECKS_ALWAYS, the default, each solve is checked. With a stated growth bound, a
+/// matvec that has once proved free of noise is not checked again. Under PHIRT_CHECKS_OCCASIONAL the
+/// first solve is checked, and later ones now and then, or at once if they contradict what the
+/// handle knows. A solve that skipped its check has is_estimate set.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn phirt_set_checks(solver: *mut Handle, checks: c_int) -> c_int {
+    let checks = match checks {
+        PHIRT_CHECKS_ALWAYS => Ok(Checks::Always),
+        PHIRT_CHECKS_OCCASIONAL => Ok(Checks::Occasional),
+        _ => Err(Error::argument(format!("checks = {checks} is not a PHIRT_CHECKS_ constant"))),
+    };
+    unsafe { enter(solver, |any| checks.map(|it| either!(any, solver => solver.set_checks(it)))) }
 }
 
 /// Sets the Krylov dimension m >= 1. The handle keeps at most m + 3 vectors of length n, and what

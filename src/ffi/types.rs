@@ -40,6 +40,11 @@ pub const PHIRT_METHOD_RT: c_int = 1;
 /// With neither, a solve gives PHIRT_ERROR_ARGUMENT.
 pub const PHIRT_METHOD_SHIFT_INVERT: c_int = 2;
 
+/// The default checks: A may be anything in the next solve.
+pub const PHIRT_CHECKS_ALWAYS: c_int = 0;
+/// A changes gradually from solve to solve, as in a time loop.
+pub const PHIRT_CHECKS_OCCASIONAL: c_int = 1;
+
 /// Compressed rows: `first` has the n + 1 row starts, and `second` the column of each entry.
 pub const PHIRT_FORMAT_CSR: c_int = 0;
 /// Compressed columns: `first` has the n + 1 column starts, and `second` the row of each entry.
@@ -67,8 +72,8 @@ pub struct phirt_report {
     /// The norm of the last column of w.
     pub norm: f64,
     /// 1 if `error_bound` is an estimate, because of growth that no bound covers, or because it was
-    /// measured by a second solve, or because the search for growth was cut short or had no `random`.
-    /// 0 if it is proven, or if nothing has shown any growth.
+    /// measured by a second solve, or because the search for growth was skipped, was cut short or had no
+    /// `random`. 0 if it is proven, or if nothing has shown any growth.
     pub is_estimate: c_int,
     /// 1 if `error_bound` rests on a bound on the growth: that of phirt_set_growth_bound, or one
     /// that the entries of a stored matrix prove. 0 if it rests on what products with A have shown.
@@ -77,6 +82,8 @@ pub struct phirt_report {
     pub solves: i64,
     /// Numerical factorisations by the library. Factors kept from an earlier solve do not count.
     pub factorisations: i64,
+    /// The part of `products` that went to checks of A; see phirt_set_checks.
+    pub check_products: i64,
 }
 
 /// What the monitor sees.
@@ -111,7 +118,7 @@ pub struct phirt_plan {
 }
 
 impl Growing for phirt_report {
-    const EARLIER_SIZES: &[usize] = &[offset_of!(Self, solves)];
+    const EARLIER_SIZES: &[usize] = &[offset_of!(Self, solves), offset_of!(Self, check_products)];
 }
 
 impl Growing for phirt_plan {
@@ -137,6 +144,7 @@ impl From<Report> for phirt_report {
             is_proven: report.is_proven.into(),
             solves: signed(report.solves),
             factorisations: signed(report.factorisations),
+            check_products: signed(report.check_products),
         }
     }
 }

@@ -13,5 +13,5 @@ mod probe;
 mod task;
 
 pub use handles::{Solver, VectorSolver};
+pub use task::{Checks, Method, Progress, Report};
 pub(crate) use task::{Input, Request, Settings, Tolerance};
-pub use task::{Method, Progress, Report};

@@ -7,7 +7,7 @@ macro_rules! options {
             use std::ops::ControlFlow;
             use $crate::accuracy::Envelope;
             use $crate::error::{Error, Result};
-            use $crate::solver::task::{Method, Progress, Report, Shift, Tolerance};
+            use $crate::solver::task::{Checks, Method, Progress, Report, Shift, Tolerance};
 
             impl<$($generics)*> $solver {
                 /// Asks for an error of at most max(atol, rtol · ‖w‖₂) in each column of w.
@@ -32,6 +32,11 @@ macro_rules! options {
                 /// Chooses how the bases are built.
                 pub fn set_method(&mut self, method: Method) {
                     self.settings.method = method;
+                }
+
+                /// Chooses how often A is checked for noise and for hidden growth.
+                pub fn set_checks(&mut self, checks: Checks) {
+                    self.settings.checks = checks;
                 }
 
                 /// Limits the products of each solve, and its shifted solves; the default is ten

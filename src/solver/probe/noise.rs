@@ -27,7 +27,7 @@ pub(crate) fn measure_noise<T: Scalar>(
     problem: &Problem<T>,
     a: &mut dyn Operator<T>,
     known: &mut Spectrum<T>,
-    work: &Work,
+    work: &mut Work,
 ) -> Result<()> {
     let is_needed = known.rates.is_none() && known.first_steps.is_none() && !problem.is_trivial();
     if is_needed && work.products_left(a) <= 2 * NOISE_PRODUCTS {
@@ -35,6 +35,7 @@ pub(crate) fn measure_noise<T: Scalar>(
     } else if is_needed {
         let first = first_steps(a, problem.time, problem.slots)?;
         known.noise = first.small.noise;
+        work.check_products += first.products;
         if a.vectors().lacks().length {
             known.entries = first.entries;
         }

@@ -162,7 +162,9 @@ impl<T: Scalar> Walk<T> {
             } else if left < SHORTEST_BLOCK {
                 return Ok(Outcome::CutShort);
             }
+            let before = a.products();
             let outcome = self.block(a, wanted.min(left), target)?;
+            work.check_products += a.products() - before;
             work.tell(a, Standing { time: 1.0, residual: 0.0, done: 1.0 })?;
             if outcome != Outcome::Open {
                 return Ok(outcome);

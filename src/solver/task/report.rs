@@ -6,6 +6,8 @@
 pub struct Report {
     /// Products with A.
     pub products: u64,
+    /// The part of `products` that went to checks of A, from random vectors and from the inputs.
+    pub check_products: u64,
     /// Cycles: one for each basis that advanced the solution in time.
     pub cycles: u64,
     /// Sums over ranks. They are counted on a single rank too.
@@ -17,8 +19,8 @@ pub struct Report {
     /// The norm of the error at `time_reached` is at most this, rounding errors included.
     pub error_bound: f64,
     /// Whether `error_bound` is an estimate, because of growth that no bound covers, or because it
-    /// was measured by a second solve, or because the search for growth was cut short or had no
-    /// random vectors. If not, it is proven, or nothing has shown any growth.
+    /// was measured by a second solve, or because the search for growth was skipped, was cut short
+    /// or had no random vectors. If not, it is proven, or nothing has shown any growth.
     pub is_estimate: bool,
     /// Whether `error_bound` rests on a bound on the growth: the caller's, or one that the entries
     /// of a stored matrix prove. Otherwise it rests on what products with A have shown.

@@ -24,10 +24,24 @@ pub enum Method {
     ShiftInvert,
 }
 
+/// How often a solver spends products on checking A for noise and for hidden growth.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Checks {
+    /// A may be anything in the next solve.
+    #[default]
+    Always,
+    /// A changes gradually from solve to solve. The first solve is checked, and later ones now and
+    /// then, or at once if they contradict what the solver knows. The others are
+    /// [estimates](crate::Report::is_estimate).
+    Occasional,
+}
+
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Settings {
     pub tolerance: Tolerance,
     pub method: Method,
+    pub checks: Checks,
     pub krylov_dim: usize,
     pub max_products: u64,
     /// The caller's γ, or 0.
@@ -44,6 +58,7 @@ impl Default for Settings {
         Self {
             tolerance: Tolerance::new(1e-8, 0.0),
             method: Method::Auto,
+            checks: Checks::Always,
             krylov_dim: 30,
             max_products: 10_000_000,
             shift: 0.0,
@@ -70,6 +85,6 @@ impl Settings {
         let (method, m) = (self.method as u64, self.krylov_dim as u64);
         let stated = self.envelope.iter().flat_map(|it| [it.factor, it.rate].map(f64::to_bits));
         let words = self.tolerance.bits().into_iter().chain([method, m, self.max_products]);
-        words.chain(stated).chain([self.shift.to_bits()]).fold(0, mix)
+        words.chain(stated).chain([self.shift.to_bits(), self.checks as u64]).fold(0, mix)
     }
 }

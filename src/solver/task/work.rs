@@ -47,6 +47,7 @@ pub(crate) struct Work<'w> {
     pub time_kept: f64,
     /// Whether a stop would lose that answer, so that a cancellation waits for the pass to end.
     pub must_finish: bool,
+    pub check_products: u64,
     pub cycles: u64,
     pub solves: u64,
     pub factorisations: u64,
@@ -74,6 +75,7 @@ impl<'w> Work<'w> {
             part: Part::WHOLE,
             time_kept: 0.0,
             must_finish: false,
+            check_products: 0,
             cycles: 0,
             solves: 0,
             factorisations: 0,
@@ -129,7 +131,7 @@ impl<'w> Work<'w> {
 
     /// A report of the counts alone.
     pub(crate) fn report(&self) -> Report {
-        let Self { cycles, solves, factorisations, .. } = *self;
-        Report { cycles, solves, factorisations, ..Report::default() }
+        let Self { check_products, cycles, solves, factorisations, .. } = *self;
+        Report { check_products, cycles, solves, factorisations, ..Report::default() }
     }
 }
