@@ -42,6 +42,7 @@ def test_a_released_solver_loads_whole_and_solves(release, name):
     new = phirt.Solver(a, **options)
     assert vars(solver).keys() == vars(new).keys()
     assert solver.report == phirt.Report(**report)
+    assert dataclasses.asdict(solver.report) == report | {"check_products": 0}
     assert (solver.report.products > 0) == (name != "unused")
 
     w = solver.solve(1, V, U)
@@ -50,7 +51,7 @@ def test_a_released_solver_loads_whole_and_solves(release, name):
     assert error(w, solution(inverse @ matrix, 1, V, inverse @ U)) < options.get("rtol", 1e-8)
     assert np.array_equal(w, new.solve(1, V, U)) and solver.report == new.report
 
-    solver.update(2 * matrix, rtol=1e-10)
+    solver.update(2 * matrix, rtol=1e-10, checks="occasional")
     assert error(solver.solve(0.5, V), solution(inverse @ matrix, 1, V)) < 1e-10
 
 

@@ -9,10 +9,14 @@ from ._library import check, ffi, last_message, lib, pointer, view
 from ._operators import Array, Function, Matrix, Operator
 from ._outcomes import Progress
 
-METHODS = {
-    "auto": lib.PHIRT_METHOD_AUTO,
-    "rt": lib.PHIRT_METHOD_RT,
-    "shift_invert": lib.PHIRT_METHOD_SHIFT_INVERT,
+#: The options whose values are words, with the library's constant for each.
+CHOICES = {
+    "method": {
+        "auto": lib.PHIRT_METHOD_AUTO,
+        "rt": lib.PHIRT_METHOD_RT,
+        "shift_invert": lib.PHIRT_METHOD_SHIFT_INVERT,
+    },
+    "checks": {"always": lib.PHIRT_CHECKS_ALWAYS, "occasional": lib.PHIRT_CHECKS_OCCASIONAL},
 }
 #: Seconds between looks for signals. Each may wait 5 ms for a thread that has the GIL.
 SIGNAL_INTERVAL = 0.1
@@ -69,7 +73,7 @@ class Handle:
         self.prefix = "phirt_z" if is_complex else "phirt_d"
         self.callbacks = Callbacks()
         #: What the library points to.
-        self.kept: dict[str, object] = {}
+        self.kept: dict[str, Any] = {}
         made = ffi.new("phirt_solver **")
         if isinstance(a, Matrix):
             values = np.asarray(a.values, self.dtype)
@@ -92,19 +96,23 @@ class Handle:
         self.kept[role] = callback, ctx
         return ffi.cast(self.prefix + kind, getattr(lib, f"phirt_python_{kind}")), ctx
 
-    def set_values(self, a: Matrix) -> None:
-        values = np.asarray(a.values, self.dtype)
-        check(self.twin("set_values")(self.solver, pointer(values)))
+    def set_operator(self, a: Operator) -> None:
+        """A function in place of a function, or a matrix in place of one with the same pattern."""
+        if isinstance(a, Matrix):
+            values = np.asarray(a.values, self.dtype)
+            check(self.twin("set_values")(self.solver, pointer(values)))
+        else:
+            callback, ctx = self.callbacks.linear("phirt_dmatvec", a, self.dtype), self.kept["A"][1]
+            ctx[0] = callback
+            self.kept["A"] = callback, ctx
 
     def set_option(self, name: str, options: Mapping[str, Any]) -> None:
         solver, value = self.solver, options[name]
         match name:
             case "rtol" | "atol":
                 check(lib.phirt_set_tolerances(solver, options["rtol"], options["atol"]))
-            case "method":
-                if value not in METHODS:
-                    raise ValueError(f"method must be one of {list(METHODS)}, not {value!r}")
-                check(lib.phirt_set_method(solver, METHODS[value]))
+            case "method" | "checks":
+                check(getattr(lib, f"phirt_set_{name}")(solver, CHOICES[name][value]))
             case "growth_bound":
                 factor, rate = (np.inf, 0) if value is None else value
                 check(lib.phirt_set_growth_bound(solver, factor, rate))

@@ -22,6 +22,8 @@ class Report:
     is_estimate: bool = False
     #: Whether error_bound rests on a bound on the growth, and not on what products have shown.
     is_proven: bool = True
+    #: The part of `products` that went to checks of A. A pickle that lacks it reads this default.
+    check_products: int = 0
 
 
 @dataclass(frozen=True)

@@ -10,12 +10,13 @@ from typing import Any, Literal, TypedDict, Unpack
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._handle import Handle, Outcome
+from ._handle import CHOICES, Handle, Outcome
 from ._library import lib
 from ._operators import (
     Array,
     Function,
     Matrix,
+    Operator,
     OperatorLike,
     Shaped,
     TurnedComplex,
@@ -41,6 +42,7 @@ class Options(TypedDict, total=False):
     factor_memory: int
     krylov_dim: int
     growth_bound: tuple[float, float] | None
+    checks: Literal["always", "occasional"]
     max_products: int
     threads: int
     monitor: Callable[[Progress], object] | None
@@ -56,6 +58,8 @@ def convert(name: str, value: Any) -> Any:
         raise TypeError(f"there is no option {name!r}")
     if name in NUMBERS and not isinstance(value, NUMBERS[name]):
         raise TypeError(f"{name} must be {NUMBERS[name].__name__.lower()}, not {value!r}")
+    if name in CHOICES and not (isinstance(value, str) and value in CHOICES[name]):
+        raise ValueError(f"{name} must be one of {list(CHOICES[name])}, not {value!r}")
     if value is None:
         return None
     if name in ("shifted_solve", "monitor") and not callable(value):
@@ -73,6 +77,14 @@ def convert(name: str, value: Any) -> Any:
     return value
 
 
+def continues(a: Operator, old: Operator, checks: str | None) -> bool:
+    """Whether a can take over the handles of old, and what they know of it."""
+    if isinstance(a, Matrix):
+        return isinstance(old, Matrix) and a.has_pattern_of(old)
+    # A handle takes its callback for the same code, whose noise it need not always measure again.
+    return isinstance(old, Function) and checks == "occasional"
+
+
 def summarise(outcomes: list[Outcome]) -> Report:
     reports = [outcome.report for outcome in outcomes]
     return Report(
@@ -83,6 +95,7 @@ def summarise(outcomes: list[Outcome]) -> Report:
         error_bound=max((report.error_bound for report in reports), default=0.0),
         is_estimate=any(report.is_estimate for report in reports),
         is_proven=all(report.is_proven for report in reports),
+        check_products=sum(report.check_products for report in reports),
     )
 
 
@@ -108,6 +121,8 @@ class Solver:
     factor_memory  The bytes that "auto" may spend on its own factors of a stored A and M. 0.
     krylov_dim     The solver keeps about so many vectors. 30.
     growth_bound   (factor, rate) states that norm(exp(sA)) <= factor * exp(rate * abs(s)).
+    checks         How often A is checked for noise and hidden growth: "always", the default, or
+                   "occasional" if it changes gradually from solve to solve.
     max_products   A limit for each column and direction in time. 10,000,000.
     threads        For the vector kernels and a stored product. PHIRT_NUM_THREADS, or 1.
     monitor        A function of a Progress. A true result stops the solve.
@@ -136,16 +151,17 @@ class Solver:
         return w
 
     def update(self, A: OperatorLike | None = None, **options: Unpack[Options]) -> None:
-        """Replaces A or some options. A matrix with the old pattern needs no new analysis."""
+        """Replaces A or some options. A matrix with the old pattern needs no new analysis.
+
+        With checks="occasional", what is known of a function holds for the one that replaces it.
+        """
         changes = {name: convert(name, value) for name, value in options.items()}
         a = self._a if A is None else as_operator("A", A)
         with self._alone():
             merged = self._options | changes
             # After an error the solver is as it was, and makes new handles.
             handles, self._handles = self._handles, {}
-            if a is not self._a and not (
-                isinstance(a, Matrix) and isinstance(self._a, Matrix) and a.has_pattern_of(self._a)
-            ):
+            if a is not self._a and not continues(a, self._a, merged.get("checks")):
                 handles = {}
             old_a, old_options = self._a, self._options
             self._a, self._options = a, merged
@@ -153,8 +169,8 @@ class Solver:
                 for (n, is_complex), handle in handles.items():
                     if self._misfit(n) or self._is_complex() > is_complex:
                         continue
-                    if a is not old_a and isinstance(a, Matrix):
-                        handle.set_values(a)
+                    if a is not old_a:
+                        handle.set_operator(a)
                     self._configure(handle, changes)
                     self._handles[n, is_complex] = handle
             except BaseException:
