@@ -20,6 +20,7 @@ CHOICES = {
 }
 #: Seconds between looks for signals. Each may wait 5 ms for a thread that has the GIL.
 SIGNAL_INTERVAL = 0.1
+REPORT, REPORT_SIZE = ffi.typeof("phirt_report *"), ffi.sizeof("phirt_report")
 
 
 class Outcome(NamedTuple):
@@ -162,6 +163,6 @@ class Handle:
             raise self.callbacks.raised.pop()
         check(status)
         message = last_message() if status else ""
-        report = ffi.new("phirt_report *", [ffi.sizeof("phirt_report")])
+        report = ffi.new(REPORT, [REPORT_SIZE])
         check(lib.phirt_get_report(self.solver, report))
         return Outcome(status, message, report)

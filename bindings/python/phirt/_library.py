@@ -30,6 +30,7 @@ ffi.cdef("typedef struct { double re, im; } phirt_complex;")
 ffi.cdef(declarations("phirt.h") + declarations("relay.h"))
 ffi.cdef("int phirt_internal_settle_for(phirt_solver *solver, double rtol, double atol);")
 lib: Any = ffi.dlopen(str(FOLDER / "libphirt.so"))
+ADDRESS = ffi.typeof("void *")
 
 
 class ResultOverflowError(OverflowError):
@@ -64,7 +65,7 @@ def check(status: int) -> None:
 
 def pointer(array: Any) -> Any:
     """The address of a contiguous array, or NULL for None. The caller keeps the array alive."""
-    return ffi.NULL if array is None else ffi.cast("void *", ffi.from_buffer(array))
+    return ffi.NULL if array is None else ffi.cast(ADDRESS, ffi.from_buffer(array))
 
 
 def view(address: Any, n: int, dtype: np.dtype[Any]) -> NDArray[Any]:

@@ -24,7 +24,7 @@ from ._operators import (
     numbers,
 )
 from ._outcomes import AccuracyWarning, Progress, Report, Stopped
-from ._request import Request, rays
+from ._request import ALL, Request, rays
 
 Vectors = ArrayLike | Shaped
 
@@ -86,16 +86,19 @@ def continues(a: Operator, old: Operator, checks: str | None) -> bool:
 
 
 def summarise(outcomes: list[Outcome]) -> Report:
-    reports = [outcome.report for outcome in outcomes]
+    products = cycles = solves = factorisations = check_products = 0
+    error_bound, is_estimate, is_proven = 0.0, False, True
+    for _, _, report in outcomes:
+        products += report.products
+        cycles += report.cycles
+        solves += report.solves
+        factorisations += report.factorisations
+        check_products += report.check_products
+        error_bound = max(report.error_bound, error_bound)
+        is_estimate |= bool(report.is_estimate)
+        is_proven &= bool(report.is_proven)
     return Report(
-        products=sum(report.products for report in reports),
-        cycles=sum(report.cycles for report in reports),
-        solves=sum(report.solves for report in reports),
-        factorisations=sum(report.factorisations for report in reports),
-        error_bound=max((report.error_bound for report in reports), default=0.0),
-        is_estimate=any(report.is_estimate for report in reports),
-        is_proven=all(report.is_proven for report in reports),
-        check_products=sum(report.check_products for report in reports),
+        products, cycles, solves, factorisations, error_bound, is_estimate, is_proven, check_products
     )
 
 
@@ -245,7 +248,7 @@ class Solver:
             # Real factors, such as SuperLU's, refuse a complex right-hand side.
             shifted.is_complex = False if self._is_known_real() else None
         for ray in rays(request.t.reshape(-1)):
-            is_in_place = request.columns == 1 and np.array_equal(ray.places, range(len(w)))
+            is_in_place = request.columns == 1 and ray.places is ALL
             rows = w[:, 0] if is_in_place else np.empty((len(ray.times), request.n), w.dtype)
             for j in range(request.columns):
                 outcome = handle.solve(ray.direction, ray.times, *request.column(j, w.dtype), rows)
