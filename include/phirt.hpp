@@ -34,6 +34,8 @@ enum class Method {
     ShiftInvert = PHIRT_METHOD_SHIFT_INVERT
 };
 
+enum class Checks { Always = PHIRT_CHECKS_ALWAYS, Occasional = PHIRT_CHECKS_OCCASIONAL };
+
 /// Thrown for every status but success, so that a missed tolerance cannot go unseen.
 class Error : public std::runtime_error {
 public:
@@ -160,6 +162,9 @@ public:
     }
     void set_method(Method method) {
         detail::check(phirt_set_method(handle(), static_cast<int>(method)));
+    }
+    void set_checks(Checks checks) {
+        detail::check(phirt_set_checks(handle(), static_cast<int>(checks)));
     }
     void set_krylov_dim(std::int64_t m) { detail::check(phirt_set_krylov_dim(handle(), m)); }
     void set_threads(int threads) { detail::check(phirt_set_threads(handle(), threads)); }

@@ -9,6 +9,7 @@ module phirt_c_api
     PHIRT_ERROR_OVERFLOW = -5, PHIRT_ERROR_INTERNAL = -6
   integer(c_int), parameter :: PHIRT_METHOD_AUTO = 0, PHIRT_METHOD_RT = 1, &
     PHIRT_METHOD_SHIFT_INVERT = 2
+  integer(c_int), parameter :: PHIRT_CHECKS_ALWAYS = 0, PHIRT_CHECKS_OCCASIONAL = 1
   integer(c_int), parameter :: PHIRT_FORMAT_CSR = 0, PHIRT_FORMAT_CSC = 1, PHIRT_FORMAT_TRIPLETS = 2
 
   !> What a monitor sees. It grows at its end, so it is only ever passed by reference.
@@ -90,6 +91,12 @@ module phirt_c_api
       import
       type(c_ptr), value :: solver
       integer(c_int), value :: method
+    end function
+
+    integer(c_int) function c_set_checks(solver, checks) bind(c, name="phirt_set_checks")
+      import
+      type(c_ptr), value :: solver
+      integer(c_int), value :: checks
     end function
 
     integer(c_int) function c_set_threads(solver, threads) bind(c, name="phirt_set_threads")

@@ -59,6 +59,7 @@ module phirt_solvers
     procedure, non_overridable :: set_growth_bound, set_weights, clear_weights, set_mass, clear_mass
     procedure, non_overridable :: set_shifted_solve, clear_shifted_solve, set_shift, &
       set_factor_memory, shifted_solves, factorisations
+    procedure, non_overridable :: set_checks, check_products
     procedure, private, non_overridable :: d_set_mass_csr, z_set_mass_csr
     procedure, private, non_overridable :: d_init_32, d_init_64, z_init_32, z_init_64, &
       d_set_values, z_set_values, d_solve, z_solve, z_solve_ct, d_in_place, z_in_place, z_in_place_ct
@@ -396,6 +397,23 @@ contains
     if (status == 0) status = c_set_growth_bound(own_handle(self), factor, rate)
   end subroutine
 
+  !> Chooses how often A is checked for noise and hidden growth, by a PHIRT_CHECKS_ constant.
+  recursive subroutine set_checks(self, checks, status)
+    class(phirt_solver), target, intent(inout) :: self
+    integer(c_int), intent(in) :: checks
+    integer(c_int), intent(out) :: status
+
+    status = check_solver(self, self%scalar_bits)
+    if (status == 0) status = c_set_checks(own_handle(self), checks)
+  end subroutine
+
+  !> The part of the latest solve's products that went to those checks.
+  recursive integer(int64) function check_products(self)
+    class(phirt_solver), target, intent(in) :: self
+
+    check_products = later_count(self, 3)
+  end function
+
   !> The account of the latest solve; all zero if there is none to give.
   recursive function report(self)
     class(OWNER(phirt_slot_11)), target, intent(in) :: self
@@ -407,6 +425,24 @@ contains
     if (.not. c_associated(c_handle)) return
     filled%size = c_sizeof(filled)
     if (c_get_report(c_handle, c_loc(filled)) == 0) report = filled
+  end function
+
+  !> One of the counts that follow phirt_report in the C report; zero if there is none to give.
+  recursive integer(int64) function later_count(self, place)
+    class(phirt_state), target, intent(in) :: self
+    integer, intent(in) :: place
+    type, bind(c) :: c_report
+      type(phirt_report) :: start
+      integer(c_int64_t) :: counts(3)
+    end type
+    type(c_report), target :: filled
+    type(c_ptr) :: c_handle
+
+    later_count = 0
+    c_handle = own_handle(self)
+    if (.not. c_associated(c_handle)) return
+    filled%start%size = c_sizeof(filled)
+    if (c_get_report(c_handle, c_loc(filled)) == 0) later_count = filled%counts(place)
   end function
 
   !> A scalar has one row and one column.

@@ -61,35 +61,13 @@ end subroutine
 !> The `solves` of the C report, for which phirt_report has no room.
 recursive integer(int64) function shifted_solves(self)
   class(phirt_solver), target, intent(in) :: self
-  integer(int64) :: counts(2)
 
-  counts = later_counts(self)
-  shifted_solves = counts(1)
+  shifted_solves = later_count(self, 1)
 end function
 
 !> The same for its `factorisations`.
 recursive integer(int64) function factorisations(self)
   class(phirt_solver), target, intent(in) :: self
-  integer(int64) :: counts(2)
 
-  counts = later_counts(self)
-  factorisations = counts(2)
-end function
-
-!> What follows phirt_report in the C report; all zero if there is none to give.
-recursive function later_counts(self) result(counts)
-  class(phirt_state), target, intent(in) :: self
-  integer(int64) :: counts(2)
-  type, bind(c) :: c_report
-    type(phirt_report) :: start
-    integer(c_int64_t) :: counts(2)
-  end type
-  type(c_report), target :: filled
-  type(c_ptr) :: c_handle
-
-  counts = 0
-  c_handle = own_handle(self)
-  if (.not. c_associated(c_handle)) return
-  filled%start%size = c_sizeof(filled)
-  if (c_get_report(c_handle, c_loc(filled)) == 0) counts = filled%counts
+  factorisations = later_count(self, 2)
 end function

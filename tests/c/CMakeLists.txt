@@ -23,7 +23,7 @@ foreach(name solves bad_input faults control stored threads memory)
   endforeach()
 endforeach()
 
-foreach(name weights mass shifted factors)
+foreach(name weights mass shifted factors checks)
   phirt_add_test(c_${name}_real SOURCES ${name}.c LIBRARIES c_support_real)
   phirt_add_test(c_${name}_complex SOURCES ${name}.c LIBRARIES c_support_complex NO_VALGRIND)
 endforeach()

@@ -1,7 +1,10 @@
 /* A program built with a shorter phirt_report gets that much, and no more. */
 #include "ring.h"
 
-enum { FIRST_SIZE = offsetof(phirt_report, solves), UNTOUCHED = 0x5a };
+/* The sizes in the releases ab15e93 and fc4d038. */
+enum { FIRST_SIZE = 72, SECOND_SIZE = 88, UNTOUCHED = 0x5a };
+_Static_assert(FIRST_SIZE == offsetof(phirt_report, solves), "a field has moved");
+_Static_assert(SECOND_SIZE == offsetof(phirt_report, check_products), "a field has moved");
 
 typedef union {
     phirt_report report;
@@ -27,6 +30,7 @@ int main(void) {
     CHECK(report_of(solver).products == a.products);
     check_filled(solver, FIRST_SIZE, FIRST_SIZE);
     check_filled(solver, FIRST_SIZE + 8, FIRST_SIZE);
+    check_filled(solver, SECOND_SIZE, SECOND_SIZE);
     check_filled(solver, sizeof(phirt_report), sizeof(phirt_report));
     check_filled(solver, sizeof(room), sizeof(phirt_report));
     REFUSED("report->size", phirt_get_report(solver, &(phirt_report){.size = FIRST_SIZE - 8}));

@@ -41,4 +41,18 @@ template <class T> bool is_solution(const T *w, T t, double u0, double u1, doubl
     return std::sqrt(error) <= 1e-8 * std::sqrt(size);
 }
 
+/// Tries set_checks on a new solver for a dissipative A. `solve()` gives the report of a short solve.
+template <class Solve> void check_checks(phirt::SolverBase &solver, Solve solve) {
+    const auto unknown = static_cast<phirt::Checks>(2);
+    assert(fails_with(PHIRT_ERROR_ARGUMENT, "checks", [&] { solver.set_checks(unknown); }));
+
+    solver.set_checks(phirt::Checks::Occasional);
+    const phirt::Report first = solve(), second = solve();
+    assert(first.check_products > 0 && first.check_products < first.products);
+    assert(second.check_products == 0 && second.is_estimate);
+
+    solver.set_checks(phirt::Checks::Always);
+    assert(solve().check_products > 0);
+}
+
 #endif

@@ -44,6 +44,17 @@ template <class T> void solves() {
     assert(solver.solve(1, u, v, w).products < report.products);
 }
 
+template <class T> void checks() {
+    phirt::Solver<T> solver(n, decay<T>);
+    const std::vector<T> v(n, 1.0);
+    std::vector<T> w(n);
+    check_checks(solver, [&] {
+        const phirt::Report report = solver.solve(0.1, {}, v, w);
+        assert(is_solution<T>(w.data(), 0.1, 0, 0, 1));
+        return report;
+    });
+}
+
 template <class T> void errors() {
     phirt::Solver<T> solver(n, decay<T>);
     std::vector<T> v(n, 1.0), w(n), longer(n + 1);
@@ -101,6 +112,8 @@ void bounds() {
 int main() {
     solves<double>();
     solves<Complex>();
+    checks<double>();
+    checks<Complex>();
     errors<double>();
     errors<Complex>();
     stored<double>();

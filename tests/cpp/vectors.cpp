@@ -226,6 +226,16 @@ template <class T> void optional_operations() {
     assert(solves > 0 && solves == ops.calls["shifted"] && ops.latest_gamma == 0.03125);
 }
 
+template <class T> void checks() {
+    phirt::VectorSolver solver(Plain<T>{});
+    Field<T> v(1), w;
+    check_checks(solver, [&] {
+        const phirt::Report report = solver.solve(0.1, {}, v, w);
+        assert(holds<T>(w, 0.1, 0, 0, 1));
+        return report;
+    });
+}
+
 template <class Ops> void blocks(bool has_gram, bool has_transform) {
     using T = typename Ops::Scalar;
     phirt::VectorSolver solver(Ops{});
@@ -317,6 +327,8 @@ int main() {
     solves<std::complex<double>>();
     optional_operations<double>();
     optional_operations<std::complex<double>>();
+    checks<double>();
+    checks<std::complex<double>>();
     blocks<WithGram<Sheared<double>>>(true, false);
     blocks<WithTransform<Sheared<double>>>(false, true);
     blocks<Blocks<double>>(true, true);

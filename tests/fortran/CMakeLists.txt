@@ -1,6 +1,7 @@
 foreach(name solver control stored generic traps)
   phirt_add_test(fortran_${name} SOURCES ${name}.f90 support.f90 LIBRARIES phirt::fortran)
 endforeach()
+phirt_add_test(fortran_checks SOURCES checks.f90 fields.f90 support.f90 LIBRARIES phirt::fortran)
 phirt_add_test(fortran_reentrant SOURCES reentrant.f90 support.f90 LIBRARIES phirt::fortran OPENMP)
 phirt_add_test(fortran_external SOURCES external.f LIBRARIES phirt::fortran)
 
