@@ -63,6 +63,9 @@ set_tests_properties(c_process PROPERTIES ENVIRONMENT OPENBLAS_NUM_THREADS=1)
 phirt_add_test(c_cancel SOURCES cancel.c LIBRARIES c_support_real NO_VALGRIND)
 
 phirt_add_test(c_report_size SOURCES report_size.c LIBRARIES c_support_real)
-phirt_register_test(c_released_programs native "${PROJECT_SOURCE_DIR}/tests/abi/released-c"
-  "${CMAKE_C_COMPILER}" "${CMAKE_CXX_COMPILER}" "${PROJECT_BINARY_DIR}/lib")
-set_tests_properties(c_released_programs PROPERTIES SKIP_RETURN_CODE 77)
+foreach(release ab15e93 fc4d038)
+  set(name c_released_programs_${release})
+  phirt_register_test(${name} native "${PROJECT_SOURCE_DIR}/tests/abi/released-c" ${release}
+    "${CMAKE_C_COMPILER}" "${CMAKE_CXX_COMPILER}" "${PROJECT_BINARY_DIR}/lib")
+  set_tests_properties(${name} PROPERTIES SKIP_RETURN_CODE 77)
+endforeach()
