@@ -1,8 +1,10 @@
-!> The Allen-Cahn equation y' = F(y) = D y + y - y^3, by an exponential Rosenbrock method of order 4
-!> on one solver. With J = F'(y), a step of length h is
+!> The Allen-Cahn equation y' = f(y) = D y + y - y^3, by an adaptive exponential Rosenbrock method of
+!> order 4: EPIRK4s3A, of Rainwater and Tokman. With J = f'(y) and c = (1/2, 2/3, 1), a step is
 !>
-!>     z = (3h/4) phi_1(3hJ/4) F(y)
-!>     y <- y + h phi_1(hJ) F(y) + (32/9) h phi_3(hJ) (F(y + z) - F(y) - J z)
+!>     z_i = c_i h phi_1(c_i h J) f(y),       d_i = f(y + z_i) - f(y) - J z_i,
+!>     y <- y + z_3 + h phi_3(hJ) (32 d_1 - 13.5 d_2) + h phi_4(hJ) (81 d_2 - 144 d_1).
+!>
+!> Without its last term the method has order 3, so that term estimates the error.
 module allen_cahn
   use phirt_mod
   implicit none
@@ -33,6 +35,13 @@ contains
     f = diffusion(y) + y - y**3
   end function
 
+  !> f(y + z) - f(y) - J z, to which only the cubic term adds.
+  elemental real(8) function remainder(y, z)
+    real(8), intent(in) :: y, z
+
+    remainder = -(3*y + z)*z**2
+  end function
+
   subroutine apply(self, x, y, status)
     class(jacobian), intent(inout) :: self
     real(8), intent(in) :: x(:)
@@ -43,35 +52,79 @@ contains
     status = 0
   end subroutine
 
-  !> `j` is the operator that `solver` was initialised with, so changing it changes the solver's A.
-  subroutine step(solver, j, h, y)
+  !> One step from y, on a solver whose operator is the Jacobian there.
+  subroutine step(solver, h, y, next, error)
     type(phirt_solver), intent(inout) :: solver
-    type(jacobian), target, intent(inout) :: j
-    real(8), intent(in) :: h
-    real(8), intent(inout) :: y(n)
-    real(8) :: forcing(n, 3), z(n)
+    real(8), intent(in) :: h, y(n)
+    real(8), intent(out) :: next(n), error
+    real(8) :: z(n, 3), d1(n), d2(n), forcing(n, 4), third(n), fourth(n)
     integer :: status
 
-    j%reaction = 1 - 3*y**2
-    forcing(:, 1) = f(y)
-    call solver%solve(0.75d0*h, z, status, u=forcing(:, 1))
-    if (status /= PHIRT_SUCCESS) error stop phirt_last_message()
+    call solver%solve([h/2, 2*h/3, h], z, status, u=f(y))
+    call check(status)
+    d1 = remainder(y, z(:, 1))
+    d2 = remainder(y, z(:, 2))
+
     ! Column k of the forcing is multiplied by h^k phi_k(hJ).
-    forcing(:, 2) = 0
-    forcing(:, 3) = 32/(9*h**2)*(y**3 + 3*y**2*z - (y + z)**3)
-    call solver%solve(h, z, status, forcing=forcing)
-    if (status /= PHIRT_SUCCESS) error stop phirt_last_message()
-    y = y + z
+    forcing = 0
+    forcing(:, 4) = (81*d2 - 144*d1)/h**3
+    call solver%solve(h, fourth, status, forcing=forcing)
+    call check(status)
+    forcing(:, 3) = (32*d1 - 13.5d0*d2)/h**2
+    call solver%solve(h, third, status, forcing=forcing(:, :3))
+    call check(status)
+
+    next = y + z(:, 3) + third + fourth
+    error = norm2(fourth)
   end subroutine
 
-  !> y at time 1 by the classical Runge-Kutta method, whose steps must be tiny to be stable.
-  function reference(start) result(y)
-    real(8), intent(in) :: start(n)
-    integer, parameter :: steps = 1000
-    real(8), parameter :: h = 1d0/steps
-    real(8), dimension(n) :: y, k1, k2, k3
+  !> Takes y from time 0 to `finish`, in steps whose estimated errors are within `tolerance`.
+  subroutine integrate(y, finish, tolerance, steps)
+    real(8), intent(inout) :: y(n)
+    real(8), intent(in) :: finish, tolerance
+    integer, intent(out) :: steps
+    type(jacobian), target :: j
+    type(phirt_solver) :: solver
+    real(8) :: left, h, next(n), error
+    integer :: status
+
+    call solver%init(n, j, status)
+    if (status == PHIRT_SUCCESS) call solver%set(status, atol=tolerance/100)
+    ! J changes little from step to step, so most solves can do without checking it.
+    if (status == PHIRT_SUCCESS) call solver%set_checks(PHIRT_CHECKS_OCCASIONAL, status)
+    call check(status)
+
+    left = finish
+    h = finish/100
+    steps = 0
+    do while (left > 0)
+      h = min(h, left)
+      j%reaction = 1 - 3*y**2  ! The solver points to j, so this changes its A.
+      call step(solver, h, y, next, error)
+      if (error <= tolerance) then
+        y = next
+        left = left - h
+        steps = steps + 1
+      end if
+      ! The estimate goes as h^4. The next step is from a fifth to five times as long.
+      h = h/min(5d0, max(0.2d0, (error/tolerance)**0.25d0/0.9d0))
+    end do
+  end subroutine
+
+  subroutine check(status)
+    integer, intent(in) :: status
+
+    if (status /= PHIRT_SUCCESS) error stop phirt_last_message()
+  end subroutine
+
+  !> y at `finish` by the classical Runge-Kutta method, whose steps must be tiny to be stable.
+  function reference(start, finish) result(y)
+    real(8), intent(in) :: start(n), finish
+    integer, parameter :: steps = 4000
+    real(8) :: h, y(n), k1(n), k2(n), k3(n)
     integer :: i
 
+    h = finish/steps
     y = start
     do i = 1, steps
       k1 = f(y)
@@ -86,29 +139,23 @@ end module
 program rosenbrock
   use allen_cahn
   implicit none
-  type(jacobian), target :: j
-  type(phirt_solver) :: solver
-  real(8) :: start(n), exact(n), y(n), error(5), order
-  integer :: i, level, status
+  real(8), parameter :: finish = 4, tolerances(3) = [1d-3, 1d-5, 1d-7]
+  real(8) :: start(n), exact(n), y(n), error(3), order
+  integer :: steps(3), i
 
   start = [(0.2d0 + 0.5d0*sin(2*acos(-1d0)*i/n), i=1, n)]
-  exact = reference(start)
-  call solver%init(n, j, status)
-  if (status == PHIRT_SUCCESS) call solver%set(status, rtol=1d-10)
-  if (status /= PHIRT_SUCCESS) error stop phirt_last_message()
+  exact = reference(start, finish)
 
-  print "(a)", "steps     error"
-  do level = 1, size(error)
+  print "(a)", "tolerance  steps     error"
+  do i = 1, 3
     y = start
-    do i = 1, 2**level
-      call step(solver, j, 0.5d0**level, y)
-    end do
-    error(level) = maxval(abs(y - exact))
-    print "(i5, es10.2)", 2**level, error(level)
+    call integrate(y, finish, tolerances(i), steps(i))
+    error(i) = norm2(y - exact)
+    print "(es9.1, i7, es10.2)", tolerances(i), steps(i), error(i)
   end do
-  call solver%free()
+  if (.not. all(error <= 3*tolerances)) error stop "the error is too large"
 
-  order = log(error(3)/error(5))/log(4d0)
+  order = log(error(1)/error(3))/log(real(steps(3), 8)/steps(1))
   print "(a, f4.2)", "observed order ", order
-  if (.not. abs(order - 4) < 0.2d0) error stop "the order is not 4"
+  if (.not. abs(order - 4) < 0.5d0) error stop "the order is not 4"
 end program
