@@ -98,7 +98,14 @@ def summarise(outcomes: list[Outcome]) -> Report:
         is_estimate |= bool(report.is_estimate)
         is_proven &= bool(report.is_proven)
     return Report(
-        products, cycles, solves, factorisations, error_bound, is_estimate, is_proven, check_products
+        products=products,
+        cycles=cycles,
+        solves=solves,
+        factorisations=factorisations,
+        error_bound=error_bound,
+        is_estimate=is_estimate,
+        is_proven=is_proven,
+        check_products=check_products,
     )
 
 
