@@ -24,6 +24,8 @@
 //! | `absorber(128)` | complex, a wave packet and an absorbing layer | 16,384 |
 //! | `cooling(128)` | symmetric, with a solution that decays far | 16,384 |
 //! | `elements(200)` | finite elements on a graded mesh, with a mass matrix | 40,000 |
+//!
+//! [`step`] makes one step of a time loop from such a problem.
 
 mod csr;
 mod diffusion;
@@ -34,6 +36,7 @@ mod lattice;
 mod market;
 mod markov;
 mod random;
+mod steps;
 mod supg;
 mod taylor;
 mod wall;
@@ -47,6 +50,7 @@ pub use heston::heston;
 pub use lattice::{packet, packet_exact, tiny};
 pub use market::read_matrix_market;
 pub use markov::{enzyme, toggle};
+pub use steps::{reaction, step};
 pub use supg::supg;
 pub use taylor::taylor_exact;
 pub use wall::wall;
