@@ -5,9 +5,10 @@
 #include <arkode/arkode_arkstep.h>
 #include <ida/ida.h>
 #include <math.h>
-#include <nvector/nvector_serial.h>
 #include <stdint.h>
 #include <sunlinsol/sunlinsol_klu.h>
+
+#include "nvector.h"
 
 #define TRY(call)                  \
     do {                           \
@@ -82,8 +83,7 @@ static int new_klu(const Work *work, SUNMatrix *matrix, SUNLinearSolver *klu) {
 static int begin(Work *work, Problem *p, double tolerance, double *w) {
     work->problem = p;
     TRY(SUNContext_Create(NULL, &work->context));
-    work->w = N_VMake_Serial(p->n, w, work->context);
-    TRY(N_VEnableFusedOps_Serial(work->w, SUNTRUE));
+    work->w = optimised_nvector(p->n, w, work->context);
     work->atol = N_VClone(work->w), work->spare = N_VClone(work->w);
     double *atol = NV_DATA_S(work->atol), square = 0;
     N_VConst(1, work->spare);

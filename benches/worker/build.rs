@@ -36,9 +36,15 @@ fn compile_slepc() {
 #[cfg(feature = "sundials")]
 fn compile_sundials() {
     const SOURCE: &str = "../sundials.c";
+    const VECTORS: &str = "../nvector.c";
     cc::Build::new().flag("-isystem/usr/include/suitesparse").file(SOURCE).compile("sundials_peer");
+    // As benches/Makefile compiles them.
+    let mut vectors = cc::Build::new();
+    vectors.flag("-march=native").flag("-fopenmp-simd").file(VECTORS).compile("sundials_vectors");
     for part in ["arkode", "ida", "sunlinsolklu", "sunmatrixsparse", "nvecserial"] {
         println!("cargo::rustc-link-lib=sundials_{part}");
     }
-    println!("cargo::rerun-if-changed={SOURCE}");
+    for path in [SOURCE, VECTORS, "../nvector.h"] {
+        println!("cargo::rerun-if-changed={path}");
+    }
 }
