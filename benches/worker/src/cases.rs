@@ -6,6 +6,7 @@ use phirt_problems::{Csr, Problem, Source, heat, packet, read_matrix_market, sup
 use phirt_problems::{
     absorber, cooling, cylinder, elements, enzyme, held, heston, membrane, stretched, toggle,
 };
+use phirt_problems::{network, reaction, step};
 
 pub enum Case {
     Real(Problem<f64>),
@@ -42,8 +43,22 @@ pub fn generate(name: &str) -> Result<Case> {
             let (problem, mass) = elements(side.parse()?);
             Case::Elements(problem, mass)
         }
+        ["step", kind, side, span] => step_of(kind, side.parse()?, span.parse()?)?,
         _ => return Err(format!("there is no problem {name}").into()),
     })
+}
+
+fn step_of(kind: &str, side: usize, span: f64) -> Result<Case> {
+    let real_kind = match kind {
+        "packet" => return Ok(Case::Complex(step(packet, side, span))),
+        "cooling" => cooling,
+        "toggle" => toggle,
+        "cylinder" => cylinder,
+        "reaction" => reaction,
+        "network" => network,
+        _ => return Err(format!("there is no step of the kind {kind}").into()),
+    };
+    Ok(Case::Real(step(real_kind, side, span)))
 }
 
 /// `tiny` up to the time t, with central differences for a drift. One within ±1 keeps ‖A‖₁ = 4.

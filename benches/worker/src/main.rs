@@ -35,7 +35,7 @@ use phirt_problems::{Problem, heat_exact};
 type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
 
 /// `f64` or `Complex64`, as each of the three parts knows them.
-trait Value: phirt::Scalar + scalar::Scalar + phirt_problems::Entry {}
+trait Value: phirt::Scalar + scalar::Scalar + phirt_problems::Entry + From<f64> {}
 impl Value for f64 {}
 impl Value for phirt::Complex64 {}
 

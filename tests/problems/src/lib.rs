@@ -49,7 +49,7 @@ pub use heat::{Source, heat, heat_exact};
 pub use heston::heston;
 pub use lattice::{packet, packet_exact, tiny};
 pub use market::read_matrix_market;
-pub use markov::{enzyme, toggle};
+pub use markov::{enzyme, network, toggle};
 pub use steps::{reaction, step};
 pub use supg::supg;
 pub use taylor::taylor_exact;

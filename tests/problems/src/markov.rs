@@ -1,5 +1,6 @@
-//! Chemical master equations in two counts. The columns of A sum to zero, and u = 0.
+//! Markov chains, most of them chemical master equations. The columns of A sum to zero, and u = 0.
 
+use crate::random::uniform;
 use crate::{Csr, Problem};
 
 /// What each reaction adds to the counts.
@@ -41,4 +42,18 @@ pub fn enzyme(substrate: usize, enzymes: usize) -> Problem<f64> {
     let rates = |free: f64, bound: f64| [free * (enzymes as f64 - bound), 100.0 * bound, bound];
     let changes = [[-1, 1], [1, -1], [0, -1]];
     master_equation([substrate + 1, enzymes + 1], [substrate, 0], changes, rates, 8.0)
+}
+
+/// A walk on `side`² states, each with 64 jumps to random others at random rates: long rows that
+/// have no pattern, and no value twice.
+pub fn network(side: usize) -> Problem<f64> {
+    const JUMPS: usize = 64;
+    let n = side * side;
+    let draws: Vec<f64> = uniform().take(2 * JUMPS * n).collect();
+    let triplets = draws.chunks(2).enumerate().flat_map(|(jump, draw)| {
+        let (from, to, rate) = (jump / JUMPS, (draw[0] * n as f64) as usize, draw[1]);
+        [(to, from, rate), (from, from, -rate)]
+    });
+    let v = (0..n).map(|k| f64::from(k == 0)).collect();
+    Problem { a: Csr::from_triplets(n, triplets), u: vec![0.0; n], v, t: 1.0 }
 }
