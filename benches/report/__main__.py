@@ -17,8 +17,10 @@ import comparison
 import drop_in
 import factors
 import machine
+import nonlinear
 import petsc
 import sizes
+import steps
 from bench import Bench
 
 SECTIONS: dict[str, Callable[[Bench], None]] = {
@@ -26,6 +28,8 @@ SECTIONS: dict[str, Callable[[Bench], None]] = {
     "applications": applications.applications,
     "requests": calls.requests,
     "small": calls.small,
+    "steps": steps.steps,
+    "nonlinear": nonlinear.nonlinear,
     "peers": comparison.peers,
     "petsc": petsc.petsc,
     "packet": comparison.packet,
@@ -49,7 +53,7 @@ def parse() -> argparse.Namespace:
     add("sections", nargs="*", metavar="SECTION", help=f"{', '.join(SECTIONS)}; by default all")
     add("--only", metavar="NAME", action="append", help="only this problem; may be repeated")
     add("--matrix", metavar="FILE", help="also measure this Matrix Market file, such as orani678")
-    add("--dgphiv", metavar="FILE", help="also run this shared library, which exports dgphiv_")
+    add("--dgphiv", metavar="FILE", help="also run this shared library, with EXPOKIT's symbols")
     add("--baseline", metavar="WORKER", help="also time this phirt-bench, from another build")
     add("--limit", metavar="SECONDS", type=float, default=180, help="for one run (default 180)")
     add("--from", dest="caller", type=Path, default=Path.cwd(), help=argparse.SUPPRESS)

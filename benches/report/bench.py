@@ -15,6 +15,9 @@ from typing import NamedTuple
 
 BUILD = Path("build/benchmark").absolute()
 RESULTS = BUILD / "results"
+ANSWERS = BUILD / "exact"
+# The C programs, in bin, and the libraries that they run on, in lib.
+LOOPS = BUILD / "loops"
 WORKER = BUILD / "own/release/phirt-bench"
 LAUNCHER = "scripts/mpirun-local"
 PEERS = ("expokit", "krylov", "dgphiv")
@@ -128,6 +131,13 @@ class Bench:
         is_peer = options["task"] == "peer" or options.get("solver") in PEERS
         return self.execute(label, command, limit or self.limit, is_peer or worker == self.baseline)
 
+    def export(self, case: Case, **options: object) -> Path:
+        """The folder that holds the problem's arrays."""
+        folder = self.scratch / case.problem
+        if not folder.exists():
+            self.measure(case, WORKER, None, task="export", save=folder, **options)
+        return folder
+
     def reference(self, case: Case) -> Path:
         """The file that holds the true answer."""
         if case.problem not in self.references:
@@ -168,8 +178,11 @@ class Bench:
 
     def check(self, run: Run, tolerance: float) -> None:
         if run["status"] == 0 and not run["error"] <= tolerance:
-            print("  THE TOLERANCE WAS MISSED", file=sys.stderr)
-            self.failures += 1
+            self.fail("THE TOLERANCE WAS MISSED")
+
+    def fail(self, cause: str) -> None:
+        print(f"  {cause}", file=sys.stderr)
+        self.failures += 1
 
     def write(self, text: str) -> None:
         print(text, end="\n\n", flush=True)
@@ -208,6 +221,10 @@ def show(cell: object) -> str:
     if cell >= 100:
         return f"{cell:,.0f}"
     return f"{cell:.1e}" if 0 < cell < 1e-3 else f"{cell:.3g}"
+
+
+def show_factor(factor: float) -> str:
+    return show(factor) + ("" if math.isnan(factor) else "×")
 
 
 def geometric_mean(values: Iterable[float]) -> float:

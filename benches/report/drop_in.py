@@ -4,10 +4,9 @@ import math
 from collections.abc import Iterable
 
 from applications import PROBLEMS
-from bench import BUILD, Bench, Case, Run, geometric_mean, show
+from bench import ANSWERS, BUILD, Bench, Case, Run, geometric_mean, show
 
 PYTHON = BUILD / "python/bin/python"
-ANSWERS = BUILD / "exact"
 # Seconds for one call, and for a whole measurement with its exact answer.
 CALL_LIMIT = 60.0
 LIMIT = 900.0
@@ -37,9 +36,7 @@ REQUESTS: dict[str, dict[str, float]] = {
 
 
 def measure(bench: Bench, case: Case, **options: float) -> Run:
-    folder = bench.scratch / case.problem
-    if not folder.exists():
-        bench.measure(case, task="export", save=folder)
+    folder = bench.export(case)
     words = [f"--{name}={value}" for name, value in options.items()]
     command = [str(PYTHON), "-B", "benches/python/measure.py", str(folder), str(ANSWERS), *words]
     command.append(f"--limit={min(bench.limit, CALL_LIMIT)}")
