@@ -192,3 +192,13 @@ fn a_value_that_is_not_finite_is_named() {
     let unsorted = Matrix::from_triplets(3, &[3, 1], &[2, 1], &value, 1);
     refused(unsorted, Status::NotFinite, "entry 1 (row 3, column 2)");
 }
+
+#[test]
+fn finite_values_are_accepted_though_their_row_overflows() {
+    let mut a = Matrix::from_csr(2, &[0, 2, 3], &[0, 1, 1], &[f64::MAX; 3], 0).unwrap();
+    refused(
+        a.set_values(&[1.0, 1.0, f64::INFINITY]),
+        Status::NotFinite,
+        "entry 2 (row 1, column 1)",
+    );
+}

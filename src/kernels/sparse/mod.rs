@@ -12,16 +12,36 @@
 //! Gaps in a block hold zero and meet a real entry of x, so they add nothing while x is finite.
 //! Equal blocks are stored once, which shrinks a stencil with constant coefficients into the cache.
 //! Slices whose diagonal terms are then the same are twins, and share their loads of the blocks.
+//!
+//! | Step | When | Files |
+//! |---|---|---|
+//! | `layout` | once for a pattern | with `diagonals`, `split` and `mirrors` |
+//! | `survey` | for each set of values, before they are accepted | with `sums` and `extremes` |
+//! | `fill` | after that | |
+//! | `product` | in a solve | |
 
+mod ahead;
+mod diagonals;
+mod extremes;
+mod fill;
+mod indices;
+mod lanes;
 pub(super) mod layout;
+mod mirrors;
 #[cfg(feature = "faer")]
 pub(super) mod panels;
 pub(super) mod product;
+mod room;
+mod split;
+mod sums;
+mod survey;
 #[cfg(test)]
 mod tests;
 
 use crate::scalar::Scalar;
+use mirrors::Mirrors;
 use std::ops::Range;
+use survey::Scratch;
 
 /// One 512-bit register of real entries. Taller slices have more gaps.
 const HEIGHT: usize = 8;
@@ -67,6 +87,8 @@ struct Tail {
 /// index being within its vector.
 pub(crate) struct Sliced<T> {
     order: usize,
+    /// How many the compressed rows have.
+    entries: usize,
     slices: Vec<Slice>,
     /// In the order of their rows.
     tails: Vec<Tail>,
@@ -76,25 +98,11 @@ pub(crate) struct Sliced<T> {
     blocks: Vec<Block<T>>,
     /// For each term, the positions of its values in the compressed rows.
     sources: Vec<[u32; HEIGHT]>,
+    mirrors: Mirrors,
+    scratch: Scratch,
 }
 
 impl<T: Scalar> Sliced<T> {
-    /// Takes values in the order of the compressed rows that gave the layout. Allocates nothing.
-    pub(crate) fn fill(&mut self, value: &[T]) {
-        let mut recent = Recent::new();
-        self.blocks.truncate(1);
-        for (term, source) in self.terms.iter_mut().zip(&self.sources) {
-            let block = source.map(|k| value.get(k as usize).copied().unwrap_or(T::ZERO));
-            let known = recent.entry(bytemuck::cast_slice(&block).iter().map(|&x| f64::to_bits(x)));
-            if self.blocks[*known as usize].0 != block {
-                *known = self.blocks.len() as u32;
-                self.blocks.push(Block(block));
-            }
-            term.block = *known;
-        }
-        self.link_twins();
-    }
-
     /// The reverse of [`Self::fill`].
     pub(crate) fn copy_values(&self, value: &mut [T]) {
         for (term, source) in self.terms.iter().zip(&self.sources) {
@@ -115,22 +123,6 @@ impl<T: Scalar> Sliced<T> {
         found.expect("each place is in a term")
     }
 
-    fn link_twins(&mut self) {
-        let mut recent = Recent::new();
-        for index in (0..self.slices.len()).rev() {
-            let stencil = |index: usize| {
-                self.terms[self.slices[index].diagonal_terms()]
-                    .iter()
-                    .map(move |term| (i64::from(term.at) - (index * HEIGHT) as i64, term.block))
-            };
-            let key =
-                stencil(index).map(|(offset, block)| (offset << 32) as u64 | u64::from(block));
-            let next = std::mem::replace(recent.entry(key), index as u32) as usize;
-            let is_twin = next > index && stencil(next).eq(stencil(index));
-            self.slices[index].twin = if is_twin { (next - index) as u32 } else { u32::MAX };
-        }
-    }
-
     /// How many bytes of the matrix one product reads.
     pub(crate) fn bytes(&self) -> usize {
         size_of_val(&*self.slices)
@@ -141,26 +133,24 @@ impl<T: Scalar> Sliced<T> {
     }
 }
 
-/// A guess at where a key was last seen: a cache of (hash, index), in sets ordered by last use.
-/// It is small, because sharing pays only while what is shared stays in the processor's cache.
-/// With one entry to a set, two of a stencil's few dozen blocks would often evict each other.
-struct Recent([[(u32, u32); 4]; 256]);
+/// Compressed rows whose columns rise strictly.
+#[derive(Clone, Copy)]
+struct Rows<'a> {
+    start: &'a [u32],
+    column: &'a [u32],
+}
 
-impl Recent {
-    fn new() -> Self {
-        Self([[(0, 0); _]; _])
+impl Rows<'_> {
+    fn order(self) -> usize {
+        self.start.len() - 1
     }
 
-    /// The index stored for this key, or one that was stored for another, or 0.
-    fn entry(&mut self, key: impl Iterator<Item = u64>) -> &mut u32 {
-        /// 2⁶⁴ over the golden ratio. The high bits of a product with it are well mixed.
-        const SPREAD: u64 = 0x9e37_79b9_7f4a_7c15;
-        let mix = |hash: u64, word: u64| (hash.rotate_left(23) ^ word).wrapping_mul(SPREAD);
-        let hash = (mix(key.fold(0, mix), 0) >> 32) as u32;
-        let set = &mut self.0[(hash >> 24) as usize];
-        let found = set.iter().position(|entry| entry.0 == hash).unwrap_or(set.len() - 1);
-        (0..found).rev().for_each(|k| set.swap(k, k + 1));
-        set[0].0 = hash;
-        &mut set[0].1
+    /// Where the rows of a slice start and end. Those beyond the last are empty.
+    #[inline(always)]
+    fn bounds(self, first_row: usize) -> [u32; HEIGHT + 1] {
+        if let Some(&bounds) = self.start[first_row..].first_chunk() {
+            return bounds;
+        }
+        std::array::from_fn(|lane| self.start[self.order().min(first_row + lane)])
     }
 }

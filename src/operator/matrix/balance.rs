@@ -3,9 +3,8 @@
 //! Unknowns in very different units make ‖A‖ far larger than its eigenvalues, and with it the
 //! rounding errors and the transient growth. D holds powers of two, so the change is exact.
 
-use super::discs::Radii;
 use super::pattern::{PURPOSE, Pattern};
-use crate::error::{Result, try_filled, try_with_capacity};
+use crate::error::{Result, try_filled};
 use crate::scalar::{Scalar, power_of_two_below};
 
 /// Balancing changes the norm in which errors are controlled, so it must lower ‖A‖ by this factor.
@@ -16,13 +15,10 @@ const SETTLED: f64 = 1.05;
 /// The range of D, which leaves the scaled vectors room.
 const WIDEST: f64 = 1e100;
 
-/// Whether balancing might be worth it, for some time.
-pub(super) fn is_lopsided<T: Scalar>(rows: &[Radii<T>]) -> bool {
-    let largest = |size: fn(&Radii<T>) -> f64| {
-        rows.iter().map(|own| own.diagonal.modulus() + size(own)).fold(0.0, f64::max)
-    };
-    let present = largest(|own| own.row.max(own.column));
-    present.is_finite() && present > WORTH * largest(|own| own.row.sqrt() * own.column.sqrt())
+/// Whether balancing might be worth it, for some time, for a matrix whose `norm` would be `evened`
+/// if each row and its column had the geometric mean of their radii.
+pub(super) fn is_lopsided(norm: f64, evened: f64) -> bool {
+    norm.is_finite() && norm > WORTH * evened
 }
 
 /// D, with 1 as its largest entry, if it is worth it. Entries below `least` are small enough.
@@ -36,10 +32,14 @@ pub(super) fn balance<T: Scalar>(
     let mut sums = try_filled([0.0; 2], n, PURPOSE)?;
     let measure = |scales: &[f64], sums: &mut [[f64; 2]]| {
         sums.fill([least; 2]);
-        for (i, j, k) in pattern.entries() {
-            let size = value[k].modulus() * (scales[j] / scales[i]);
-            sums[i][0] += size;
-            sums[j][1] += size;
+        for (i, &scale) in scales.iter().enumerate() {
+            let mut row = least;
+            for (&j, entry) in pattern.column[pattern.row(i)].iter().zip(&value[pattern.row(i)]) {
+                let size = entry.modulus() * (scales[j as usize] / scale);
+                row += size;
+                sums[j as usize][1] += size;
+            }
+            sums[i][0] = row;
         }
         sums.as_flattened().iter().copied().fold(0.0, f64::max)
     };
@@ -66,7 +66,5 @@ pub(super) fn balance<T: Scalar>(
 
 /// The values of D⁻¹ A D.
 pub(super) fn scaled<T: Scalar>(pattern: &Pattern, value: &[T], scales: &[f64]) -> Result<Vec<T>> {
-    let mut scaled = try_with_capacity(value.len(), PURPOSE)?;
-    scaled.extend(pattern.entries().map(|(i, j, k)| value[k].times(scales[j] / scales[i])));
-    Ok(scaled)
+    pattern.map(value, |i, j, value| value.times(scales[j] / scales[i]))
 }

@@ -5,9 +5,11 @@
 //! those of A's own columns and rows that in the 1- and the ∞-norm. With weights S², all that
 //! is said of S A S⁻¹.
 
-use super::pattern::{PURPOSE, Pattern};
+use super::balance::is_lopsided;
+use super::pattern::Pattern;
 use super::weighted::Roots;
-use crate::error::{Result, try_filled};
+use crate::error::Result;
+use crate::kernels::{Isa, Sliced};
 use crate::operator::interface::Rates;
 use crate::scalar::Scalar;
 
@@ -28,128 +30,44 @@ pub(super) struct Discs {
 
 type Hull = [[f64; 2]; 2];
 
-/// The sums of the moduli beside one diagonal entry.
-#[derive(Clone, Copy)]
-pub(super) struct Radii<T> {
-    pub diagonal: T,
-    /// That of the whole row, with the signs.
-    sum: T,
-    pub row: f64,
-    pub column: f64,
-    /// Twice those of the Hermitian and of the skew-Hermitian part.
-    parts: [f64; 2],
-    /// How many entries from the row's start have been counted.
-    counted: usize,
+/// What one look at the values finds.
+pub(super) struct Survey {
+    /// The discs of A in the norm with the weights S².
+    pub discs: Discs,
+    /// Whether balancing S A S⁻¹ might be worth it, for some time.
+    pub is_lopsided: bool,
 }
 
-/// The discs of A in the norm with the weights S², and the radii of S A S⁻¹.
+/// For values in the order of the pattern, which `sliced` need not hold. Refuses any that is not
+/// finite.
 pub(super) fn survey<T: Scalar>(
     pattern: &Pattern,
+    sliced: &mut Sliced<T>,
     value: &[T],
     roots: Option<&Roots>,
-) -> Result<(Discs, Vec<Radii<T>>)> {
-    let rows = radii(pattern, value)?;
-    let discs = Discs::new(&rows);
-    let Some(roots) = roots else { return Ok((discs, rows)) };
-    drop(rows);
-    Discs::weighted(pattern, value, roots, &discs)
-}
-
-fn radii<T: Scalar>(pattern: &Pattern, value: &[T]) -> Result<Vec<Radii<T>>> {
-    scaled_radii(pattern, value, |_, _| 1.0)
-}
-
-/// The entries at (i, j) of the Hermitian and the skew-Hermitian part count `ratio(j, i)` times.
-///
-/// One pass over the rows. An entry right of the diagonal takes its mirror image along, which is
-/// the first uncounted one in its row but for those that have no image themselves.
-fn scaled_radii<T: Scalar>(
-    pattern: &Pattern,
-    value: &[T],
-    ratio: impl Fn(usize, usize) -> f64,
-) -> Result<Vec<Radii<T>>> {
-    let (diagonal, sum) = (T::ZERO, T::ZERO);
-    let empty = Radii { diagonal, sum, row: 0.0, column: 0.0, parts: [0.0; 2], counted: 0 };
-    let mut rows = try_filled(empty, pattern.order(), PURPOSE)?;
-    let uncounted = |rows: &[Radii<T>], i: usize| pattern.row(i).skip(rows[i].counted);
-    for i in 0..rows.len() {
-        rows[i].sum = value[pattern.row(i)].iter().copied().sum();
-        for k in uncounted(&rows, i) {
-            let j = pattern.column[k] as usize;
-            if j == i {
-                rows[i].diagonal = value[k];
-                continue;
-            }
-            let mut mirror = T::ZERO;
-            if j > i {
-                for k in uncounted(&rows, j).take_while(|&k| pattern.column[k] as usize <= i) {
-                    rows[j].counted += 1;
-                    match pattern.column[k] as usize {
-                        column if column == i => mirror = value[k],
-                        column => widen(&mut rows, [j, column], value[k], T::ZERO, &ratio),
-                    }
-                }
-            }
-            widen(&mut rows, [i, j], value[k], mirror, &ratio);
+) -> Result<Survey> {
+    let isa = Isa::widest();
+    let mut own = sliced.survey(isa, value, None);
+    if !own.has_finite_sums {
+        pattern.check_merged(value)?;
+    }
+    let mut unweighted = None;
+    if let Some(roots) = roots {
+        unweighted = Some(([own.hulls[1], own.hulls[2]], roots.spread()));
+        let similar = roots.similar(pattern, value)?;
+        own = sliced.survey(isa, &similar, None);
+        // S⁻¹ H S has the spectrum of the Hermitian part H. If the weights make A symmetric it is
+        // A itself, whose discs end at 0 for a conservation law where those of H do not.
+        let other = sliced.survey(isa, &similar, Some(roots.diagonal()));
+        for (ends, other) in own.hulls[0].iter_mut().zip(other.hulls[0]) {
+            *ends = [ends[0].max(other[0]), ends[1].min(other[1])];
         }
     }
-    Ok(rows)
-}
-
-/// Counts the entry at (i, j) and its mirror image.
-#[inline(always)]
-fn widen<T: Scalar>(
-    rows: &mut [Radii<T>],
-    [i, j]: [usize; 2],
-    entry: T,
-    mirror: T,
-    ratio: impl Fn(usize, usize) -> f64,
-) {
-    let parts = [entry + mirror.conjugate(), entry - mirror.conjugate()].map(T::modulus);
-    let (entry, mirror) = (entry.modulus(), mirror.modulus());
-    for (i, j, row, column) in [(i, j, entry, mirror), (j, i, mirror, entry)] {
-        let (own, parts) = (&mut rows[i], parts.map(|part| part * ratio(j, i)));
-        (own.row, own.column) = (own.row + row, own.column + column);
-        own.parts = [own.parts[0] + parts[0], own.parts[1] + parts[1]];
-    }
+    let discs = Discs { hulls: own.hulls, unweighted };
+    Ok(Survey { discs, is_lopsided: is_lopsided(own.norm, own.evened_norm) })
 }
 
 impl Discs {
-    fn new<T: Scalar>(rows: &[Radii<T>]) -> Self {
-        let mut hulls = [[[f64::MAX, f64::MIN]; 2]; 4];
-        for own in rows {
-            let radii = [own.parts.map(|sum| 0.5 * sum), [own.row; 2], [own.column; 2], [0.0; 2]];
-            let centres = [own.diagonal, own.diagonal, own.diagonal, own.sum];
-            for ((hull, centre), radii) in hulls.iter_mut().zip(centres).zip(radii) {
-                let centres = [centre.re(), centre.im()];
-                for ((ends, centre), radius) in hull.iter_mut().zip(centres).zip(radii) {
-                    *ends = [ends[0].min(centre - radius), ends[1].max(centre + radius)];
-                }
-            }
-        }
-        Self { hulls, unweighted: None }
-    }
-
-    /// Those of S A S⁻¹, with its radii. `plain` are those of A.
-    fn weighted<T: Scalar>(
-        pattern: &Pattern,
-        value: &[T],
-        roots: &Roots,
-        plain: &Self,
-    ) -> Result<(Self, Vec<Radii<T>>)> {
-        let similar = roots.similar(pattern, value)?;
-        // S⁻¹ H S has the spectrum of the Hermitian part H. If the weights make A symmetric it is
-        // A itself, whose discs end at 0 for a conservation law where those of H do not.
-        let other = Self::new(&scaled_radii(pattern, &similar, |i, j| roots.ratio(i, j))?);
-        let rows = radii(pattern, &similar)?;
-        let mut hulls = Self::new(&rows).hulls;
-        for (ends, other) in hulls[0].iter_mut().zip(other.hulls[0]) {
-            *ends = [ends[0].max(other[0]), ends[1].min(other[1])];
-        }
-        let unweighted = Some(([plain.hulls[1], plain.hulls[2]], roots.spread()));
-        Ok((Self { hulls, unweighted }, rows))
-    }
-
     /// The real or imaginary σ in the middle of the rows' discs, if σI makes up most of a complex A.
     /// Otherwise 0, as it is whenever the pattern lacks a diagonal entry.
     pub(super) fn centre<T: Scalar>(&self) -> T {

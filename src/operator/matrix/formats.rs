@@ -1,6 +1,5 @@
 //! The checks of the size and the indices of a matrix, in the formats in which it arrives.
 
-use super::discs::Radii;
 use super::pattern::PURPOSE;
 use crate::error::{Error, Result, try_with_capacity};
 
@@ -17,6 +16,7 @@ macro_rules! indices {
     ($($integer:ty),*) => {$(
         impl Index for $integer {}
         impl Integer for $integer {
+            #[inline]
             fn widen(self) -> i128 {
                 self as i128
             }
@@ -34,10 +34,11 @@ pub(super) fn check_size<T>(n: usize, count: usize) -> Result<()> {
             "a stored matrix has at most {LIMIT} rows and entries, but n is {n} with {count} entries"
         )));
     }
-    // What is held at once beside the row starts: while the entries are sorted, and while the discs
-    // are summed. Asking for it touches no page.
-    let (sorting, summing) = (count.saturating_mul(16), n.saturating_mul(size_of::<Radii<T>>()));
-    let bytes = sorting.max(summing).saturating_add(n.saturating_mul(4));
+    // The least that a solve holds at once: for each entry its column, place and value, and for each
+    // row its start and its part of two vectors. Asking for it touches no page.
+    let bytes = count
+        .saturating_mul(8 + size_of::<T>())
+        .saturating_add(n.saturating_mul(4 + 2 * size_of::<T>()));
     try_with_capacity::<u8>(bytes, PURPOSE).map(|room| drop(std::hint::black_box(room)))
 }
 
@@ -63,15 +64,21 @@ impl Frame {
         self,
         axis: &str,
         indices: &[I],
-    ) -> Result<impl Iterator<Item = usize> + Clone> {
+    ) -> Result<impl ExactSizeIterator<Item = usize> + Clone> {
         let Self { n, count, base } = self;
         if indices.len() != count {
             let message = format!("there are {} {axis} indices for {count} values", indices.len());
             return Err(Error::argument(message));
         }
-        let range = base as i128..(n + base) as i128;
-        if let Some(k) = indices.iter().position(|index| !range.contains(&index.widen())) {
-            let (entry, index, last) = (k + base, indices[k].widen(), range.end - 1);
+        // Negative for an index outside. A search that may end early would not be vectorised.
+        let margin = |index: &I| {
+            let from_first = (index.widen() as i64).wrapping_sub(base as i64);
+            from_first | (n as i64 - 1).wrapping_sub(from_first)
+        };
+        if indices.iter().fold(0, |signs, index| signs | margin(index)) < 0
+            && let Some(k) = indices.iter().position(|index| margin(index) < 0)
+        {
+            let (entry, index, last) = (k + base, indices[k].widen(), (n + base) as i128 - 1);
             return Err(Error::argument(format!(
                 "entry {entry} has {axis} index {index}, outside {base} to {last}"
             )));
@@ -79,12 +86,12 @@ impl Frame {
         Ok(indices.iter().map(move |index| index.widen() as usize - base))
     }
 
-    /// The same out of an array that tells where each row or column starts.
+    /// Where each row or column starts, and where the last ends, counted from 0.
     pub(super) fn starts<I: Index>(
         self,
         axis: &str,
         starts: &[I],
-    ) -> Result<impl Iterator<Item = usize> + Clone> {
+    ) -> Result<impl ExactSizeIterator<Item = usize> + Clone> {
         let Self { n, count, base } = self;
         let refuse = |k: usize, cause: String| {
             let (k, start) = (k + base, starts[k].widen());
@@ -107,7 +114,14 @@ impl Frame {
         if starts[n].widen() != (count + base) as i128 {
             return refuse(n, format!("there are {count} values"));
         }
-        let lengths = starts.windows(2).map(|pair| (pair[1].widen() - pair[0].widen()) as usize);
-        Ok(lengths.enumerate().flat_map(|(line, length)| std::iter::repeat_n(line, length)))
+        Ok(starts.iter().map(move |start| start.widen() as usize - base))
     }
+}
+
+/// Each entry's row or column, out of the `starts` of these lines.
+pub(super) fn lines(
+    starts: impl Iterator<Item = usize> + Clone,
+) -> impl Iterator<Item = usize> + Clone {
+    let lengths = starts.clone().zip(starts.skip(1)).map(|(start, end)| end - start);
+    lengths.enumerate().flat_map(|(line, length)| std::iter::repeat_n(line, length))
 }

@@ -1,7 +1,7 @@
 //! Conversions from the matrices of [`sprs`].
 
 use super::Matrix;
-use super::formats::{Index, check_size};
+use super::formats::{Index, check_size, lines};
 use super::pattern::Pattern;
 use crate::error::{Error, Result};
 use crate::scalar::Scalar;
@@ -24,12 +24,15 @@ where
     fn try_from(a: &CsMatBase<T, I, Starts, Indices, Values, P>) -> Result<Self> {
         let n = square(a.shape())?;
         check_size::<T>(n, a.nnz())?;
-        let (starts, indices, by_rows) = (a.indptr(), a.indices(), a.is_csr());
-        let entries = (0..n).flat_map(|outer| {
-            let inner = indices[starts.outer_inds_sz(outer)].iter().map(|inner| inner.index());
-            inner.map(move |inner| if by_rows { (outer, inner) } else { (inner, outer) })
-        });
-        Self::new(Pattern::new(n, entries, 0)?, a.data())
+        // Those of a view need not begin at 0.
+        let raw = a.indptr().into_raw_storage();
+        let starts = raw.iter().map(|start| start.index() - raw[0].index());
+        let inner = a.indices().iter().map(|inner| inner.index());
+        let pattern = match a.is_csr() {
+            true => Pattern::from_rows(starts, inner, 0),
+            false => Pattern::new(n, inner.zip(lines(starts)), 0),
+        };
+        Self::new(pattern?, a.data())
     }
 }
 

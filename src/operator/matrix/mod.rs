@@ -14,8 +14,8 @@ use crate::error::{Result, try_filled, try_with_capacity};
 use crate::kernels::{Isa, Sliced, Weights, apply_rows, lay_out, mix};
 use crate::operator::interface::Rates;
 use crate::scalar::{Scalar, power_of_two_below};
-use discs::{Discs, survey};
-use formats::Frame;
+use discs::{Discs, Survey, survey};
+use formats::{Frame, lines};
 use pattern::{PURPOSE, Pattern};
 use std::fmt;
 use std::sync::{Arc, OnceLock};
@@ -70,8 +70,8 @@ impl<T: Scalar> Matrix<T> {
         index_base: usize,
     ) -> Result<Self> {
         let frame = Frame::new::<T>(n, value.len(), index_base)?;
-        let entries = frame.starts("row", row_start)?.zip(frame.indices("column", column)?);
-        Self::new(Pattern::new(n, entries, index_base)?, value)
+        let starts = frame.starts("row", row_start)?;
+        Self::new(Pattern::from_rows(starts, frame.indices("column", column)?, index_base)?, value)
     }
 
     /// From compressed columns, as [`Matrix::from_csr`] with rows and columns exchanged.
@@ -83,7 +83,7 @@ impl<T: Scalar> Matrix<T> {
         index_base: usize,
     ) -> Result<Self> {
         let frame = Frame::new::<T>(n, value.len(), index_base)?;
-        let column = frame.starts("column", column_start)?;
+        let column = lines(frame.starts("column", column_start)?);
         Self::new(Pattern::new(n, frame.indices("row", row)?.zip(column), index_base)?, value)
     }
 
@@ -119,8 +119,11 @@ impl<T: Scalar> Matrix<T> {
     /// Replaces the values, given in the same order as at creation, and keeps the layout.
     /// After an error the matrix is unchanged.
     pub fn set_values(&mut self, value: &[T]) -> Result<()> {
-        let merged = self.pattern.merge(value)?;
-        self.adopt(&merged, self.weights.clone())
+        self.pattern.check_count(value.len())?;
+        let merged = self.pattern.merge(value);
+        let outcome = merged.and_then(|merged| self.adopt(&merged, self.weights.clone()));
+        // A value that is not finite spoils its sum, so it is looked for only after an error.
+        outcome.or_else(|error| self.pattern.check_given(value).and(Err(error)))
     }
 
     /// Makes the discs and the balancing those of the norm with these weights. That costs nothing
@@ -148,8 +151,9 @@ impl<T: Scalar> Matrix<T> {
     /// Starts anew, without centring or balancing, from values in the order of the pattern.
     fn adopt(&mut self, merged: &[T], weights: Option<Arc<Weights>>) -> Result<()> {
         let roots = weights.as_deref().map(Roots::new).transpose()?;
-        let (discs, rows) = survey(&self.pattern, merged, roots.as_ref())?;
-        self.lopsided = if balance::is_lopsided(&rows) {
+        let Survey { discs, is_lopsided } =
+            survey(&self.pattern, &mut self.sliced, merged, roots.as_ref())?;
+        self.lopsided = if is_lopsided {
             let mut value = try_with_capacity(merged.len(), PURPOSE)?;
             value.extend_from_slice(merged);
             Some(Lopsided { value, least: f64::NAN, scales: None })
@@ -202,7 +206,7 @@ impl<T: Scalar> Matrix<T> {
                 let scaled = scales.as_ref().map(|d| balance::scaled(&self.pattern, &own.value, d));
                 let scaled = scaled.transpose()?;
                 let value = scaled.as_ref().unwrap_or(&own.value);
-                self.discs = survey(&self.pattern, value, roots.as_ref())?.0;
+                self.discs = survey(&self.pattern, &mut self.sliced, value, roots.as_ref())?.discs;
                 self.sliced.fill(value);
             }
             (own.least, own.scales) = (least, scales.map(Arc::new));

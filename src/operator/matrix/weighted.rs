@@ -15,8 +15,12 @@ impl Roots {
         Ok(Self(roots))
     }
 
+    pub(super) fn diagonal(&self) -> &[f64] {
+        &self.0
+    }
+
     /// sᵢ/sⱼ. Only a subnormal weight can take it out of range.
-    pub(super) fn ratio(&self, i: usize, j: usize) -> f64 {
+    fn ratio(&self, i: usize, j: usize) -> f64 {
         (self.0[i] / self.0[j]).min(f64::MAX)
     }
 
@@ -28,12 +32,10 @@ impl Roots {
 
     /// The values of S A S⁻¹. They stay finite, since a NaN in their sums would drop out of a bound.
     pub(super) fn similar<T: Scalar>(&self, pattern: &Pattern, value: &[T]) -> Result<Vec<T>> {
-        let mut similar = try_with_capacity(value.len(), PURPOSE)?;
         let finite = |part: f64| part.clamp(f64::MIN, f64::MAX);
-        similar.extend(pattern.entries().map(|(i, j, k)| {
-            let entry = value[k].times(self.ratio(i, j));
+        pattern.map(value, |i, j, value| {
+            let entry = value.times(self.ratio(i, j));
             T::from_parts(finite(entry.re()), finite(entry.im()))
-        }));
-        Ok(similar)
+        })
     }
 }
