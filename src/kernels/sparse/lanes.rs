@@ -9,10 +9,10 @@ use std::ops::{Add, AddAssign, Div, Mul, Sub};
 
 /// It is read and written only by whole registers, or the compiler would take it apart.
 #[derive(Clone, Copy)]
-#[repr(align(64))]
+#[repr(C, align(64))]
 pub(super) struct Lanes<S: Simd> {
-    simd: S,
     x: [f64; HEIGHT],
+    simd: S,
 }
 
 /// Lanes whose register number `$k` is `$register`.
@@ -20,7 +20,7 @@ macro_rules! each {
     ($simd:expr, $k:ident => $register:expr) => {{
         let mut lanes = Self { simd: $simd, x: [0.0; HEIGHT] };
         for $k in 0..Self::REGISTERS {
-            S::as_mut_simd_f64s(&mut lanes.x).0[$k] = $register;
+            lanes.set($k, $register);
         }
         lanes
     }};
@@ -56,16 +56,21 @@ impl<S: Simd> Lanes<S> {
 
     #[inline(always)]
     pub(super) fn get(self) -> [f64; HEIGHT] {
-        let mut x = [0.0; HEIGHT];
-        for k in 0..Self::REGISTERS {
-            S::as_mut_simd_f64s(&mut x).0[k] = self.register(k);
-        }
-        x
+        each!(self.simd, k => self.register(k)).x
     }
+
+    // Casts of slices would do as well, but take three times as long to compile.
 
     #[inline(always)]
     fn register(&self, k: usize) -> S::f64s {
-        S::as_simd_f64s(&self.x).0[k]
+        // SAFETY: k is below `REGISTERS` in this file, and any bits are a register.
+        unsafe { *self.x.as_ptr().cast::<S::f64s>().wrapping_add(k) }
+    }
+
+    #[inline(always)]
+    fn set(&mut self, k: usize, register: S::f64s) {
+        // SAFETY: as above.
+        unsafe { *self.x.as_mut_ptr().cast::<S::f64s>().wrapping_add(k) = register };
     }
 
     #[inline(always)]

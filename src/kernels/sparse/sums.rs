@@ -66,26 +66,32 @@ impl<'a, S: Simd, T: Scalar> Walk<'a, S, T> {
     pub(super) fn slice(&mut self, index: usize) -> Sums<S> {
         let (zero, slice) = (Lanes::splat(self.simd, 0.0), self.a.slices[index]);
         let first_row = index * HEIGHT;
+        // The slice's own terms and then each tail go through one loop, which is slow to compile.
+        let (mut terms, mut tail) = (slice.diagonals..slice.tails, None);
         let mut sums = [zero; _];
-        for term in slice.diagonals..slice.tails {
-            let rows = || successive(first_row as u32);
-            self.add(&mut sums, term as usize, term < slice.gathered, rows);
-        }
-        while let [tail, later @ ..] = self.tails
-            && (tail.row as usize) < first_row + HEIGHT
-        {
-            let mut pieces = [zero; _];
-            for term in tail.terms.clone() {
-                self.add(&mut pieces, term as usize, false, || [tail.row; HEIGHT]);
+        loop {
+            let mut own = [zero; _];
+            for term in terms {
+                let rows = || tail.map_or(successive(first_row as u32), |row| [row; HEIGHT]);
+                self.add(&mut own, term as usize, term < slice.gathered, rows);
             }
-            let lane = Lanes::from_bits(self.simd, 1 << (tail.row as usize % HEIGHT));
-            for k in 0..sum_count::<T>() {
-                let total = Lanes::splat(self.simd, pieces[k].get().iter().sum());
-                sums[k] += zero.if_below(lane, total, zero);
+            match tail {
+                None => sums = own,
+                Some(row) => {
+                    let lane = Lanes::from_bits(self.simd, 1 << (row as usize % HEIGHT));
+                    for k in 0..sum_count::<T>() {
+                        let total = Lanes::splat(self.simd, own[k].get().iter().sum());
+                        sums[k] += zero.if_below(lane, total, zero);
+                    }
+                }
             }
-            self.tails = later;
+            match self.tails {
+                [next, later @ ..] if (next.row as usize) < first_row + HEIGHT => {
+                    (terms, tail, self.tails) = (next.terms.clone(), Some(next.row), later);
+                }
+                _ => return sums,
+            }
         }
-        sums
     }
 
     /// Counts the next term, whose lanes are in these `rows`.
