@@ -6,6 +6,11 @@ use super::sums::{COLUMN, DIAGONAL, PARTS, ROW, SIGNED, Sums, sum_count};
 use crate::scalar::Scalar;
 use pulp::Simd;
 
+/// How much of a radius may depend on the order of its sum; measured, on rows of up to 200 entries.
+/// A disc of the numerical range that ends so near 0 ends at 0. Otherwise a conservation law would
+/// prove A dissipative only if the caller had summed the diagonal in the order of our terms.
+const ORDER_OF_SUM: f64 = 8.0 * f64::EPSILON;
+
 /// The extremes over all rows. Each holds up to the rounding of a row's sum, and is infinite if that
 /// overflows. None means anything unless the values are finite.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -72,8 +77,14 @@ impl<S: Simd> Ends<S> {
 
     #[inline(always)]
     fn include(&mut self, hull: usize, part: usize, centre: Lanes<S>, radius: Lanes<S>) {
+        let (mut left, mut right) = (centre - radius, centre + radius);
+        if hull == 0 {
+            let (zero, doubt) = (Lanes::splat(self.simd, 0.0), radius * Lanes::splat(self.simd, ORDER_OF_SUM));
+            left = left.abs().if_below(doubt, zero, left);
+            right = right.abs().if_below(doubt, zero, right);
+        }
         let [low, high] = &mut self.hulls[hull][part];
-        (*low, *high) = (low.min(centre - radius), high.max(centre + radius));
+        (*low, *high) = (low.min(left), high.max(right));
     }
 
     #[inline(always)]
