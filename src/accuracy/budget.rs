@@ -116,15 +116,23 @@ impl Budget {
 }
 
 impl Allowance {
-    /// Whether a cycle may take the error from `start` to `estimate`.
-    pub(super) fn admits(&self, start: &ErrorEstimate, estimate: &ErrorEstimate) -> bool {
+    /// What a cycle adds to the truncation error from `start` to `estimate`, over what it may add.
+    /// Infinite in place of NaN.
+    pub(super) fn excess(&self, start: &ErrorEstimate, estimate: &ErrorEstimate) -> f64 {
+        if estimate.local_truncation == 0.0 {
+            return 0.0;
+        }
         let (share, margins) = (self.tolerance * estimate.time, self.margins);
         let left = (1.0 - RESERVE) * share - estimate.rounding.value(margins);
+        let [before, after] = [start, estimate].map(|it| it.truncation.value(margins));
+        let room = left.max(LEAST_SHARE * share) - before;
+        // Whatever the cycles before it have spent, it has its part of the reserve.
         let span = estimate.time - start.time;
-        let own = || (margins[0] * libm::exp(self.excess_rate * span)).min(margins[1]);
-        estimate.truncation.value(margins) <= left.max(LEAST_SHARE * share)
-            || estimate.local_truncation == 0.0
-            || estimate.local_truncation * own() <= RESERVE * self.tolerance * span
+        let own = (margins[0] * libm::exp(self.excess_rate * span)).min(margins[1]);
+        let of_reserve = estimate.local_truncation * own / (RESERVE * self.tolerance * span);
+        of_reserve
+            .min(if room > 0.0 { (after - before) / room } else { f64::NAN })
+            .min(f64::INFINITY)
     }
 }
 

@@ -138,8 +138,8 @@ impl Control {
         if end.time == 1.0 {
             propagation.start.record *= self.growth.hump;
         }
-        let (estimates, start, unit) =
-            (propagation.along(&curve), propagation.start, propagation.unit);
+        let (mut estimates, start, unit) = (Vec::new(), propagation.start, propagation.unit);
+        propagation.along(&curve, &mut estimates);
 
         let last = estimates[estimates.len() - 1];
         let allowance = self.budget.allowance(&self.growth, [&start, &last], usize::MAX);
@@ -163,7 +163,7 @@ impl Control {
                 true => (&own, ErrorEstimate { time: last.time, ..estimate }),
                 false => (&allowance, estimates[i]),
             };
-            if !allowance.admits(&start, &spent) {
+            if allowance.excess(&start, &spent) > 1.0 {
                 return None;
             }
             let (forming, defect) = (propagation.forming(&curve[i]), unit * sample.defect);

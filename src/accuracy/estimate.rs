@@ -75,7 +75,7 @@ impl ErrorEstimate {
 }
 
 /// The rules by which one cycle's pieces enter the estimate.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub(super) struct Propagation {
     pub start: ErrorEstimate,
     pub growth: Growth,
@@ -111,14 +111,13 @@ impl Propagation {
         Self { start, growth, unit, noise: small.product_error(), base, noise_share, step }
     }
 
-    /// The estimate at the end of each piece of a curve.
-    pub(super) fn along(&mut self, curve: &[Piece]) -> Vec<ErrorEstimate> {
-        let mut estimates = Vec::with_capacity(curve.len());
+    /// Sets `estimates` to those at the end of each piece of a curve.
+    pub(super) fn along(&mut self, curve: &[Piece], estimates: &mut Vec<ErrorEstimate>) {
+        estimates.clear();
         estimates.push(self.start);
         for (i, pair) in curve.windows(2).enumerate() {
             estimates.push(self.advance(estimates[i], &pair[0], &pair[1]));
         }
-        estimates
     }
 
     /// The estimate after `piece`, given that after the piece `before`.
@@ -151,8 +150,10 @@ impl Propagation {
         let noise =
             |growth: f64| self.unit * (memory * late).max(times(length * early * decay, growth));
 
-        estimate.truncation.add(truncation);
+        // exp is convex, so a residual grows less than its parts would from the two ends.
+        estimate.truncation.add((1.0 - piece.lateness) * truncation);
         estimate.truncation.grow(growth);
+        estimate.truncation.add(times(piece.lateness, truncation));
         estimate.gain.grow(growth);
         estimate.local_truncation += truncation;
         estimate.rounding.grow([decay; 2]);

@@ -1,9 +1,9 @@
 //! What the matrices H have shown of how A lets errors grow or decay.
 
 use super::envelope::Envelope;
-use super::margins::SAFETY;
+use super::margins::{HARMLESS, SAFETY};
 use crate::error::Result;
-use crate::projected::{Amplification, SmallProblem, abscissa};
+use crate::projected::{Amplification, SmallProblem, abscissa_or};
 use crate::scalar::Scalar;
 
 /// A basis of fewer vectors than this is likely to miss the growth of a non-normal A. Measured on
@@ -42,29 +42,55 @@ pub(crate) struct Growth {
     steps: usize,
     /// A bound that takes the place of both models.
     stated: Option<Envelope>,
+    /// The factor for a transient that the entries of A allow, and that no search will look for.
+    transient: f64,
+}
+
+impl Default for Growth {
+    fn default() -> Self {
+        Self::new(0)
+    }
 }
 
 impl Growth {
     pub(crate) fn new(dimension: usize) -> Self {
         let (abscissa, is_general, stated) = (f64::NEG_INFINITY, false, None);
-        let (coupling, rate, sure_rate, hump) = (0.0, 0.0, 0.0, 1.0);
-        Self { abscissa, coupling, rate, sure_rate, hump, dimension, is_general, steps: 0, stated }
+        let (coupling, rate, sure_rate, hump, transient) = (0.0, 0.0, 0.0, 1.0, 1.0);
+        Self {
+            abscissa,
+            coupling,
+            rate,
+            sure_rate,
+            hump,
+            dimension,
+            is_general,
+            steps: 0,
+            stated,
+            transient,
+        }
     }
 
     pub(crate) fn within(self, stated: Option<Envelope>) -> Self {
         Self { stated, ..self }
     }
 
+    /// Takes in a bound on the logarithmic norm, from the entries.
+    pub(crate) fn allowing(self, rate: f64) -> Self {
+        Self { transient: libm::exp(rate).clamp(1.0, SAFETY), ..self }
+    }
+
     /// Without all that the cycles have seen but the hump, which is a lower bound in any basis.
     pub(crate) fn forget_rates(self) -> Self {
-        Self { hump: self.hump, stated: self.stated, ..Self::new(self.dimension) }
+        let Self { hump, stated, transient, .. } = self;
+        Self { hump, stated, transient, ..Self::new(self.dimension) }
     }
 
     /// The bound that was stated, unless H has shown it to be false.
     pub(crate) fn envelope(&self) -> Option<Envelope> {
         // An abscissa is rounded up, by less than this.
-        let rate = (self.sure_rate - self.coupling) / 1.01 - 0.1;
-        self.stated.filter(|stated| rate <= stated.rate.max(0.0) + libm::log(stated.factor))
+        let rate = (self.sure_rate - self.coupling) / 1.01 - 0.3;
+        let allows = |stated: &Envelope| rate <= stated.rate.max(0.0) + libm::log(stated.factor);
+        self.stated.filter(|stated| rate <= stated.rate.max(0.0) || allows(stated))
     }
 
     /// The logarithm of ‖exp(Â)‖ by the model that gives less.
@@ -130,16 +156,26 @@ impl Growth {
     pub(crate) fn observe<T: Scalar>(
         &mut self,
         small: &SmallProblem<T>,
+        skewness: f64,
         amplification: impl FnOnce() -> Result<Amplification>,
     ) -> Result<()> {
-        let own = abscissa(&small.h, small.scale, self.abscissa.min(0.0))?;
+        // Within a mild bound, the rate decides nothing.
+        let allowed = self.stated.map(|it| it.rate).filter(|&rate| rate <= HARMLESS).unwrap_or(0.0);
+        let own = abscissa_or(&small.h, small.scale, self.abscissa.min(0.0), allowed)?;
         self.is_general |= small.has_defect();
         self.steps = self.steps.max(small.h.order());
         // A transient can pass for a rate in one block. A mode that matters shows in the next too.
         self.rate = 0.0;
-        self.trust(own, if own > 0.0 { Self::scatter(small) + small.h.skewness() } else { 0.0 });
+        self.trust(own, if own > 0.0 { Self::scatter(small) + skewness } else { 0.0 });
         if own > self.coupling {
-            let seen = amplification()?;
+            let seen = match self.envelope() {
+                Some(Envelope { factor, rate }) => Amplification { rate, hump: factor },
+                // A hump is at least √k, so up to there the second model cannot give less.
+                None if 2.0 * own <= libm::log(small.h.order() as f64) => {
+                    Amplification { rate: own, hump: 1.0 }
+                }
+                None => amplification()?,
+            };
             self.rate = self.rate.max(seen.rate.min(own));
             self.hump = self.hump.max(seen.hump);
         }
@@ -155,7 +191,7 @@ impl Growth {
         let shortfall = SMALL_BASIS / size.max(2) as f64;
         let unseen = 1.0 + f64::from(self.is_general) * shortfall * shortfall;
         if !self.is_seen() {
-            return [unseen, f64::INFINITY];
+            return [if self.is_general { unseen.max(self.transient) } else { 1.0 }, f64::INFINITY];
         }
         // Where some growth shows even in a small basis, there is likely more.
         [libm::exp(self.abscissa).min(SAFETY), SAFETY * self.hump].map(|a| a * unseen * unseen)
@@ -163,7 +199,10 @@ impl Growth {
 
     /// A further factor on rounding errors. Those of a few entries do not average out.
     pub(super) fn margin_of_rounding(&self, n: u64) -> f64 {
-        let doubt = (self.hump / DOUBTFUL_HUMP).min(HIGH_HUMP.max(libm::cbrt(self.hump)));
+        let doubt = match self.hump / DOUBTFUL_HUMP {
+            doubt if doubt > HIGH_HUMP => HIGH_HUMP.max(libm::cbrt(self.hump)),
+            doubt => doubt,
+        };
         let margin = if self.steps as u64 >= n { WHOLE_SPACE } else { 1.0 + SAFETY / n as f64 };
         margin * (doubt * (FEW_ENTRIES / n as f64).min(1.0)).max(1.0)
     }

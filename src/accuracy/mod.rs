@@ -1,5 +1,6 @@
 //! From residual curves and what is known of exp(sA): the error, and whether it is small enough.
 
+mod bracket;
 mod budget;
 mod control;
 mod envelope;

@@ -1,13 +1,13 @@
 //! The residual test of a cycle's first block: up to which time is it within the budget?
 
+use super::bracket::{Bracket, Point};
 use super::control::Control;
 use super::estimate::{ErrorEstimate, Propagation};
 use crate::error::Result;
+use crate::kernels::USUAL_DIM;
 use crate::projected::{Flow, Frame, Piece, SmallProblem};
 use crate::scalar::Scalar;
 
-/// A restart time is found to within this factor, which costs a cycle at most 1% of its span.
-const SHARPNESS: f64 = 1.01;
 /// The curve is resolved to three digits of the tolerance.
 const RESOLUTION: f64 = 1e-3;
 
@@ -24,81 +24,114 @@ pub(crate) struct Fill {
 pub(crate) struct RestartTime<T> {
     pub flow: Flow<T>,
     propagation: Propagation,
-    /// From the origin on, each piece with the estimate at its end.
-    curve: Vec<(Piece, ErrorEstimate)>,
+    /// From the origin on, the pieces and the estimate at the end of each.
+    pieces: Vec<Piece>,
+    estimates: Vec<ErrorEstimate>,
+    /// About the time up to which the residual is within the budget, also if it was not found sharply.
+    pub reach: f64,
+}
+
+/// One that is yet to be [found](Self::find).
+impl<T: Scalar> Default for RestartTime<T> {
+    fn default() -> Self {
+        let (pieces, estimates) = (Vec::with_capacity(USUAL_DIM), Vec::with_capacity(USUAL_DIM));
+        Self {
+            flow: Flow::default(),
+            propagation: Propagation::default(),
+            pieces,
+            estimates,
+            reach: 0.0,
+        }
+    }
 }
 
 impl<T: Scalar> RestartTime<T> {
     /// For y and its `integrals`. The control takes in what H shows of A.
     pub(crate) fn find(
+        &mut self,
         control: &mut Control,
         small: &SmallProblem<T>,
         integrals: usize,
         Fill { is_last, is_exhausted }: Fill,
-    ) -> Result<Self> {
+    ) -> Result<()> {
         let (frame, rest, budget) = (&small.frame, control.rest(), control.budget);
-        let (Propagation { unit, noise, start, .. }, first) =
-            (control.propagation(small, false), frame.origin().norm);
-        let mut flow = Flow::new(&small.h, frame, integrals)?;
+        let (unit, noise, first) = (frame.unit, small.product_error(), frame.origin().norm);
         // The norm, and with it the tolerance, seldom grows faster than the time.
-        let pieces = flow.curve(
-            frame,
-            (rest, RESOLUTION * control.precision(unit).min(1.0)),
-            |piece, integral| {
-                let norm = if frame.along.is_empty() { first.max(piece.norm) } else { piece.norm };
-                let (size, time) = (first + piece.size, start.time + piece.time);
-                let allowed = budget.at(unit * norm, time) / unit + noise * rest * size;
-                // When t‖A‖ is beyond 1/ε, so is the noise, and an error far beyond y ends the
-                // curve.
-                let is_absurd = RESOLUTION * integral > size * (1.0 + noise * piece.time);
-                integral * piece.time > rest * allowed || is_absurd
-            },
-        )?;
+        let is_hopeless = |piece: &Piece, integral: f64| {
+            let norm = if frame.along.is_empty() { first.max(piece.norm) } else { piece.norm };
+            let (size, time) = (first + piece.size, control.estimate.time + piece.time);
+            let allowed = budget.at(unit * norm, time) / unit + noise * rest * size;
+            // When t‖A‖ is beyond 1/ε, so is the noise, and an error far beyond y ends the curve.
+            let is_absurd = RESOLUTION * integral > size * (1.0 + noise * piece.time);
+            integral * piece.time > rest * allowed || is_absurd
+        };
+        let (Self { flow, pieces, .. }, negligible) =
+            (&mut *self, RESOLUTION * control.precision(unit).min(1.0));
+        flow.curve(small, integrals, (rest, negligible), is_hopeless, pieces)?;
         if !small.is_oblique {
-            control.growth.observe(small, || flow.amplification(pieces[pieces.len() - 1].time))?;
+            let (skewness, end) = (flow.skewness, pieces[pieces.len() - 1].time);
+            control.growth.observe(small, skewness, || flow.amplification(&small.h, end))?;
         }
 
-        let mut propagation = control.propagation(small, is_exhausted);
-        let estimates = propagation.along(&pieces);
-        let admits = |before: &ErrorEstimate, estimate: &ErrorEstimate| {
-            budget
-                .allowance(&control.growth, [before, estimate], small.h.order())
-                .admits(&start, estimate)
+        self.propagation = control.propagation(small, is_exhausted);
+        self.propagation.along(&self.pieces, &mut self.estimates);
+        let (start, k) = (self.propagation.start, small.h.order());
+        let excess = |before: &ErrorEstimate, estimate: &ErrorEstimate| {
+            budget.allowance(&control.growth, [before, estimate], k).excess(&start, estimate)
         };
-        let last =
-            (1..pieces.len()).rfind(|&i| admits(&estimates[i - 1], &estimates[i])).unwrap_or(0);
-        let mut curve: Vec<_> = pieces.iter().copied().zip(estimates).take(last + 1).collect();
-        let mut beyond = pieces.get(last + 1).filter(|_| is_last).map_or(0.0, |piece| piece.time);
-        loop {
-            let (before, estimate) = curve[curve.len() - 1];
-            let middle = 0.5 * (before.time + beyond);
-            if beyond < SHARPNESS * before.time || estimate.time + 0.5 * middle == estimate.time {
-                return Ok(Self { flow, propagation, curve });
+        let (mut within, mut beyond) = (Point::default(), None);
+        while let [.., before, estimate] = &self.estimates[..] {
+            let point = Point { time: self.span(), excess: excess(before, estimate) };
+            if point.excess <= 1.0 {
+                within = point;
+                break;
             }
-            let piece = flow.piece(frame, before.time, middle)?;
-            let next = propagation.advance(estimate, &before, &piece);
-            if admits(&estimate, &next) { curve.push((piece, next)) } else { beyond = middle }
+            beyond = Some(point);
+            self.pieces.pop();
+            self.estimates.pop();
         }
+        self.reach = within.time;
+        let Some(beyond) = beyond else { return Ok(()) };
+        let mut bracket = Bracket { within, beyond, steepest: k as f64, trials: 0 };
+        self.reach = bracket.next_time().unwrap_or(within.time);
+        while let Some(time) =
+            bracket.next_time().filter(|time| is_last && start.time + 0.5 * time > start.time)
+        {
+            let (before, estimate) = self.last();
+            let piece = self.flow.piece(frame, before.time, time)?;
+            let next = self.propagation.advance(estimate, &before, &piece);
+            if bracket.narrow(Point { time, excess: excess(&estimate, &next) }) {
+                self.pieces.push(piece);
+                self.estimates.push(next);
+            }
+        }
+        Ok(())
+    }
+
+    fn last(&self) -> (Piece, ErrorEstimate) {
+        (self.pieces[self.pieces.len() - 1], self.estimates[self.pieces.len() - 1])
     }
 
     pub(crate) fn span(&self) -> f64 {
-        self.curve[self.curve.len() - 1].0.time
+        self.pieces[self.pieces.len() - 1].time
     }
 
     /// The estimate at the end, and the error of forming y there.
     pub(crate) fn end(&self) -> (ErrorEstimate, f64) {
-        let (piece, estimate) = self.curve[self.curve.len() - 1];
+        let (piece, estimate) = self.last();
         (estimate, self.propagation.forming(&piece))
     }
 
     /// The estimate of a y that is formed at a time within the span.
     pub(crate) fn estimate_at(&mut self, frame: &Frame<T>, time: f64) -> Result<ErrorEstimate> {
-        let (before, estimate) = self.curve[self.curve.partition_point(|p| p.0.time <= time) - 1];
-        let piece = match time > before.time {
-            true => self.flow.piece(frame, before.time, time)?,
-            false => Piece { residual: 0.0, ..before },
-        };
-        let mut estimate = self.propagation.advance(estimate, &before, &piece);
+        let i = self.pieces.partition_point(|piece| piece.time <= time) - 1;
+        let (mut piece, mut estimate) = (self.pieces[i], self.estimates[i]);
+        if time > piece.time {
+            piece = self.flow.piece(frame, piece.time, time)?;
+            estimate = self.propagation.advance(estimate, &self.pieces[i], &piece);
+        }
+        (estimate.time, estimate.norm) =
+            (self.propagation.start.time + time, frame.unit * piece.norm);
         estimate.round(self.propagation.forming(&piece));
         Ok(estimate)
     }

@@ -136,8 +136,8 @@ fn first_step<T: Scalar>(a: &Dense<T>, tau: T) -> Result<(Dense<T>, Dense<T>, i3
     let degree = 4 * (2 + RADII.iter().filter(|&&radius| radius < size).count());
     let coefficients: [f64; TAYLOR.len()] =
         std::array::from_fn(|j| libm::scalbn(TAYLOR[j], j as i32 * (most - halvings)));
-    let (powers, mut spare) = ([&fourth, &cube, &square, &x], a.blank());
-    let sum = polynomial::<T, true, 4>(powers, &coefficients[1..=degree], &mut spare)?;
+    let (powers, mut sum, mut spare) = ([&fourth, &cube, &square, &x], a.blank(), a.blank());
+    polynomial::<T, true, 4>(powers, &coefficients[1..=degree], [&mut sum, &mut spare])?;
     Ok((sum, spare, halvings))
 }
 

@@ -3,6 +3,7 @@
 //! `name` is the argument's name in phirt.h, for the message.
 
 use crate::error::{Error, Result, try_filled};
+use crate::kernels::{Few, reserve_few};
 use crate::solver::Input;
 use std::ffi::{CStr, c_char, c_void};
 use std::mem::MaybeUninit;
@@ -184,10 +185,11 @@ impl<T> Output<T> {
         matrix: *const T,
         columns: usize,
         name: &str,
-    ) -> Result<Vec<Input<&'a [T]>>> {
+    ) -> Result<Few<Input<&'a [T]>>> {
         let stride = if matrix.is_null() { 0 } else { self.rows };
         checked(matrix, stride.saturating_mul(columns), name)?;
-        let mut inputs = crate::error::try_with_capacity(columns, "the list of terms")?;
+        let mut inputs = Few::new();
+        reserve_few(&mut inputs, columns, "the list of terms")?;
         for column in 0..columns {
             inputs.push(unsafe { self.input(matrix.wrapping_add(column * stride), name) }?);
         }

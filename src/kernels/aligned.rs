@@ -20,11 +20,9 @@ impl<T: Scalar> Aligned<T> {
         Self { storage: Vec::new(), gap: 0 }
     }
 
-    pub(crate) fn zeros(len: usize) -> Result<Self> {
-        let mut zeros = Self::empty();
-        zeros.clear_for(len)?;
-        zeros.storage.resize(zeros.gap + len, T::ZERO);
-        Ok(zeros)
+    /// Replaces the entries by `len` zeros, in the same memory if they fit.
+    pub(crate) fn set_zeros(&mut self, len: usize) -> Result<()> {
+        self.clear_for(len).map(|()| self.storage.resize(self.gap + len, T::ZERO))
     }
 
     /// Replaces the entries by `len` others, in the same memory if they fit.

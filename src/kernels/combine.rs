@@ -2,8 +2,8 @@
 
 use super::sum::{Sum, most_targets};
 use super::table::Start;
-use super::tiles::{Fill, for_each_tile};
-use super::{CACHE_LINE, Id, Table};
+use super::tiles::for_each_tile;
+use super::{CACHE_LINE, Few, Id, PerVector, Table};
 use crate::scalar::Scalar;
 use std::ops::Range;
 
@@ -33,40 +33,29 @@ struct Group {
 
 /// target = Σ factor · source. The target may be among the sources.
 pub(crate) fn assign<T: Scalar>(table: &mut Table<T>, target: Id, terms: &[(Id, T)]) {
-    assign_filled(table, target, terms, None);
-}
-
-/// The same, where each tile of the target is first made from the given vector.
-pub(crate) fn assign_filled<T: Scalar>(
-    table: &mut Table<T>,
-    target: Id,
-    terms: &[(Id, T)],
-    fill: Option<(Id, Fill<T>)>,
-) {
-    assert!(fill.is_none_or(|(q, _)| q != target));
-    let (n, fill) = (table.n, &fill.map(|(q, fill)| (table.source(q), table.target(target), fill)));
-    table.starts.clear();
-    table.factors.clear();
+    let n = table.n;
     // The sum goes in rounds of a few sources. The target's old value is read in the first,
     // and its value so far in each later one.
-    let own = terms.iter().filter(|term| term.0 == target).map(|term| term.1);
-    let own = own.reduce(|a, b| a + b).map(|factor| (target, factor));
-    let others = terms.iter().copied().filter(|term| term.0 != Id::ZERO && term.0 != target);
     let streams = if n * T::PARTS <= SHORT { terms.len().max(1) } else { STREAMS };
     let mut full = streams;
-    for (id, factor) in own.into_iter().chain(others) {
-        if table.starts.len() == full {
+    table.clear_terms();
+    let own = terms.iter().filter(|term| term.0 == target).map(|term| term.1);
+    if let Some(factor) = own.reduce(|a, b| a + b) {
+        table.list_term(target, factor);
+    }
+    for &(id, factor) in terms {
+        if id == Id::ZERO || id == target {
+            continue;
+        } else if table.lists.starts.len() == full {
             full += streams;
-            table.starts.push(table.source(target));
-            table.factors.push(T::ONE);
+            table.list_term(target, T::ONE);
         }
-        table.starts.push(table.source(id));
-        table.factors.push(factor);
+        table.list_term(id, factor);
     }
     let (targets, isa) = (&[table.target(target)], table.team.isa);
-    let (sources, factors) = (&table.starts[..], &table.factors[..]);
+    let (sources, factors) = (&table.lists.starts[..], &table.lists.factors[..]);
     table.team.split(table.n, 0, |rows, _| {
-        for_each_tile(isa, n, rows, *fill, |lanes| {
+        for_each_tile::<T>(isa, n, rows, None, |lanes| {
             let mut first = 0;
             while first < sources.len().max(1) {
                 let round = first..sources.len().min(first + streams);
@@ -79,9 +68,17 @@ pub(crate) fn assign_filled<T: Scalar>(
     });
 }
 
+pub(crate) fn clear<T: Scalar>(table: &mut Table<T>, target: Id) {
+    let start = &table.target(target);
+    table.team.split(table.n, 0, |rows, _| {
+        // SAFETY: these rows of the target belong to this part.
+        unsafe { start.0.cast::<T>().add(rows.start).write_bytes(0, rows.len()) };
+    });
+}
+
 pub(crate) fn copy<T: Scalar>(table: &mut Table<T>, target: Id, source: Id) {
     if source == Id::ZERO {
-        return assign(table, target, &[]);
+        return clear(table, target);
     }
     let (source, target) = table.pair(source, target);
     target.copy_from_slice(source);
@@ -95,22 +92,24 @@ pub(crate) fn combine<T: Scalar>(table: &mut Table<T>, combinations: &[Combinati
         _ => (),
     }
     let (groups, mut used) = groups(table, combinations);
-    let targets: Vec<_> = combinations.iter().map(|each| table.target(each.target)).collect();
+    let targets: Few<_> = combinations.iter().map(|each| table.target(each.target)).collect();
     if table.n * T::PARTS <= SHORT {
         used.clear();
     }
     // The processor cannot foresee so many vectors, so each group prefetches a share of them.
     let share = used.len().div_ceil(groups.len());
+    let (groups, targets, used) = (&groups[..], &targets[..], &used[..]);
     let waiting: usize = groups.iter().filter(|g| g.waits).map(|g| g.targets.len()).sum();
-    let (sources, factors, isa) = (&table.starts[..], &table.factors[..], table.team.isa);
+    let (sources, factors, isa) =
+        (&table.lists.starts[..], &table.lists.factors[..], table.team.isa);
     table.team.split(table.n, waiting * TILE + CACHE_LINE / size_of::<f64>(), |rows, scratch| {
         let gap = scratch.as_ptr().addr().wrapping_neg() % CACHE_LINE / size_of::<f64>();
         let (scratch, end) = (scratch[gap..].as_mut_ptr(), rows.end * T::PARTS);
         for first in (rows.start * T::PARTS..end).step_by(TILE) {
             let lanes = first..end.min(first + TILE);
-            let mut unasked = if lanes.end + TILE <= end { &used[..] } else { &[] };
+            let mut unasked = if lanes.end + TILE <= end { used } else { &[] };
             let mut held = (0..).map(|j| scratch.wrapping_add(j * TILE));
-            for group in &groups {
+            for group in groups {
                 let mut spare = [Start(scratch); most_targets::<f64>()];
                 let mut targets = &targets[group.targets.clone()];
                 if group.waits {
@@ -147,28 +146,29 @@ pub(crate) fn combine<T: Scalar>(table: &mut Table<T>, combinations: &[Combinati
 fn groups<T: Scalar>(
     table: &mut Table<T>,
     combinations: &[Combination<T>],
-) -> (Vec<Group>, Vec<Start>) {
+) -> (Few<Group>, PerVector<Start>) {
     let (len, count) = (combinations.len(), combinations.len().div_ceil(most_targets::<T>()));
-    let (mut groups, mut used) = (Vec::with_capacity(count), Vec::with_capacity(table.count()));
+    let (mut groups, mut used) = (Few::new(), PerVector::new());
     // For each vector, the end of its latest entry among the sources, or 0.
-    let mut ends = vec![0; table.count()];
-    table.starts.clear();
-    table.factors.clear();
+    let mut ends = PerVector::from_elem(0, table.count());
+    table.clear_terms();
     for g in 0..count {
         let targets = g * len / count..(g + 1) * len / count;
-        let (width, first, first_factor) = (targets.len(), table.starts.len(), table.factors.len());
+        let (width, first, first_factor) =
+            (targets.len(), table.lists.starts.len(), table.lists.factors.len());
         let members = &combinations[targets.clone()];
         for &(id, _) in members.iter().flat_map(|each| &each.terms) {
             if ends[id.0] <= first {
                 used.extend((ends[id.0] == 0).then(|| table.source(id)));
-                table.starts.push(table.source(id));
-                ends[id.0] = table.starts.len();
+                let source = table.source(id);
+                table.lists.starts.push(source);
+                ends[id.0] = table.lists.starts.len();
             }
         }
-        let sources = first..table.starts.len();
+        let sources = first..table.lists.starts.len();
         let factors = first_factor..first_factor + sources.len() * width;
-        table.factors.resize(factors.end, T::ZERO);
-        let own = &mut table.factors[first_factor..];
+        table.lists.factors.resize(factors.end, T::ZERO);
+        let own = &mut table.lists.factors[first_factor..];
         for (j, each) in members.iter().enumerate() {
             for &(id, factor) in &each.terms {
                 own[(ends[id.0] - 1 - first) * width + j] += factor;

@@ -20,14 +20,10 @@ pub(crate) fn gram<T: Scalar>(table: &mut Table<T>, ids: &[Id], first: usize, su
     if count == 0 {
         return;
     }
-    table.starts.clear();
-    for &id in ids {
-        table.starts.push(table.source(id));
-    }
-    let (vectors, isa) = (&table.starts[..], table.team.isa);
+    table.list_sources(ids);
+    let (vectors, isa) = (&table.lists.starts[..], table.team.isa);
     let weights = table.weights().map(Weights::lanes);
-    table.team.split(table.n, count * T::PARTS, |rows, scratch| {
-        let sums: &mut [T] = bytemuck::cast_slice_mut(scratch);
+    table.team.add_up(table.n, sums, |rows, sums| {
         let end = rows.end * T::PARTS;
         for start in (rows.start * T::PARTS..end).step_by(TILE) {
             let lanes = start..end.min(start + TILE);
@@ -38,10 +34,6 @@ pub(crate) fn gram<T: Scalar>(table: &mut Table<T>, ids: &[Id], first: usize, su
                 isa.dispatch(Tile::<T, false>::new(vectors, &[], first, lanes, ahead, sums));
             }
         }
-    });
-    table.team.for_each_scratch(|scratch| {
-        let part: &[T] = bytemuck::cast_slice(scratch);
-        sums.iter_mut().zip(part).for_each(|(sum, &a)| *sum += a);
     });
 }
 

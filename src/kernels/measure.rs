@@ -17,17 +17,23 @@ pub(crate) struct Measure<'a> {
     pub window: &'a [Id],
 }
 
+impl Measure<'_> {
+    /// The number of sums.
+    pub(crate) fn count(&self) -> usize {
+        1 + 2 * self.window.len()
+    }
+}
+
 /// Sets `sums` to this rank's share of [x*x, b₀*x, b₀*q, b₁*x, b₁*q, …]. With `fill`, each tile
 /// of x is made just before it is measured.
 pub(crate) fn measure<T: Scalar>(
     table: &mut Table<T>,
     what: Measure,
     fill: Option<Fill<T>>,
-    sums: &mut Vec<T>,
+    sums: &mut [T],
 ) {
-    let count = 1 + 2 * what.window.len();
-    sums.clear();
-    sums.resize(count, T::ZERO);
+    assert_eq!(sums.len(), what.count());
+    sums.fill(T::ZERO);
     if what.x == Id::ZERO {
         return;
     }
@@ -43,14 +49,12 @@ pub(crate) fn measure<T: Scalar>(
     assert!(fill.is_none() || what.x != what.q);
     let x = if fill.is_some() { table.target(what.x) } else { table.source(what.x) };
     let (q, n, isa) = (table.source(what.q), table.n, table.team.isa);
-    table.starts.clear();
-    for &id in &what.window[by_blas..] {
-        table.starts.push(table.source(id));
-    }
-    let (window, scale) = (&table.starts[..], what.scale);
+    table.list_sources(&what.window[by_blas..]);
+    let (window, scale) = (&table.lists.starts[..], what.scale);
     let (x, q, weights) = (&x, &q, table.weights().map(Weights::lanes));
-    table.team.split(n, (count - 2 * by_blas) * T::PARTS, |rows, scratch| {
-        let sums: &mut [T] = bytemuck::cast_slice_mut(scratch);
+    // While our own sums are taken, x*x stands right before them.
+    sums.swap(0, 2 * by_blas);
+    table.team.add_up(n, &mut sums[2 * by_blas..], |rows, sums| {
         for_each_tile(isa, n, rows, fill.map(|fill| (*q, *x, fill)), |lanes| {
             let (x, q) = (*x, *q);
             if let Some(weights) = weights {
@@ -61,11 +65,7 @@ pub(crate) fn measure<T: Scalar>(
             }
         });
     });
-    table.team.for_each_scratch(|scratch| {
-        let part: &[T] = bytemuck::cast_slice(scratch);
-        sums[0] += part[0];
-        sums[1 + 2 * by_blas..].iter_mut().zip(&part[1..]).for_each(|(sum, &a)| *sum += a);
-    });
+    sums.swap(0, 2 * by_blas);
 }
 
 /// `lanes` lies within all of the vectors, and if `WEIGHTED` within the weights.

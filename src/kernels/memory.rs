@@ -1,6 +1,7 @@
 //! The memory that holds a solver's vectors.
 
 use super::CACHE_LINE;
+use super::table::Lists;
 use crate::error::{Result, try_with_capacity};
 use crate::scalar::Scalar;
 use std::mem::MaybeUninit;
@@ -14,6 +15,7 @@ pub(crate) struct Memory<'a, T> {
     /// How many slots of `owned` have been given a value.
     pub(super) initialised: usize,
     capacity: usize,
+    pub(super) lists: Lists<T>,
 }
 
 /// Where the slots are.
@@ -24,7 +26,14 @@ pub(super) struct Layout<T> {
 
 impl<'a, T: Scalar> Memory<'a, T> {
     pub(crate) fn new(n: usize, borrowed: &'a mut [T]) -> Self {
-        Self { n, owned: Vec::new(), borrowed, initialised: 0, capacity: 0 }
+        Self {
+            n,
+            owned: Vec::new(),
+            borrowed,
+            initialised: 0,
+            capacity: 0,
+            lists: Lists::default(),
+        }
     }
 
     /// Whole cache lines, and an odd number of them, so that the slots use all sets of the cache.

@@ -50,7 +50,16 @@ impl<'a> Ranks<'a> {
     }
 
     /// Checks that all ranks have the same `settings`, a hash of all that steers a solve.
-    pub(crate) fn open(&mut self, n: usize, monitor: bool, settings: u64) -> Result<Census> {
+    pub(crate) fn open(
+        &mut self,
+        n: usize,
+        monitor: bool,
+        settings: impl FnOnce() -> u64,
+    ) -> Result<Census> {
+        if !self.is_spread() {
+            return self.sum(&mut []).map(|()| Census { order: n as u64, any_monitor: monitor });
+        }
+        let settings = settings();
         let mut values = [0.0; OPENING_LEN];
         values[..3].copy_from_slice(&[1.0, n as f64, f64::from(monitor)]);
         (0..HASH_BITS).for_each(|bit| values[3 + bit] = (settings >> bit & 1) as f64);

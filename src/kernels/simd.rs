@@ -38,6 +38,31 @@ impl Isa {
         Self::available().next().unwrap_or(Self::Portable)
     }
 
+    /// The widest that does not slow down the code around it, such as the caller's product. Intel's
+    /// cores before Ice Lake, which lack VBMI2, lower their clock by a tenth after 512-bit arithmetic.
+    pub(crate) fn gentle() -> Self {
+        #[cfg(target_arch = "x86_64")]
+        if !std::arch::is_x86_feature_detected!("avx512vbmi2") {
+            return pulp::x86::V3::try_new().map_or(Self::Portable, Self::Avx2);
+        }
+        Self::widest()
+    }
+
+    /// Runs plain loops that the compiler may vectorise. That leaves their bits as they are.
+    #[inline]
+    pub(crate) fn run<R>(self, body: impl FnOnce() -> R) -> R {
+        struct Plain<F>(F);
+        impl<R, F: FnOnce() -> R> WithSimd for Plain<F> {
+            type Output = R;
+
+            #[inline(always)]
+            fn with_simd<S: Simd>(self, _: S) -> R {
+                self.0()
+            }
+        }
+        self.dispatch(Plain(body))
+    }
+
     /// Runs `body`, compiled for this instruction set as far as it is inlined.
     #[inline]
     pub(crate) fn dispatch<B: WithSimd>(self, body: B) -> B::Output {

@@ -3,8 +3,9 @@
 //! The kernels may read and write one vector in the same loop, on several threads, which slices
 //! cannot express. This table holds the borrows, and is the only source of the kernels' pointers.
 
+use super::lists::{Few, USUAL_DIM, reserve_few};
 use super::{Memory, Team, Weights};
-use crate::error::{Result, try_filled, try_with_capacity};
+use crate::error::{Result, try_filled, try_reserve};
 use crate::scalar::Scalar;
 use std::marker::PhantomData;
 use std::slice;
@@ -32,20 +33,33 @@ enum Access {
     Write,
 }
 
+/// The lists of a table, which outlast it for their memory alone.
+pub(super) struct Lists<T> {
+    vectors: Vec<(Start, Access)>,
+    /// Those that the kernels of each step reuse.
+    pub starts: Vec<Start>,
+    pub factors: Vec<T>,
+}
+
+impl<T> Default for Lists<T> {
+    fn default() -> Self {
+        let (starts, factors) =
+            (Vec::with_capacity(2 * USUAL_DIM), Vec::with_capacity(2 * USUAL_DIM));
+        Self { vectors: Vec::new(), starts, factors }
+    }
+}
+
 pub(crate) struct Table<'a, T> {
     pub(super) n: usize,
     pub(super) team: &'a mut Team,
     weights: Option<&'a Weights>,
-    table: Vec<(Start, Access)>,
+    pub(super) lists: &'a mut Lists<T>,
     /// The number of slots in the caller's memory, and of all slots. They head the table.
     lent: usize,
     slots: usize,
     /// The spacing of our own slots, and how many of them have values.
     stride: usize,
     initialised: &'a mut usize,
-    /// Lists that the kernels of each step reuse.
-    pub(super) starts: Vec<Start>,
-    pub(super) factors: Vec<T>,
     /// The vectors that live only as long as the table.
     temporary: Vec<Vec<T>>,
     borrows: PhantomData<&'a mut [T]>,
@@ -62,25 +76,23 @@ impl<'a, T: Scalar> Table<'a, T> {
     ) -> Result<Self> {
         assert_eq!(n, memory.n);
         memory.reserve(slots)?;
-        let mut table = try_with_capacity(slots.saturating_add(others), "the list of vectors")?;
-        let lent = memory.lent(slots);
-        for (layout, count) in memory.layouts(slots).iter().zip([lent, slots - lent]) {
+        let (lent, layouts, stride) = (memory.lent(slots), memory.layouts(slots), memory.padded());
+        let Memory { initialised, lists, .. } = memory;
+        lists.vectors.clear();
+        try_reserve(&mut lists.vectors, slots.saturating_add(others), "the list of vectors")?;
+        for (layout, count) in layouts.iter().zip([lent, slots - lent]) {
             let start = |j| Start(layout.first.wrapping_add(j * layout.stride).cast());
-            table.extend((0..count).map(|j| (start(j), Access::Write)));
+            lists.vectors.extend((0..count).map(|j| (start(j), Access::Write)));
         }
-        let (stride, initialised) = (memory.padded(), &mut memory.initialised);
-        let (starts, factors) = (Vec::new(), Vec::new());
         Ok(Self {
             n,
             team,
             weights: None,
-            table,
+            lists,
             lent,
             slots,
             stride,
             initialised,
-            starts,
-            factors,
             temporary: Vec::new(),
             borrows: PhantomData,
         })
@@ -97,10 +109,11 @@ impl<'a, T: Scalar> Table<'a, T> {
     }
 
     /// A vector of the workspace, with whatever values it was left with.
+    #[inline]
     pub(crate) fn slot(&mut self, index: usize) -> Id {
         assert!(index < self.slots);
         while self.lent + *self.initialised <= index {
-            let (Start(start), _) = self.table[self.lent + *self.initialised];
+            let (Start(start), _) = self.lists.vectors[self.lent + *self.initialised];
             // SAFETY: our slots have that many entries, and no `Id` of this one has been given out.
             unsafe { start.write_bytes(0, self.stride * T::PARTS) };
             *self.initialised += 1;
@@ -117,9 +130,10 @@ impl<'a, T: Scalar> Table<'a, T> {
     }
 
     /// New vectors of zeros.
-    pub(crate) fn temporaries(&mut self, count: usize) -> Result<Vec<Id>> {
+    pub(crate) fn temporaries(&mut self, count: usize) -> Result<Few<Id>> {
         const PURPOSE: &str = "a copy of w";
-        let mut ids = try_with_capacity(count, PURPOSE)?;
+        let mut ids = Few::new();
+        reserve_few(&mut ids, count, PURPOSE)?;
         self.temporary.push(try_filled(T::ZERO, self.n.saturating_mul(count), PURPOSE)?);
         let first = self.temporary.last_mut().expect("it was just added").as_mut_ptr();
         ids.extend(
@@ -130,26 +144,49 @@ impl<'a, T: Scalar> Table<'a, T> {
 
     /// That of the next input or output.
     pub(crate) fn next_id(&self) -> Id {
-        Id(self.table.len())
+        Id(self.lists.vectors.len())
     }
 
     fn add(&mut self, start: *mut T, len: usize, access: Access) -> Id {
         assert_eq!(len, self.n);
-        self.table.push((Start(start.cast()), access));
-        Id(self.table.len() - 1)
+        self.lists.vectors.push((Start(start.cast()), access));
+        Id(self.lists.vectors.len() - 1)
     }
 
     /// The number of vectors, which bounds every [`Id`] but [`Id::ZERO`].
     pub(super) fn count(&self) -> usize {
-        self.table.len()
+        self.lists.vectors.len()
     }
 
+    #[inline]
     pub(super) fn source(&self, id: Id) -> Start {
-        self.table[id.0].0
+        self.lists.vectors[id.0].0
     }
 
+    /// Makes the list of starts that of these vectors.
+    #[inline]
+    pub(super) fn list_sources(&mut self, ids: &[Id]) {
+        let Lists { vectors, starts, .. } = &mut *self.lists;
+        starts.clear();
+        starts.extend(ids.iter().map(|id| vectors[id.0].0));
+    }
+
+    pub(super) fn clear_terms(&mut self) {
+        self.lists.starts.clear();
+        self.lists.factors.clear();
+    }
+
+    /// Adds to the lists of starts and of factors.
+    #[inline]
+    pub(super) fn list_term(&mut self, id: Id, factor: T) {
+        let source = self.source(id);
+        self.lists.starts.push(source);
+        self.lists.factors.push(factor);
+    }
+
+    #[inline]
     pub(super) fn target(&self, id: Id) -> Start {
-        assert!(self.table[id.0].1 == Access::Write);
+        assert!(self.lists.vectors[id.0].1 == Access::Write);
         self.source(id)
     }
 
@@ -163,6 +200,7 @@ impl<'a, T: Scalar> Table<'a, T> {
     }
 
     /// One vector to read and another to write.
+    #[inline]
     pub(crate) fn pair(&mut self, x: Id, y: Id) -> (&[T], &mut [T]) {
         assert_ne!(x, y);
         // SAFETY: as in `get`; a writable vector overlaps no other in the table.

@@ -10,6 +10,8 @@
 use super::Isa;
 use crate::error::{Error, Result, Status, try_with_capacity};
 use crate::fault::contain;
+use crate::scalar::Scalar;
+use bytemuck::{cast_slice, cast_slice_mut};
 use std::cell::UnsafeCell;
 use std::ops::Range;
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
@@ -118,7 +120,7 @@ impl Team {
         seats.resize_with(threads, Seat::default);
         let (fault, closing, workers, alone) = Default::default();
         let shared = Arc::new(Shared { task: UnsafeCell::new(&|_| ()), seats, fault, closing });
-        let mut team = Self { isa: Isa::widest(), threads, shared, workers, process: 0, alone };
+        let mut team = Self { isa: Isa::gentle(), threads, shared, workers, process: 0, alone };
         team.start_workers()?;
         Ok(team)
     }
@@ -166,15 +168,26 @@ impl Team {
         Ok(())
     }
 
-    /// Calls `body` on each part's scratch memory, in the order of the parts.
-    pub(super) fn for_each_scratch(&self, mut body: impl FnMut(&[f64])) {
+    /// Has `body` add the share of each range of rows to `sums`, in the order of the parts.
+    #[inline]
+    pub(super) fn add_up<T: Scalar>(
+        &mut self,
+        n: usize,
+        sums: &mut [T],
+        body: impl Fn(Range<usize>, &mut [T]) + Sync,
+    ) {
         if self.threads == 1 {
-            return body(&self.alone);
+            return body(0..n, sums);
         }
-        self.shared.seats.iter().for_each(|seat| body(&lock(&seat.scratch)));
+        self.share_out(n, sums.len() * T::PARTS, &|rows, part| body(rows, cast_slice_mut(part)));
+        for seat in &self.shared.seats {
+            let part = lock(&seat.scratch);
+            sums.iter_mut().zip(cast_slice(&part)).for_each(|(sum, &a)| *sum += a);
+        }
     }
 
     /// Calls `body` on disjoint ranges that cover 0..n, each with `len` zeros of scratch memory.
+    #[inline]
     pub(crate) fn split(
         &mut self,
         n: usize,
@@ -186,6 +199,15 @@ impl Team {
             self.alone.resize(len, 0.0);
             return body(0..n, &mut self.alone);
         }
+        self.share_out(n, len, &body);
+    }
+
+    fn share_out(
+        &mut self,
+        n: usize,
+        len: usize,
+        body: &(dyn Fn(Range<usize>, &mut [f64]) + Sync),
+    ) {
         let share = n.div_ceil(self.threads).next_multiple_of(PART_ALIGNMENT);
         let shared = &*self.shared;
         let task = |part: usize| {
@@ -199,7 +221,7 @@ impl Team {
 
     fn run(&self, task: Task) {
         let shared = &*self.shared;
-        // SAFETY: `split` has the team to itself, so every seat is idle. They are all idle again
+        // SAFETY: `share_out` has the team to itself, so every seat is idle. They are all idle again
         // before this function returns or unwinds, so the task is not used beyond its lifetime.
         unsafe { *shared.task.get() = mem::transmute::<Task, Task<'static>>(task) };
         shared.seats.iter().for_each(|seat| seat.state.store(POSTED, Release));

@@ -42,6 +42,7 @@ fn check_measure<T: Scalar>() {
         let (mut sums, x) = (Vec::new(), COUNT - 1);
         for width in 0..COUNT - 1 {
             let what = Measure { x: ids[x], scale: 1.0 / size, q: ids[9], window: &ids[..width] };
+            sums.resize(what.count(), T::ONE);
             measure(vectors, what, None, &mut sums);
             assert_eq!(sums[0], dot(x, x));
             for (b, pair) in sums[1..].chunks(2).enumerate() {
@@ -94,6 +95,7 @@ fn check_weights<T: Scalar>() {
             let (mut all, mut sums) = (Vec::new(), Vec::new());
             for len in 0..COUNT {
                 let what = Measure { x: ids[len], scale: 0.5, q: ids[9], window: &ids[..len] };
+                sums.resize(what.count(), T::ONE);
                 measure(&mut vectors, what, None, &mut sums);
                 all.extend_from_slice(&sums);
                 gram(&mut vectors, &ids[..len], len / 3, &mut sums);

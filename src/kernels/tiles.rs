@@ -14,6 +14,7 @@ pub(crate) type Fill<'a, T> = &'a (dyn Fn(Isa, usize, &[T], &mut [T]) + Sync);
 
 /// Calls `body` on the `f64` lanes of each tile of `rows`, after filling x there from q. These must
 /// be different vectors of length `n`, and `rows` of x must belong to this thread.
+#[inline(always)]
 pub(super) fn for_each_tile<T: Scalar>(
     isa: Isa,
     n: usize,
@@ -21,7 +22,8 @@ pub(super) fn for_each_tile<T: Scalar>(
     fill: Option<(Start, Start, Fill<T>)>,
     mut body: impl FnMut(Range<usize>),
 ) {
-    for first in rows.clone().step_by(TILE / T::PARTS) {
+    let mut first = rows.start;
+    while first < rows.end {
         let end = rows.end.min(first + TILE / T::PARTS);
         if let Some((q, x, fill)) = fill {
             // SAFETY: as stated above; no one writes q during the pass.
@@ -32,5 +34,6 @@ pub(super) fn for_each_tile<T: Scalar>(
             fill(isa, first, q, x);
         }
         body(first * T::PARTS..end * T::PARTS);
+        first = end;
     }
 }

@@ -6,10 +6,11 @@
 use super::pin::{Pin, Products};
 use super::projection::{Projection, coordinates};
 use super::slots::{STATE, Slots};
-use super::step::{MOST_PROJECTIONS, Step};
+use super::step::{MOST_PROJECTIONS, PROJECTIONS, Step};
 use crate::error::{Error, Result, Status};
+use crate::kernels::{Few, USUAL_DIM};
 use crate::operator::{Forcing, Operator};
-use crate::projected::{Cholesky, Frame, Hessenberg, SmallProblem, Subspace, abscissa};
+use crate::projected::{Cholesky, SmallProblem, Subspace, abscissa};
 use crate::scalar::{ROUNDOFF, Scalar, norm};
 use crate::vectors::{Combination, Id, Measure, Vectors};
 
@@ -64,6 +65,8 @@ pub(crate) struct Basis<T> {
     /// Of the leading vectors of `live`, and of a short window.
     gram: Cholesky<T>,
     recent: Cholesky<T>,
+    /// The columns that `gram` is about to get.
+    gram_sums: Vec<T>,
     /// ‖q‖² in the latest step.
     square: f64,
     step: Step<T>,
@@ -88,33 +91,56 @@ pub(crate) struct History {
     is_folded: bool,
 }
 
-impl<T: Scalar> Basis<T> {
-    /// Without `may_truncate`, an A that is not Hermitian gets Arnoldi.
-    pub(crate) fn new(time: T, slots: usize, may_truncate: bool) -> Self {
-        let (h, frame, room) = (Hessenberg::default(), Frame::default(), slots.min(64));
+/// One that is yet to be [reset](Self::reset).
+impl<T: Scalar> Default for Basis<T> {
+    fn default() -> Self {
         Self {
-            time,
-            small: SmallProblem {
-                h,
-                frame,
-                scale: 0.0,
-                noise: 0.0,
-                defect: 0.0,
-                is_oblique: false,
-            },
-            slots: Slots::new(slots, None),
-            live: Vec::with_capacity(room),
+            time: T::ZERO,
+            small: SmallProblem::default(),
+            slots: Slots::default(),
+            live: Vec::with_capacity(USUAL_DIM),
             recurrence: Recurrence::Arnoldi,
-            general: if may_truncate { Recurrence::Incomplete(2) } else { Recurrence::Arnoldi },
+            general: Recurrence::Arnoldi,
             tries_lanczos: true,
             precision: 0.0,
             gram: Cholesky::identity(0),
             recent: Cholesky::identity(0),
+            gram_sums: Vec::with_capacity(USUAL_DIM * USUAL_DIM / 2),
             square: 1.0,
-            step: Step::new(room),
+            step: Step::new(USUAL_DIM),
             stretch: 1.0,
             history: History::default(),
         }
+    }
+}
+
+impl<T: Scalar> Basis<T> {
+    /// An A that is not Hermitian gets Arnoldi.
+    pub(crate) fn new(time: T, slots: usize) -> Self {
+        let mut basis = Self::default();
+        basis.reset(time, slots, false);
+        basis
+    }
+
+    /// Forgets all but its memory. Only if it `may_truncate` are any steps incomplete.
+    pub(crate) fn reset(&mut self, time: T, slots: usize, may_truncate: bool) {
+        self.general = if may_truncate { Recurrence::Incomplete(2) } else { Recurrence::Arnoldi };
+        (self.time, self.tries_lanczos) = (time, true);
+        (self.precision, self.square, self.stretch) = (0.0, 1.0, 1.0);
+        (self.small.scale, self.small.noise, self.step.projections) = (0.0, 0.0, PROJECTIONS);
+        self.small.frame.reset(0.0, 0.0, None);
+        self.slots.reset(slots, None);
+        self.gram.truncate(0);
+        self.step.window.clear();
+        self.clear(None);
+    }
+
+    fn clear(&mut self, pin: Option<Pin<T>>) {
+        self.recurrence = pin.map_or(Recurrence::Arnoldi, Recurrence::Pinned);
+        (self.history, self.step.has_cancelled) = Default::default();
+        (self.small.defect, self.small.is_oblique) = (0.0, pin.is_some());
+        self.small.h.truncate(0);
+        self.live.clear();
     }
 
     pub(crate) fn dimension(&self) -> usize {
@@ -136,18 +162,18 @@ impl<T: Scalar> Basis<T> {
         self.live[self.live.len() - 1]
     }
 
-    /// Gives up a basis of one or two steps for a combination of its vectors, the product with A
+    /// Gives up a basis for a combination of its first vectors, the product with A
     /// that the relation predicts for it, and a free slot. The weights add up to 1.
     pub(crate) fn predicted_product(&mut self, vectors: &mut dyn Vectors<T>) -> Result<[Id; 3]> {
         let image = self.live.get(2).copied().map_or_else(|| self.slots.take(vectors), Ok)?;
-        let weights: &[f64] = if self.dimension() == 2 { &[1.1, -0.1] } else { &[1.0] };
+        let weights: &[f64] = if self.dimension() >= 2 { &[1.1, -0.1] } else { &[1.0] };
         let share = |i: usize| {
             let parts = weights.iter().enumerate().skip(i.saturating_sub(1));
             parts.map(|(j, &w)| self.small.h.get(i, j).times(w)).sum::<T>() * self.time.reciprocal()
         };
-        let terms: Vec<_> = (0..=weights.len()).map(|i| (self.live[i], share(i))).collect();
+        let terms: Few<_> = (0..=weights.len()).map(|i| (self.live[i], share(i))).collect();
         vectors.assign(image, &terms)?;
-        let terms: Vec<_> = self.live.iter().zip(weights).map(|(&v, &w)| (v, w.into())).collect();
+        let terms: Few<_> = self.live.iter().zip(weights).map(|(&v, &w)| (v, w.into())).collect();
         vectors.assign(self.live[0], &terms)?;
         Ok([self.live[0], image, self.live[1]])
     }
@@ -162,14 +188,10 @@ impl<T: Scalar> Basis<T> {
         pin: Option<Pin<T>>,
     ) -> Result<()> {
         let state = a.vectors().slot(STATE)?;
-        self.slots = Slots::new(self.slots.count, Some(state));
-        self.recurrence = pin.map_or(Recurrence::Arnoldi, Recurrence::Pinned);
-        (self.history, self.step.has_cancelled) = Default::default();
-        (self.small.defect, self.small.is_oblique) = (0.0, pin.is_some());
-        self.small.h.truncate(0);
-        self.live.clear();
+        self.slots.reset(self.slots.count, Some(state));
+        self.clear(pin);
         let Some(forcing) = forcing else {
-            self.small.frame = Frame { unit: norm, beta: 1.0, ..Frame::default() };
+            self.small.frame.reset(norm, 1.0, None);
             self.live.push(state);
             return Ok(());
         };
@@ -189,8 +211,7 @@ impl<T: Scalar> Basis<T> {
             (beta, self.history.is_invariant, self.history.breakdown) = (0.0, true, Some(1));
             self.small.h.push(&[T::ZERO], T::ZERO)?;
         }
-        let along = Vec::with_capacity(self.live.capacity());
-        self.small.frame = Frame { unit, beta, base: Some(norm / unit), along, noise: Vec::new() };
+        self.small.frame.reset(unit, beta, Some(norm / unit));
         Ok(())
     }
 
@@ -340,9 +361,8 @@ impl<T: Scalar> Basis<T> {
     fn update_gram(&mut self, vectors: &mut dyn Vectors<T>, count: usize) -> Result<()> {
         self.gram.truncate(count);
         if self.gram.order() < count {
-            let mut sums = Vec::new();
-            vectors.gram(&self.live[..count], self.gram.order(), &mut sums)?;
-            let mut sums = sums.into_iter();
+            vectors.gram(&self.live[..count], self.gram.order(), &mut self.gram_sums)?;
+            let mut sums = self.gram_sums.iter().copied();
             (self.gram.order()..count).for_each(|j| self.gram.push(sums.by_ref().take(j + 1)));
         }
         Ok(())
@@ -404,15 +424,26 @@ impl<T: Scalar> Basis<T> {
 
     /// The relation in an orthonormal basis. It must not have been folded.
     pub(crate) fn project(&mut self, vectors: &mut dyn Vectors<T>) -> Result<Projection<T>> {
+        let mut projection = Projection::default();
+        self.project_into(vectors, &mut projection).map(|()| projection)
+    }
+
+    /// The same, in the memory of an earlier one.
+    pub(crate) fn project_into(
+        &mut self,
+        vectors: &mut dyn Vectors<T>,
+        projection: &mut Projection<T>,
+    ) -> Result<()> {
         if self.is_incomplete() && self.history.is_skewed {
             self.check_condition(vectors)?;
         }
         // The kept vectors would hand on Arnoldi's small overlaps, and let them grow.
         let History { is_skewed, kept, .. } = self.history;
-        match is_skewed || kept.is_some_and(|kept| kept > 0) {
-            true => Projection::orthonormal(&self.small, &self.live, self.gram.clone(), kept),
-            false => Ok(Projection::plain(&self.small, &self.live)),
+        if is_skewed || kept.is_some_and(|kept| kept > 0) {
+            return projection.set_orthonormal(&self.small, &self.live, &self.gram, kept);
         }
+        projection.set_plain(&self.small, &self.live);
+        Ok(())
     }
 
     /// A thick restart: replaces V by a subspace of its `projection`. Returns the combinations that
@@ -428,22 +459,23 @@ impl<T: Scalar> Basis<T> {
         self.slots.give_back(self.live.drain(..k));
         for (j, y) in subspace.vectors.iter().enumerate() {
             self.live.insert(j, self.slots.take(vectors)?);
-            combinations
-                .push(Combination { target: self.live[j], terms: projection.terms(y, 1.0) });
+            combinations.push(Combination { target: self.live[j], terms: projection.terms(y) });
         }
         // Where the Gram matrix covers q, the projection has another q.
         if self.gram.order() > k {
             let last: Vec<T> = (0..=k).map(|i| T::from(f64::from(i == k))).collect();
             combinations
-                .push(Combination { target: self.live[kept], terms: projection.terms(&last, 1.0) });
+                .push(Combination { target: self.live[kept], terms: projection.terms(&last) });
         }
         let noise = subspace.vectors.iter().zip(&subspace.errors).map(|(y, error)| {
             norm(&[1.0, old.frame.weighted_norm(y), error / old.product_error()])
         });
-        self.small.frame = Frame { along: Vec::new(), noise: noise.collect(), ..old.frame };
+        self.small.frame.reset(old.frame.unit, old.frame.beta, old.frame.base);
+        self.small.frame.noise.extend(noise);
         // An ill-conditioned V leaves them less than orthonormal, which must then be measured.
         self.gram = Cholesky::identity(if self.history.is_skewed { 0 } else { kept });
-        (self.small.h, self.square) = (subspace.h, 1.0);
+        self.small.h.copy_from(&subspace.h);
+        self.square = 1.0;
         (self.history.is_skewed, self.history.kept) = (false, Some(kept));
         Ok(combinations)
     }

@@ -1,7 +1,8 @@
 //! A relation as the small problem sees it: in a basis that is orthonormal, unless it was pinned.
 
 use crate::error::Result;
-use crate::projected::{Cholesky, Frame, SmallProblem};
+use crate::kernels::{PerVector, USUAL_DIM};
+use crate::projected::{Cholesky, SmallProblem};
 use crate::scalar::Scalar;
 use crate::vectors::Id;
 
@@ -9,57 +10,79 @@ pub(crate) struct Projection<T> {
     pub small: SmallProblem<T>,
     /// The coordinates of the vector that the latest restart left, or of the first.
     pub input: Vec<T>,
-    /// The vectors in memory, W = [V, q], and the R for which the basis is W R⁻¹.
+    /// The vectors in memory, W = [V, q], and the R for which the basis is W R⁻¹. It has no columns
+    /// if they are the basis.
     vectors: Vec<Id>,
-    factor: Option<Cholesky<T>>,
+    factor: Cholesky<T>,
 }
 
 /// The jth column of R⁻¹. Its norm is the factor by which that vector of the basis cancels.
-pub(super) fn coordinates<T: Scalar>(factor: &Cholesky<T>, j: usize) -> Vec<T> {
-    let mut column = vec![T::ZERO; j + 1];
+pub(super) fn coordinates<T: Scalar>(factor: &Cholesky<T>, j: usize) -> PerVector<T> {
+    let mut column = PerVector::from_elem(T::ZERO, j + 1);
     column[j] = T::ONE;
     factor.solve(&mut column);
     column
 }
 
+impl<T: Scalar> Default for Projection<T> {
+    fn default() -> Self {
+        let (small, vectors) = (SmallProblem::default(), Vec::with_capacity(USUAL_DIM));
+        Self { small, input: vec![T::ONE], vectors, factor: Cholesky::identity(0) }
+    }
+}
+
 impl<T: Scalar> Projection<T> {
     /// For vectors that are the basis.
-    pub(super) fn plain(small: &SmallProblem<T>, vectors: &[Id]) -> Self {
-        Self { small: small.clone(), input: vec![T::ONE], vectors: vectors.to_vec(), factor: None }
+    pub(super) fn set_plain(&mut self, small: &SmallProblem<T>, vectors: &[Id]) {
+        self.set_common(small, vectors, &[T::ONE]);
+        self.small.h.copy_from(&small.h);
+        self.factor.truncate(0);
     }
 
     /// For vectors with the Gram matrix R*R, of which `restart` is the one that a restart left.
-    pub(super) fn orthonormal(
+    pub(super) fn set_orthonormal(
+        &mut self,
         raw: &SmallProblem<T>,
         vectors: &[Id],
-        mut factor: Cholesky<T>,
+        gram: &Cholesky<T>,
         restart: Option<usize>,
-    ) -> Result<Self> {
-        let (k, frame) = (raw.h.order(), &raw.frame);
+    ) -> Result<()> {
+        let (k, mut factor) = (raw.h.order(), std::mem::take(&mut self.factor));
+        factor.copy_from(gram);
         if factor.order() == k {
             // Arnoldi has made q orthogonal to the rest.
             factor.push_orthogonal(1.0);
         }
-        let mut along = frame.along.clone();
-        factor.solve_adjoint(&mut along);
-        let noise = (0..k).map(|j| frame.weighted_norm(&coordinates(&factor, j))).collect();
-        let frame = Frame { beta: frame.beta * factor.column(0)[0].re(), along, noise, ..*frame };
-        let h = factor.transform(&raw.h)?;
-        let defect = (0..k).map(|j| h.defect(j)).fold(0.0, f64::max);
-        Ok(Self {
-            small: SmallProblem { h, frame, defect, ..*raw },
-            input: restart.map_or(vec![T::ONE], |j| factor.column(j).to_vec()),
-            vectors: vectors.to_vec(),
-            factor: Some(factor),
-        })
+        self.set_common(raw, vectors, restart.map_or(&[T::ONE], |j| factor.column(j)));
+        let SmallProblem { h, frame, defect, .. } = &mut self.small;
+        frame.beta *= factor.column(0)[0].re();
+        factor.solve_adjoint(&mut frame.along);
+        frame.noise.clear();
+        frame.noise.extend((0..k).map(|j| raw.frame.weighted_norm(&coordinates(&factor, j))));
+        factor.transform(&raw.h, h)?;
+        *defect = (0..k).map(|j| h.defect(j)).fold(0.0, f64::max);
+        self.factor = factor;
+        Ok(())
     }
 
-    /// The terms of factor · Σ c · basis.
-    pub(crate) fn terms(&self, c: &[T], factor: f64) -> Vec<(Id, T)> {
-        let mut c = c.to_vec();
-        if let Some(factor) = &self.factor {
-            factor.solve(&mut c);
+    fn set_common(&mut self, small: &SmallProblem<T>, vectors: &[Id], input: &[T]) {
+        self.small.copy_all_but_h(small);
+        vectors.clone_into(&mut self.vectors);
+        input.clone_into(&mut self.input);
+    }
+
+    /// Adds the terms of factor · Σ c · basis to a list. c is overwritten.
+    pub(crate) fn add_terms(&self, c: &mut [T], factor: f64, terms: &mut Vec<(Id, T)>) {
+        if self.factor.order() > 0 {
+            self.factor.solve(c);
         }
-        self.vectors.iter().copied().zip(c.into_iter().map(|c| c.times(factor))).collect()
+        terms.extend(self.vectors.iter().zip(c).map(|(&id, c)| (id, c.times(factor))));
+    }
+
+    /// The terms of Σ c · basis.
+    pub(super) fn terms(&self, c: &[T]) -> Vec<(Id, T)> {
+        let mut terms = Vec::new();
+        self.add_terms(&mut PerVector::from_slice(c), 1.0, &mut terms);
+        terms
     }
 }

@@ -7,6 +7,7 @@ use crate::vectors::{Id, Vectors};
 /// The slot of the solution at the start of a cycle, divided by its norm. It is never free.
 pub(crate) const STATE: usize = 0;
 
+#[derive(Default)]
 pub(crate) struct Slots {
     pub count: usize,
     /// The first slot that has not been used, and those that were given back.
@@ -16,8 +17,10 @@ pub(crate) struct Slots {
 }
 
 impl Slots {
-    pub(super) fn new(count: usize, state: Option<Id>) -> Self {
-        Self { count, fresh: STATE + 1, returned: Vec::new(), state }
+    /// Makes all of `count` slots free.
+    pub(super) fn reset(&mut self, count: usize, state: Option<Id>) {
+        (self.count, self.fresh, self.state) = (count, STATE + 1, state);
+        self.returned.clear();
     }
 
     pub(crate) fn free(&self) -> usize {

@@ -13,7 +13,7 @@ use crate::vectors::{Id, Measure, Vectors};
 /// overlaps of 1e-13 and a norm of 10 digits, and it is projected again.
 const CANCELLATION: f64 = 1e-5;
 /// Each gains 16 digits: these resolve what a solve needs, and the whole range of numbers.
-const PROJECTIONS: usize = 3;
+pub(super) const PROJECTIONS: usize = 3;
 pub(super) const MOST_PROJECTIONS: usize = 20;
 
 /// A q = Σ column · window + length · x. The lists are kept from step to step for their memory.
@@ -91,8 +91,8 @@ impl<T: Scalar> Step<T> {
                 break;
             }
             self.terms.clear();
-            let subtracted = self.window.iter().zip(&self.factors);
-            self.terms.extend(subtracted.map(|(&id, a)| (id, a.times(-1.0 / norm))));
+            let (subtracted, factor) = (self.window.iter().zip(&self.factors), -1.0 / norm);
+            self.terms.extend(subtracted.map(|(&id, a)| (id, a.times(factor))));
             self.terms.push((x, T::from(scale / norm)));
             vectors.assign(x, &self.terms)?;
             self.length *= norm;

@@ -62,7 +62,7 @@ impl<T: Scalar> Block<T> {
             Some(schur) => schur.slowest(h, keep.min(h.order() - 1))?,
             None => Subspace::default(),
         };
-        let additions = self.solutions.iter().map(|c| self.projection.terms(c, 1.0)).collect();
+        let additions = self.solutions.iter().map(|c| self.projection.terms(c)).collect();
         Ok(Compression { additions, remains: basis.restart(vectors, &self.projection, subspace)? })
     }
 }

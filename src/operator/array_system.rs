@@ -33,6 +33,7 @@ impl<T: Scalar> Operator<T> for OnArrays<'_, T> {
         };
         self.products += 1;
         let fill = |isa, first, q: &[T], x: &mut [T]| matrix.apply_rows(isa, first, q, x);
+        sums.resize(what.count(), T::ZERO);
         kernels::measure(&mut self.arrays.table, what, Some(&fill), sums);
         self.arrays.ranks.sum(bytemuck::cast_slice_mut(sums))
     }

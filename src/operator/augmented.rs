@@ -11,28 +11,29 @@
 
 use super::{Forcing, Operator};
 use crate::error::{Error, Result};
+use crate::kernels::{Few, PerVector};
 use crate::scalar::{Scalar, dot};
 use crate::vectors::{Combination, Id, Lacks, Measure, Vectors};
-use std::collections::BTreeMap;
 
 /// The jth term is (j + 1)! times smaller than its fⱼ, and loses that much to rounding.
 const MAX_TERMS: usize = 6;
 
-type Tail<T> = [T; MAX_TERMS];
+pub(crate) type Tail<T> = [T; MAX_TERMS];
 
 pub(crate) struct Augmented<'a, T> {
     inner: &'a mut dyn Operator<T>,
     order: u64,
     lacks: Lacks,
     /// The new columns of A, with their places.
-    columns: Vec<(usize, (Id, T))>,
+    columns: Few<(usize, (Id, T))>,
     /// The new entries below the diagonal: Â has 1 there.
     rate: T,
     /// The length of ξ.
     pub terms: usize,
     /// ω. It gives the new columns of Â a norm of at most 1.
     pub weight: f64,
-    tails: BTreeMap<Id, Tail<T>>,
+    /// By their [`Id`]. Those beyond the list are zero.
+    tails: &'a mut Vec<Tail<T>>,
 }
 
 impl<'a, T: Scalar> Augmented<'a, T> {
@@ -45,15 +46,16 @@ impl<'a, T: Scalar> Augmented<'a, T> {
         inner: &'a mut dyn Operator<T>,
         time: T,
         forcing: &[(usize, Forcing<T>)],
+        tails: &'a mut Vec<Tail<T>>,
     ) -> Option<Self> {
         let terms = forcing.last()?.0 + 1;
         let weight = forcing.iter().fold(0.0, |sum, (_, f)| libm::hypot(sum, f.size));
         let rate = time.reciprocal();
         let column = |(j, f): &(usize, Forcing<T>)| (*j, (f.u, f.term(weight).1 * rate));
-        let columns: Vec<_> = forcing.iter().map(column).collect();
+        let columns: Few<_> = forcing.iter().map(column).collect();
         let fits = terms <= MAX_TERMS && columns.iter().all(|(_, (_, a))| a.modulus().is_normal());
-        let (order, tails) = (inner.vectors().order() + terms as u64, BTreeMap::new());
-        let lacks = inner.vectors().lacks();
+        let (order, lacks) = (inner.vectors().order() + terms as u64, inner.vectors().lacks());
+        tails.clear();
         fits.then_some(Self { inner, order, lacks, columns, rate, terms, weight, tails })
     }
 
@@ -61,12 +63,17 @@ impl<'a, T: Scalar> Augmented<'a, T> {
     pub(crate) fn start(&mut self, target: Id, v: Id, norm: f64) -> Result<f64> {
         let whole = libm::hypot(norm, self.weight);
         self.assign(target, &[(v, T::from(1.0 / whole))])?;
-        self.tails.entry(target).or_insert([T::ZERO; MAX_TERMS])[0] = T::from(self.weight / whole);
+        self.tail_mut(target)[0] = T::from(self.weight / whole);
         Ok(whole)
     }
 
     fn tail(&self, id: Id) -> Tail<T> {
-        self.tails.get(&id).copied().unwrap_or([T::ZERO; MAX_TERMS])
+        self.tails.get(id.0).copied().unwrap_or([T::ZERO; MAX_TERMS])
+    }
+
+    fn tail_mut(&mut self, id: Id) -> &mut Tail<T> {
+        self.tails.resize(self.tails.len().max(id.0 + 1), [T::ZERO; MAX_TERMS]);
+        &mut self.tails[id.0]
     }
 
     fn sum(&self, terms: &[(Id, T)]) -> Tail<T> {
@@ -89,10 +96,10 @@ impl<T: Scalar> Operator<T> for Augmented<'_, T> {
     fn apply(&mut self, q: Id, x: Id) -> Result<()> {
         let (tail, mut shifted) = (self.tail(q), [T::ZERO; MAX_TERMS]);
         (1..self.terms).for_each(|j| shifted[j] = self.rate * tail[j - 1]);
-        self.tails.insert(x, shifted);
+        *self.tail_mut(x) = shifted;
         self.inner.apply(q, x)?;
         let columns = self.columns.iter().map(|&(j, (u, factor))| (u, factor * tail[j]));
-        self.inner.vectors().assign(x, &columns.chain([(x, T::ONE)]).collect::<Vec<_>>())
+        self.inner.vectors().assign(x, &columns.chain([(x, T::ONE)]).collect::<PerVector<_>>())
     }
 
     fn not_finite(&self) -> Error {
@@ -124,11 +131,17 @@ impl<T: Scalar> Vectors<T> for Augmented<'_, T> {
         Ok(())
     }
 
+    fn square(&mut self, x: Id, scale: f64) -> Result<f64> {
+        let tail = self.tail(x).map(|a| a.times(scale));
+        Ok(self.inner.vectors().square(x, scale)? + dot(&tail, &tail).re())
+    }
+
     fn gram(&mut self, ids: &[Id], first: usize, sums: &mut Vec<T>) -> Result<()> {
         self.inner.vectors().gram(ids, first, sums)?;
-        let tails: Vec<_> = ids.iter().map(|&id| self.tail(id)).collect();
         let pairs = (first..ids.len()).flat_map(|j| (0..=j).map(move |i| (i, j)));
-        sums.iter_mut().zip(pairs).for_each(|(sum, (i, j))| *sum += dot(&tails[i], &tails[j]));
+        for (sum, (i, j)) in sums.iter_mut().zip(pairs) {
+            *sum += dot(&self.tail(ids[i]), &self.tail(ids[j]));
+        }
         Ok(())
     }
 
@@ -137,18 +150,18 @@ impl<T: Scalar> Vectors<T> for Augmented<'_, T> {
     }
 
     fn assign(&mut self, target: Id, terms: &[(Id, T)]) -> Result<()> {
-        self.tails.insert(target, self.sum(terms));
+        *self.tail_mut(target) = self.sum(terms);
         self.inner.vectors().assign(target, terms)
     }
 
     fn combine(&mut self, combinations: &[Combination<T>]) -> Result<()> {
-        let tails: Vec<_> = combinations.iter().map(|c| (c.target, self.sum(&c.terms))).collect();
-        self.tails.extend(tails);
+        let tails: Few<_> = combinations.iter().map(|c| (c.target, self.sum(&c.terms))).collect();
+        tails.into_iter().for_each(|(id, tail)| *self.tail_mut(id) = tail);
         self.inner.vectors().combine(combinations)
     }
 
     fn randomise(&mut self, x: Id) -> Result<u64> {
-        self.tails.remove(&x);
+        *self.tail_mut(x) = [T::ZERO; MAX_TERMS];
         self.inner.vectors().randomise(x)
     }
 

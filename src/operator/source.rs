@@ -51,7 +51,7 @@ impl<'a, T: Scalar> Product<'a, T> {
             Self::Stored(matrix) => {
                 let fill = |isa, first, q: &[T], x: &mut [T]| matrix.apply_rows(isa, first, q, x);
                 let what = Measure { x, scale: 1.0, q, window: &[] };
-                kernels::measure(&mut arrays.table, what, Some(&fill), &mut Vec::new());
+                kernels::measure(&mut arrays.table, what, Some(&fill), &mut [T::ZERO]);
                 Ok(())
             }
         }

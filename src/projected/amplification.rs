@@ -1,6 +1,7 @@
 //! What exp(sH) shows of how exp(sA) amplifies errors.
 
 use super::exponential::Propagator;
+use crate::kernels::PerVector;
 use crate::scalar::{Scalar, norm};
 use std::ops::Range;
 
@@ -27,7 +28,7 @@ impl Amplification {
     ) -> Self {
         let (top, last) = (rungs.len() - 1, range.end - 1);
         let step = |level: usize| libm::scalbn(finest, level as i32);
-        let mut x = vec![T::ZERO; rungs[top].padded_order()];
+        let mut x = PerVector::from_elem(T::ZERO, rungs[top].padded_order());
         range.clone().for_each(|i| x[i] = T::from(1.0 / (1 + i - range.start) as f64));
         let mut y = x.clone();
         let (mut rate, mut doubt) = (0.0, 0.0f64);
@@ -47,7 +48,7 @@ impl Amplification {
         // The Frobenius norm on each rung, as far as A must share it. A column shows that
         // ‖exp(sA)‖ is at least its norm over 1 + the integral of its residual. Without that
         // discount a spurious Ritz value would pass for a hump of any height.
-        let mut integrals = vec![0.0; range.len()];
+        let mut integrals = PerVector::from_elem(0.0, range.len());
         let size = |(level, rung): (usize, &Propagator<T>)| {
             let columns = range.clone().zip(&mut integrals).map(|(j, integral)| {
                 *integral += 0.5 * step(level) * below * rung.entry(last, j).modulus();
@@ -56,7 +57,7 @@ impl Amplification {
             });
             columns.map(|column| column * column).sum::<f64>().sqrt()
         };
-        let sizes: Vec<f64> = rungs.iter().enumerate().map(size).collect();
+        let sizes: PerVector<f64> = rungs.iter().enumerate().map(size).collect();
         let hump = |rate: f64| {
             let excess = |(level, size)| size * libm::exp(-rate * step(level));
             sizes.iter().copied().enumerate().map(excess).fold(1.0, f64::max)

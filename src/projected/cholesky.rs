@@ -3,6 +3,7 @@
 use super::Hessenberg;
 use super::hessenberg::USUAL_ENTRIES;
 use crate::error::Result;
+use crate::kernels::PerVector;
 use crate::scalar::{Scalar, dot};
 
 /// The upper triangle, by columns.
@@ -12,11 +13,24 @@ pub(crate) struct Cholesky<T> {
     order: usize,
 }
 
+/// Without columns or memory.
+impl<T> Default for Cholesky<T> {
+    fn default() -> Self {
+        Self { entries: Vec::new(), order: 0 }
+    }
+}
+
 impl<T: Scalar> Cholesky<T> {
     pub(crate) fn identity(order: usize) -> Self {
         let mut factor = Self { entries: Vec::with_capacity(USUAL_ENTRIES), order: 0 };
         (0..order).for_each(|_| factor.push_orthogonal(1.0));
         factor
+    }
+
+    /// Makes it a copy of `other`, in the memory that it has.
+    pub(crate) fn copy_from(&mut self, other: &Self) {
+        self.entries.clone_from(&other.entries);
+        self.order = other.order;
     }
 
     pub(crate) fn order(&self) -> usize {
@@ -68,13 +82,14 @@ impl<T: Scalar> Cholesky<T> {
         }
     }
 
-    /// R H R⁻¹: the matrix of the same relation for W R⁻¹. R has one column more than H.
-    pub(crate) fn transform(&self, h: &Hessenberg<T>) -> Result<Hessenberg<T>> {
-        let mut result = Hessenberg::default();
-        let mut sum = Vec::with_capacity(h.order() + 1);
+    /// Sets `result` to R H R⁻¹: the matrix of the same relation for W R⁻¹. R has one column more
+    /// than H.
+    pub(crate) fn transform(&self, h: &Hessenberg<T>, result: &mut Hessenberg<T>) -> Result<()> {
+        result.truncate(0);
+        let mut room = PerVector::from_elem(T::ZERO, h.order() + 1);
         for j in 0..h.order() {
-            sum.clear();
-            sum.resize(j + 2, T::ZERO);
+            let sum = &mut room[..j + 2];
+            sum.fill(T::ZERO);
             for (i, &a) in (0..j + 2).rev().zip(h.column(j).iter().rev()) {
                 sum.iter_mut().zip(self.column(i)).for_each(|(sum, &r)| *sum += r * a);
             }
@@ -85,14 +100,16 @@ impl<T: Scalar> Cholesky<T> {
             sum.iter_mut().for_each(|sum| *sum = sum.times(inverse));
             result.push(&sum[..=j], sum[j + 1])?;
         }
-        Ok(result)
+        Ok(())
     }
 }
 
+#[inline]
 fn solve_adjoint<T: Scalar>(mut entries: &[T], x: &mut [T]) {
     for j in 0..x.len() {
         let column;
         (column, entries) = entries.split_at(j + 1);
-        x[j] = (x[j] - dot(&column[..j], &x[..j])).times(1.0 / column[j].re());
+        let (known, own) = (column[..j].iter().zip(&x[..j]), x[j]);
+        x[j] = known.fold(own, |sum, (r, &x)| sum - r.conjugate() * x).times(1.0 / column[j].re());
     }
 }

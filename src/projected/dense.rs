@@ -9,6 +9,9 @@ use crate::kernels::{Aligned, CACHE_LINE, Isa, Product};
 use crate::scalar::Scalar;
 use std::ops::{Index, IndexMut};
 
+/// Products from this order on take most of the time of a solve.
+const LARGE: usize = 64;
+
 /// A matrix, stored by columns. Zeros pad each to whole cache lines.
 #[derive(Debug)]
 pub(crate) struct Dense<T> {
@@ -22,9 +25,22 @@ pub(crate) struct Dense<T> {
 impl<T: Scalar> Dense<T> {
     /// A matrix of zeros.
     pub(crate) fn shaped(rows: usize, columns: usize) -> Result<Self> {
+        let mut matrix = Self::empty();
+        matrix.reshape(rows, columns).map(|()| matrix)
+    }
+
+    /// A matrix without entries or memory.
+    pub(super) fn empty() -> Self {
+        Self { rows: 0, columns: 0, stride: 0, entries: Aligned::empty(), isa: Isa::Portable }
+    }
+
+    /// Makes it a matrix of zeros, in the memory that it has.
+    pub(super) fn reshape(&mut self, rows: usize, columns: usize) -> Result<()> {
         let stride = rows.next_multiple_of(CACHE_LINE / size_of::<T>());
-        let entries = Aligned::zeros(stride.saturating_mul(columns))?;
-        Ok(Self { rows, columns, stride, entries, isa: Isa::widest() })
+        self.entries.set_zeros(stride.saturating_mul(columns))?;
+        (self.rows, self.columns, self.stride) = (rows, columns, stride);
+        self.isa = if rows < LARGE { Isa::gentle() } else { Isa::widest() };
+        Ok(())
     }
 
     pub(crate) fn shaped_fn(
@@ -88,24 +104,6 @@ impl<T: Scalar> Dense<T> {
         (0..self.columns).map(sum).fold(0.0, |a, b| if b > a || b.is_nan() { b } else { a })
     }
 
-    pub(super) fn copy_from(&mut self, other: &Self) {
-        self.entries.copy_from_slice(&other.entries);
-    }
-
-    /// Gaussian elimination on the lower triangle of a Hermitian matrix, as far as the pivots are
-    /// positive. Returns whether they all are.
-    pub(super) fn eliminate_positive_definite(&mut self) -> bool {
-        (0..self.order()).all(|j| {
-            let (done, rest) = self.entries.split_at_mut((j + 1) * self.stride);
-            let column = &done[j * self.stride..][..self.rows];
-            for (l, later) in (j + 1..).zip(rest.chunks_exact_mut(self.stride)) {
-                let factor = column[l].conjugate().over(column[j].re());
-                later[l..].iter_mut().zip(&column[l..]).for_each(|(a, &b)| *a -= b * factor);
-            }
-            column[j].re() > 0.0
-        })
-    }
-
     pub(crate) fn add_to_diagonal(&mut self, shift: T) {
         (0..self.order()).for_each(|i| self[(i, i)] += shift);
     }
@@ -150,15 +148,14 @@ impl<T: Scalar> Dense<T> {
             b_stride: b.stride,
         };
         product.replace(a.isa, &mut self.entries)?;
-        (self.rows, self.columns, self.stride) = (a.rows, b.columns, a.stride);
+        (self.rows, self.columns, self.stride, self.isa) = (a.rows, b.columns, a.stride, a.isa);
         Ok(())
     }
 
-    /// Σ factor · term, for at least one term.
-    pub(super) fn sum<const N: usize>(terms: [(f64, &Self); N]) -> Result<Self> {
+    /// self = Σ factor · term, for at least one term, in the memory that it has.
+    pub(super) fn set_sum<const N: usize>(&mut self, terms: [(f64, &Self); N]) -> Result<()> {
         let &Self { rows, columns, stride, isa, .. } = terms[0].1;
         let addends = &terms.map(|(factor, term)| (factor, &*term.entries));
-        let mut entries = Aligned::empty();
         Product::<T, false> {
             a: &[],
             b: &[],
@@ -168,8 +165,9 @@ impl<T: Scalar> Dense<T> {
             columns,
             b_stride: 0,
         }
-        .replace(isa, &mut entries)?;
-        Ok(Self { rows, columns, stride, entries, isa })
+        .replace(isa, &mut self.entries)?;
+        (self.rows, self.columns, self.stride, self.isa) = (rows, columns, stride, isa);
+        Ok(())
     }
 
     /// The length of a result of [`Self::apply`]: the rows, and then zeros.
@@ -239,7 +237,9 @@ mod tests {
             product.set_product::<false, 1>(&a, &b, [(0.3, &c)]).unwrap();
             assert_eq!(*product.entries, *shifted.entries);
             product.set_product::<true, 1>(&a, &b, [(0.3, &c)]).unwrap();
-            assert!(Dense::sum([(1.0, &product), (-1.0, &shifted)]).unwrap().norm() < 1e-11);
+            let mut difference = a.blank();
+            difference.set_sum([(1.0, &product), (-1.0, &shifted)]).unwrap();
+            assert!(difference.norm() < 1e-11);
         }
     }
 

@@ -11,16 +11,18 @@ use std::mem::swap;
 /// The Taylor polynomial of degree 12 has a relative error of 0.25¹²/13! = 1e-17 up to this norm.
 const TAYLOR_RADIUS: f64 = 0.25;
 
+pub(crate) const TAYLOR: [f64; 21] = reciprocal_factorials();
+
 /// 1/j!
-pub(crate) const TAYLOR: [f64; 21] = {
-    let (mut terms, mut factorial, mut j) = ([1.0; _], 1.0, 1);
-    while j < terms.len() {
+pub(super) const fn reciprocal_factorials<const N: usize>() -> [f64; N] {
+    let (mut terms, mut factorial, mut j) = ([1.0; N], 1.0, 1);
+    while j < N {
         factorial *= j as f64;
         terms[j] = 1.0 / factorial;
         j += 1;
     }
     terms
-};
+}
 
 /// exp(τH), for a step τ that can be doubled.
 pub(super) struct Propagator<T> {
@@ -30,40 +32,50 @@ pub(super) struct Propagator<T> {
 }
 
 impl<T: Scalar> Propagator<T> {
-    /// How often a step of 1 must be halved for [`Self::new`], given a finite norm of H.
+    /// How often a step of 1 must be halved for [`Self::set`], given a finite norm of H.
     pub(super) fn halvings(norm: f64) -> i32 {
         if norm <= TAYLOR_RADIUS { 0 } else { libm::ilogb(norm) + 3 }
     }
 
-    /// The propagator for τ = 2^−halvings.
-    pub(super) fn new(h: &Dense<T>, halvings: i32) -> Result<Self> {
-        let x = Dense::sum([(libm::scalbn(1.0, -halvings), h)])?;
-        let square = x.product(&x)?;
-        let cube = square.product(&x)?;
-        let part =
-            polynomial::<T, false, 3>([&cube, &square, &x], &TAYLOR[1..=12], &mut h.blank())?;
-        Ok(Self { part, split: true })
+    /// One that is yet to be set, for matrices like `h`.
+    pub(super) fn blank(h: &Dense<T>) -> Self {
+        Self { part: h.blank(), split: true }
     }
 
-    pub(super) fn doubled(&self) -> Result<Self> {
-        let (old, mut part) = (&self.part, self.part.blank());
-        if !self.split {
-            part.set_product::<false, 0>(old, old, [])?;
-            return Ok(Self { part, split: false });
+    /// Makes it the propagator for τ = 2^−halvings.
+    pub(super) fn set(
+        &mut self,
+        h: &Dense<T>,
+        halvings: i32,
+        scratch: &mut [Dense<T>; 4],
+    ) -> Result<()> {
+        let [x, square, cube, spare] = scratch;
+        x.set_sum([(libm::scalbn(1.0, -halvings), h)])?;
+        square.set_product::<false, 0>(x, x, [])?;
+        cube.set_product::<false, 0>(square, x, [])?;
+        self.split = true;
+        polynomial::<T, false, 3>([cube, square, x], &TAYLOR[1..=12], [&mut self.part, spare])
+    }
+
+    /// Makes it the propagator for twice the step of `half`.
+    pub(super) fn set_doubled(&mut self, half: &Self) -> Result<()> {
+        let (old, part) = (&half.part, &mut self.part);
+        self.split = half.split;
+        if !half.split {
+            return part.set_product::<false, 0>(old, old, []);
         }
         part.set_product::<false, 1>(old, old, [(2.0, old)])?;
         // Once every mode has decayed, I + F would cancel.
-        let decayed = (0..part.order()).all(|i| (part[(i, i)] + T::ONE).modulus() < 0.5);
-        if decayed {
+        if (0..part.order()).all(|i| (part[(i, i)] + T::ONE).modulus() < 0.5) {
             part.add_to_diagonal(T::ONE);
+            self.split = false;
         }
-        Ok(Self { part, split: !decayed })
+        Ok(())
     }
 
     /// See [`Dense::flush_below`].
-    pub(super) fn flushed_below(mut self, size: f64) -> Self {
+    pub(super) fn flush_below(&mut self, size: f64) {
         self.part.flush_below(size);
-        self
     }
 
     pub(super) fn entry(&self, i: usize, j: usize) -> T {
@@ -93,19 +105,19 @@ impl<T: Scalar> Propagator<T> {
     }
 }
 
-/// Σ `coefficients[j]` xʲ⁺¹, by Horner's rule in xᴺ. The powers are xᴺ, …, x.
+/// Sets `sum` to Σ `coefficients[j]` xʲ⁺¹, by Horner's rule in xᴺ. The powers are xᴺ, …, x.
 pub(crate) fn polynomial<T: Scalar, const FUSED: bool, const N: usize>(
     powers: [&Dense<T>; N],
     coefficients: &[f64],
-    spare: &mut Dense<T>,
-) -> Result<Dense<T>> {
+    [sum, spare]: [&mut Dense<T>; 2],
+) -> Result<()> {
     let terms =
         |first: usize| std::array::from_fn(|j| (coefficients[first + N - 1 - j], powers[j]));
     let last = coefficients.len() - N;
-    let mut sum = Dense::sum(terms(last))?;
+    sum.set_sum(terms(last))?;
     for first in (0..last).step_by(N).rev() {
-        spare.set_product::<FUSED, N>(&sum, powers[0], terms(first))?;
-        swap(&mut sum, spare);
+        spare.set_product::<FUSED, N>(sum, powers[0], terms(first))?;
+        swap(sum, spare);
     }
-    Ok(sum)
+    Ok(())
 }

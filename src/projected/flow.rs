@@ -1,234 +1,339 @@
-//! The small problem for a dense H, from a ladder of propagators exp(τM), τ = τ₀, 2τ₀, 4τ₀, ….
+//! The small problem of a first block: c at any time, and the whole residual curve.
 //!
-//! M is H, bordered with a chain of integrators that feeds e₁ when there is forcing. The squarings
-//! that one exponential needs anyway then give c at any time, and its whole residual curve, for a
-//! few products with a vector each.
+//! M is H, bordered with a chain of integrators that feeds e₁ when there is forcing. A [`Series`]
+//! follows exp(sM) for as long as that costs less than a [`Ladder`], which takes over from there.
 
-use super::exponential::Propagator;
-use super::{Amplification, Dense, Frame, Hessenberg, Piece};
+use super::frame::RANGE;
+use super::ladder::{DEGREE, Ladder};
+use super::series::{MOST_DEGREE, RADIUS, Series};
+use super::{Amplification, Frame, Hessenberg, Piece, SmallProblem};
 use crate::error::Result;
+use crate::kernels::PerVector;
 use crate::scalar::Scalar;
 
-/// Samples of the residual for each doubling of the time. The first are τ₀ < 1/(4‖H‖) apart, and
-/// resolve every frequency. The residual rises like sᵏ, so the trapezoid rule errs on the safe side.
+/// The ladder's samples of the residual for each doubling of the time. The residual rises like sᵏ, so
+/// the trapezoid rule errs on the safe side.
 const SAMPLES: usize = 16;
-/// The further points at which a sample of an oscillating residual is taken.
+/// The further points at which such a sample of an oscillating residual is taken.
 const PROBES: usize = 3;
-/// That of the first propagator's polynomial.
-const DEGREE: f64 = 12.0;
-/// A cycle ends where the solution has grown or shrunk by this, long before anything overflows.
-pub(crate) const RANGE: f64 = 1e100;
-/// Entries below this are nothing even beside 1/[`RANGE`], and their products stay normal.
-pub(super) const NEGLIGIBLE: f64 = 1e-150;
+/// The most radians by which the residual turns over a piece of the series. Its modulus then has an
+/// integral up to 1 + turn²/8 times its own, which is 7% more.
+const TURN: f64 = 0.75;
 
 pub(crate) struct Flow<T> {
-    matrix: Dense<T>,
-    /// The length of the chain, whose states come before c.
+    series: Series<T>,
+    /// The panels of the series that the curve has, and the time up to which they reach.
+    panels: usize,
+    covered: f64,
+    ladder: Ladder<T>,
+    /// The length of the chain, whose states come before c, and the order of M.
     chain: usize,
-    /// The chain feeds ‖H‖ e₁, which keeps c near 1 however stiff H is. This undoes that.
-    weight: f64,
+    order: usize,
+    /// About ‖H‖. The chain feeds this times e₁, which keeps c near 1 however stiff H is.
+    size: f64,
+    /// |h|, and a bound on the frequencies in the residual.
     below: f64,
-    oscillates: bool,
-    /// The product of H's subdiagonal and h, as its logarithm.
+    pub skewness: f64,
+    /// The integral of the residual starts as exp(`log_product`) · s^`power`/`power`!, where the
+    /// product is that of H's subdiagonal and h.
     log_product: f64,
-    finest: f64,
-    rungs: Vec<Propagator<T>>,
+    power: f64,
+}
+
+impl<T: Scalar> Default for Flow<T> {
+    fn default() -> Self {
+        let (series, panels, covered, ladder, chain, order) = Default::default();
+        let (size, below, skewness, log_product, power) = Default::default();
+        Self {
+            series,
+            panels,
+            covered,
+            ladder,
+            chain,
+            order,
+            size,
+            below,
+            skewness,
+            log_product,
+            power,
+        }
+    }
 }
 
 impl<T: Scalar> Flow<T> {
-    /// Prepares for c and up to `integrals` repeated integrals of it.
-    pub(crate) fn new(h: &Hessenberg<T>, frame: &Frame<T>, integrals: usize) -> Result<Self> {
-        let chain = frame.phi_index(integrals);
-        let mut matrix = h.to_dense(chain, 1.0)?;
-        let size = matrix.norm().max(1.0);
-        (1..=chain).for_each(|i| matrix[(i, i - 1)] = T::from(if i < chain { 1.0 } else { size }));
-        let halvings = Propagator::<T>::halvings(size);
-        // A long chain has powers beyond the Taylor polynomial's, which only squaring builds up.
-        let mut extra = if integrals > 0 { chain.ilog2() as i32 + 2 } else { 0 };
-        // So has a basis that is longer than the norm calls for, and whose last vectors would get 0.
-        if h.order() as f64 > libm::scalbn(DEGREE, halvings) {
-            extra = extra.max(h.order().ilog2() as i32 - halvings);
+    /// Sets `pieces` to the curve from its origin to `end`, or until `is_hopeless` says so of a piece
+    /// and the integral up to it. A `negligible` integral need not be resolved. c and up to
+    /// `integrals` repeated integrals of it can then be read.
+    pub(crate) fn curve(
+        &mut self,
+        SmallProblem { h, frame, .. }: &SmallProblem<T>,
+        integrals: usize,
+        (end, negligible): (f64, f64),
+        is_hopeless: impl Fn(&Piece, f64) -> bool,
+        pieces: &mut Vec<Piece>,
+    ) -> Result<()> {
+        self.reset(h, frame, integrals);
+        pieces.clear();
+        pieces.push(frame.origin());
+        let mut curve = Curve { pieces, integral: 0.0, is_hopeless, is_forced: self.chain > 0 };
+        if integrals == 0 && !self.follow_series(h, frame, end, &mut curve)? {
+            return Ok(());
         }
-        let mut first = Propagator::new(&matrix, halvings + extra)?;
-        for _ in 0..extra {
-            first = first.doubled()?;
+        self.ladder.start(h, self.chain, self.size, integrals > 0)?;
+        self.follow_ladder(frame, (end, negligible), &mut curve)
+    }
+
+    fn reset(&mut self, h: &Hessenberg<T>, frame: &Frame<T>, integrals: usize) {
+        (self.panels, self.covered, self.chain) = (0, 0.0, frame.phi_index(integrals));
+        (self.order, self.size) = (self.chain + h.order(), h.norm().max(1.0));
+        (self.below, self.skewness, self.log_product) =
+            (h.below(), h.skewness(), h.log_subdiagonal());
+        self.power = (h.order() + frame.phi_index(0)) as f64;
+        self.ladder.clear();
+    }
+
+    /// Returns whether the curve is to go on.
+    fn follow_series(
+        &mut self,
+        h: &Hessenberg<T>,
+        frame: &Frame<T>,
+        end: f64,
+        curve: &mut Curve<impl Fn(&Piece, f64) -> bool>,
+    ) -> Result<bool> {
+        // The panels that cost as much as a ladder and its samples, by a count of the operations.
+        let k = h.order();
+        let most = 16 + if h.is_tridiagonal() { k * k / 40 } else { k / 4 };
+        let needed = ((end * self.size / RADIUS) as usize).saturating_add(1);
+        if self.order > MOST_DEGREE * needed.min(most) {
+            return Ok(true);
         }
-        let mut rungs = Vec::with_capacity(halvings as usize + 1);
-        rungs.push(first);
-        Ok(Self {
-            matrix,
-            chain,
-            weight: if chain > 0 { 1.0 / size } else { 1.0 },
-            below: h.below(),
-            oscillates: h.below() > 0.0 && h.skewness() > 1.0,
-            log_product: if h.below() > 0.0 { h.log_subdiagonal() } else { f64::NEG_INFINITY },
-            finest: libm::scalbn(1.0, -halvings),
-            rungs,
-        })
-    }
-
-    pub(crate) fn squarings(&self) -> u64 {
-        self.rungs.len() as u64 - 1
-    }
-
-    fn step(&self, level: usize) -> f64 {
-        self.finest * f64::from_bits((1023 + level as u64) << 52)
-    }
-
-    /// The highest level whose step is at most `time`, or 0. Builds the ladder up to it.
-    fn level_within(&mut self, time: f64) -> Result<usize> {
-        let level = (time.max(self.finest).to_bits() >> 52) as usize
-            - (self.finest.to_bits() >> 52) as usize;
-        while self.rungs.len() <= level {
-            let next = self.rungs[self.rungs.len() - 1].doubled()?;
-            self.rungs.push(next.flushed_below(NEGLIGIBLE));
-        }
-        Ok(level)
-    }
-
-    /// The state from which Σ weights[i] · (the i-fold integral of c) evolves.
-    fn start(&self, weights: &[f64]) -> Vec<T> {
-        let mut x = vec![T::ZERO; self.matrix.padded_order()];
-        let first = self.chain.saturating_sub(1);
-        weights.iter().enumerate().for_each(|(i, &weight)| x[first - i] = T::from(weight));
-        x
-    }
-
-    /// exp(time · M) x: a rung for each binary digit of the time, and a Taylor series for the rest.
-    fn advance(&mut self, mut x: Vec<T>, mut time: f64) -> Result<Vec<T>> {
-        let mut y = x.clone();
-        while time >= self.finest {
-            let level = self.level_within(time)?;
-            self.rungs[level].apply(&x, &mut y);
-            std::mem::swap(&mut x, &mut y);
-            time -= self.step(level);
-        }
-        if time > 0.0 {
-            let start = x.clone();
-            for degree in (1..=13 + self.chain).rev() {
-                self.matrix.apply(&x, &mut y);
-                let step = time / degree as f64;
-                x.iter_mut().zip(&start).zip(&y).for_each(|((x, &a), &y)| *x = a + y.times(step));
+        // The ladder needs a time of few binary digits to go on from.
+        let short = f64::from_bits((RADIUS / self.size).to_bits() & !0 << 46);
+        let step = if needed <= most { end / needed as f64 } else { short };
+        self.series.reset(h, (self.chain > 0).then_some(self.size), step, needed.min(most))?;
+        while self.panels < needed.min(most) {
+            self.series.enter(self.panels)?;
+            self.panels += 1;
+            let start = self.covered;
+            self.covered = if self.panels == needed { end } else { self.panels as f64 * step };
+            let count = 1 + (self.turn(start, self.covered) / TURN) as usize;
+            let mut from = start;
+            for i in 1..=count {
+                let to =
+                    if i == count { self.covered } else { start + step * i as f64 / count as f64 };
+                if !curve.add(self.piece_of_series(frame, self.panels - 1, from, to)) {
+                    return Ok(false);
+                }
+                from = to;
             }
         }
-        Ok(x)
+        Ok(self.covered < end)
     }
 
-    fn solution<'x>(&self, x: &'x [T]) -> &'x [T] {
-        &x[self.chain..self.matrix.order()]
+    /// The radians by which the residual may turn between two times. While it rises like a power,
+    /// only its last part counts.
+    fn turn(&self, from: f64, to: f64) -> f64 {
+        self.skewness.min(self.size) * (to - from).min(2.0 * to / self.power)
     }
 
-    /// Σ weights[i] · (the i-fold integral of c), at `time`.
-    pub(crate) fn read(&mut self, time: f64, weights: &[f64]) -> Result<Vec<T>> {
-        let x = self.advance(self.start(weights), time)?;
-        Ok(self.solution(&x).iter().map(|c| c.times(self.weight)).collect())
+    /// `panel` is the current one of the series.
+    fn piece_of_series(&mut self, frame: &Frame<T>, panel: usize, from: f64, to: f64) -> Piece {
+        let [start, end] = [from, to].map(|time| self.share(panel, time));
+        let (integral, lateness) = self.series.integral(start, end);
+        let mut residual =
+            self.below * self.weight() * integral * (1.0 + self.turn(from, to).powi(2) / 8.0);
+        if !self.series.is_resolved && !Series::<T>::reaches(self.order, panel) {
+            residual = residual.max(self.leading(from, to));
+        }
+        let weight = self.weight();
+        Piece {
+            lateness,
+            ..frame.piece(to, residual, &self.series.state(end)[self.chain..self.order], weight)
+        }
     }
 
-    /// The piece of the curve between two times that are no further apart than its samples there.
-    pub(crate) fn piece(&mut self, frame: &Frame<T>, from: f64, to: f64) -> Result<Piece> {
-        let x = self.advance(self.start(&[1.0]), from)?;
-        let y = self.advance(x.clone(), to - from)?;
-        let level = self.level_within(to - from)?;
-        Ok(self.span(frame, [from, to], [&x, &y], 0..level))
+    /// The share of a panel that has passed at this time. Its end is exact, as the next starts there.
+    fn share(&self, panel: usize, time: f64) -> f64 {
+        let is_end = time == (panel + 1) as f64 * self.series.step;
+        if is_end { 1.0 } else { time / self.series.step - panel as f64 }
+    }
+
+    /// Makes the panel current that ends at or after `time`, and returns it.
+    fn enter(&mut self, time: f64) -> Result<usize> {
+        let panel = (libm::ceil(time / self.series.step) as usize).clamp(1, self.panels) - 1;
+        self.series.enter(panel).map(|()| panel)
+    }
+
+    fn follow_ladder(
+        &mut self,
+        frame: &Frame<T>,
+        (end, negligible): (f64, f64),
+        curve: &mut Curve<impl Fn(&Piece, f64) -> bool>,
+    ) -> Result<()> {
+        let (mut from, mut quiet) = (self.covered, self.quiet_time(frame, negligible));
+        let mut x = if self.panels > 0 {
+            PerVector::from_slice(self.series.state(1.0))
+        } else {
+            self.ladder.origin(&[1.0])
+        };
+        let mut y = x.clone();
+        let (mut x, mut y) = (&mut x[..], &mut y[..]);
+        while from < end {
+            // While the residual is negligible, one sample for each doubling follows the norm.
+            let is_quiet = 2.0 * from + self.ladder.finest <= quiet;
+            let level =
+                self.ladder.level_within(from / if is_quiet { 1 } else { SAMPLES } as f64)?;
+            let to = end.min(from + self.ladder.step(level));
+            let piece = if to - from == self.ladder.step(level) {
+                self.ladder.rung(level).apply(x, y);
+                let probe = |i| (curve.pieces.len() + i * level / PROBES) % level;
+                let probes = (0..level.min(if is_quiet { 0 } else { PROBES })).map(probe);
+                self.piece_of_ladder(frame, [from, to], [x, y], probes)
+            } else {
+                self.step_from(frame, [from, to], x, y)?
+            };
+            if is_quiet && !curve.is_within_range(&piece) {
+                // A whole doubling may end far beyond the range.
+                quiet = 0.0;
+                continue;
+            } else if !curve.add(piece) {
+                break;
+            }
+            (x, y, from) = (y, x, to);
+        }
+        Ok(())
+    }
+
+    /// The piece of any length from the state x, which leaves the state at its end in y.
+    fn step_from(
+        &mut self,
+        frame: &Frame<T>,
+        [from, to]: [f64; 2],
+        x: &[T],
+        y: &mut [T],
+    ) -> Result<Piece> {
+        y.copy_from_slice(x);
+        self.ladder.advance(y, to - from)?;
+        let level = self.ladder.level_within(to - from)?;
+        Ok(self.piece_of_ladder(frame, [from, to], [x, y], 0..level))
     }
 
     /// `probes` are levels below the piece's length. A residual that oscillates may vanish at all
     /// the samples, but not also at these shorter distances from them.
-    fn span(
+    fn piece_of_ladder(
         &self,
         frame: &Frame<T>,
         [from, to]: [f64; 2],
         [x, y]: [&[T]; 2],
         probes: impl Iterator<Item = usize>,
     ) -> Piece {
-        let last = self.matrix.order() - 1;
+        let last = self.order - 1;
         let mut height = 0.5 * (x[last].modulus() + y[last].modulus());
-        if self.oscillates {
-            for rung in probes.map(|level| &self.rungs[level]) {
+        if self.below > 0.0 && self.skewness > 1.0 {
+            for rung in probes.map(|level| self.ladder.rung(level)) {
                 height =
                     height.max((0..=last).map(|j| rung.entry(last, j) * x[j]).sum::<T>().modulus());
             }
         }
-        let mut residual = self.below * self.weight * height * (to - from);
+        let mut residual = self.below * self.weight() * height * (to - from);
         // A few steps of a polynomial of low degree miss the leading term of a long basis.
-        let power = self.power(frame);
-        if power > DEGREE && 2.0 * power * self.finest > DEGREE * to {
-            let leading = self.log_product + power * libm::log(to) - libm::lgamma(power + 1.0);
-            residual = residual.max(libm::exp(leading) * (1.0 - libm::pow(from / to, power)));
+        if self.power > DEGREE && 2.0 * self.power * self.ladder.finest > DEGREE * to {
+            residual = residual.max(self.leading(from, to));
         }
-        frame.piece(to, residual, self.solution(y), self.weight)
+        frame.piece(to, residual, self.solution(y), self.weight())
     }
 
-    /// The power of the time with which the integral of the residual starts.
-    fn power(&self, frame: &Frame<T>) -> f64 {
-        (self.matrix.order() - self.chain + frame.phi_index(0)) as f64
+    /// The integral of the residual's leading term, which bounds it but for growth (Jawecki, Auzinger
+    /// and Koch, BIT 60, 2020).
+    fn leading(&self, from: f64, to: f64) -> f64 {
+        let log = self.log_product + self.power * libm::log(to) - libm::lgamma(self.power + 1.0);
+        libm::exp(log) * (1.0 - libm::pow(from / to, self.power))
     }
 
-    /// The time up to which the integral of the residual is below `negligible`, growth apart:
-    /// |cₖ(s)| is at most the product of the subdiagonal times sᵏ⁻¹/(k − 1)!.
+    /// The time up to which that is below `negligible`.
     fn quiet_time(&self, frame: &Frame<T>, negligible: f64) -> f64 {
-        let power = self.power(frame);
-        libm::exp(
-            (libm::log(negligible / frame.beta) - self.log_product + libm::lgamma(power + 1.0))
-                / power,
-        )
+        let log = libm::log(negligible / frame.beta) - self.log_product;
+        libm::exp((log + libm::lgamma(self.power + 1.0)) / self.power)
     }
 
-    /// The curve from its origin to `end`, or until `is_hopeless` says so of a piece and the
-    /// integral up to it. A `negligible` integral need not be resolved.
-    pub(crate) fn curve(
-        &mut self,
-        frame: &Frame<T>,
-        (end, negligible): (f64, f64),
-        is_hopeless: impl Fn(&Piece, f64) -> bool,
-    ) -> Result<Vec<Piece>> {
-        let mut pieces = Vec::with_capacity(2 * SAMPLES);
-        pieces.push(frame.origin());
-        let mut x = self.start(&[1.0]);
-        let mut y = x.clone();
-        let (mut from, mut integral, mut quiet) = (0.0, 0.0, self.quiet_time(frame, negligible));
-        while from < end {
-            // While the residual is negligible, one sample for each doubling follows the norm.
-            let is_quiet = 2.0 * from + self.finest <= quiet;
-            let level = self.level_within(from / if is_quiet { 1 } else { SAMPLES } as f64)?;
-            let to = end.min(from + self.step(level));
-            let piece = if to - from == self.step(level) {
-                self.rungs[level].apply(&x, &mut y);
-                let probe = |i| (pieces.len() + i * level / PROBES) % level;
-                self.span(
-                    frame,
-                    [from, to],
-                    [&x, &y],
-                    (0..level.min(if is_quiet { 0 } else { PROBES })).map(probe),
-                )
-            } else {
-                self.piece(frame, from, to)?
-            };
-            let is_gone = self.chain == 0 && piece.size < 1.0 / RANGE;
-            let is_within = !is_gone && piece.size <= RANGE;
-            if is_quiet && !is_within {
-                // A whole doubling may end far beyond the range.
-                quiet = 0.0;
-                continue;
-            }
-            if !(piece.size + piece.residual).is_finite() {
-                break;
-            }
-            pieces.push(piece);
-            integral += piece.residual;
-            if !is_within || is_hopeless(&piece, integral) {
-                break;
-            }
-            std::mem::swap(&mut x, &mut y);
-            from = to;
+    /// The factor that turns the part of a state after the chain into c.
+    fn weight(&self) -> f64 {
+        if self.chain > 0 { 1.0 / self.size } else { 1.0 }
+    }
+
+    fn solution<'x>(&self, x: &'x [T]) -> &'x [T] {
+        &x[self.chain..self.order]
+    }
+
+    fn is_by_series(&self, time: f64) -> bool {
+        self.panels > 0 && time <= self.covered
+    }
+
+    /// A part of one of the curve's pieces.
+    pub(crate) fn piece(&mut self, frame: &Frame<T>, from: f64, to: f64) -> Result<Piece> {
+        if self.is_by_series(to) {
+            let panel = self.enter(0.5 * (from + to))?;
+            return Ok(self.piece_of_series(frame, panel, from, to));
         }
-        Ok(pieces)
+        let mut x = self.ladder.origin(&[1.0]);
+        self.ladder.advance(&mut x, from)?;
+        self.step_from(frame, [from, to], &x, &mut x.clone())
+    }
+
+    /// Sets `c` to factor · Σ weights[i] · (the i-fold integral of c), at a `time` within the curve.
+    pub(crate) fn read(
+        &mut self,
+        time: f64,
+        weights: &[f64],
+        factor: f64,
+        c: &mut [T],
+    ) -> Result<()> {
+        let (factor, first) = (factor * self.weight(), self.chain);
+        let mut set = |x: &[T], factor: f64| {
+            c.iter_mut().zip(&x[first..]).for_each(|(c, x)| *c = x.times(factor))
+        };
+        if self.is_by_series(time) {
+            let panel = self.enter(time)?;
+            set(self.series.state(self.share(panel, time)), factor * weights[0]);
+        } else {
+            let mut x = self.ladder.origin(weights);
+            self.ladder.advance(&mut x, time)?;
+            set(&x, factor);
+        }
+        Ok(())
     }
 
     /// How exp(sH) amplifies, up to s = `time`.
-    pub(crate) fn amplification(&mut self, time: f64) -> Result<Amplification> {
-        let top = self.level_within(time)?;
-        let range = self.chain..self.matrix.order();
-        Ok(Amplification::measure(&self.rungs[..=top], self.finest, range, self.below))
+    pub(crate) fn amplification(&mut self, h: &Hessenberg<T>, time: f64) -> Result<Amplification> {
+        self.ladder.start(h, self.chain, self.size, false)?;
+        self.ladder.amplification(time, self.below)
+    }
+
+    pub(crate) fn squarings(&self) -> u64 {
+        self.ladder.squarings()
+    }
+}
+
+/// A residual curve that is being made.
+struct Curve<'c, F> {
+    pieces: &'c mut Vec<Piece>,
+    integral: f64,
+    is_hopeless: F,
+    is_forced: bool,
+}
+
+impl<F: Fn(&Piece, f64) -> bool> Curve<'_, F> {
+    fn is_within_range(&self, piece: &Piece) -> bool {
+        piece.size <= RANGE && (self.is_forced || piece.size >= 1.0 / RANGE)
+    }
+
+    /// Returns whether a further piece is of use.
+    fn add(&mut self, piece: Piece) -> bool {
+        if !(piece.size + piece.residual).is_finite() {
+            return false;
+        }
+        self.pieces.push(piece);
+        self.integral += piece.residual;
+        self.is_within_range(&piece) && !(self.is_hopeless)(&piece, self.integral)
     }
 }

@@ -1,7 +1,13 @@
 //! How the small problem stands for the large one.
 
 use super::Hessenberg;
+use crate::kernels::USUAL_DIM;
 use crate::scalar::{ROUNDOFF, Scalar, dot, norm};
+
+/// A cycle ends where the solution has grown or shrunk by this, long before anything overflows.
+pub(crate) const RANGE: f64 = 1e100;
+/// Entries below this are nothing even beside 1/[`RANGE`], and their products stay normal.
+pub(super) const NEGLIGIBLE: f64 = 1e-150;
 
 /// All that is known of a relation Â V = V H + h q eₖᵀ without its vectors.
 #[derive(Clone)]
@@ -18,7 +24,26 @@ pub(crate) struct SmallProblem<T> {
     pub is_oblique: bool,
 }
 
+impl<T> Default for SmallProblem<T> {
+    fn default() -> Self {
+        let (h, frame) = Default::default();
+        Self { h, frame, scale: 0.0, noise: 0.0, defect: 0.0, is_oblique: false }
+    }
+}
+
 impl<T> SmallProblem<T> {
+    /// Takes all but H from `other`, in the memory that it has.
+    pub(crate) fn copy_all_but_h(&mut self, other: &Self)
+    where
+        T: Scalar,
+    {
+        self.frame.reset(other.frame.unit, other.frame.beta, other.frame.base);
+        self.frame.along.extend(&other.frame.along);
+        self.frame.noise.extend(&other.frame.noise);
+        (self.scale, self.noise) = (other.scale, other.noise);
+        (self.defect, self.is_oblique) = (other.defect, other.is_oblique);
+    }
+
     /// The error in Â q, for a q of norm 1.
     pub(crate) fn product_error(&self) -> f64 {
         self.noise.max(ROUNDOFF * self.scale)
@@ -49,7 +74,8 @@ pub(crate) struct Frame<T> {
 
 impl<T> Default for Frame<T> {
     fn default() -> Self {
-        Self { unit: 0.0, beta: 0.0, base: None, along: Vec::new(), noise: Vec::new() }
+        let (along, noise) = (Vec::with_capacity(USUAL_DIM), Vec::with_capacity(USUAL_DIM));
+        Self { unit: 0.0, beta: 0.0, base: None, along, noise }
     }
 }
 
@@ -60,6 +86,8 @@ pub(crate) struct Piece {
     pub time: f64,
     /// The integral of the residual's norm over it.
     pub residual: f64,
+    /// How late that comes on average: 0 at the start of the piece or if unknown, and 1 at its end.
+    pub lateness: f64,
     /// β ‖c‖ at its end, with each entry weighted by its column's noise.
     pub size: f64,
     /// ‖y‖ at its end, as far as the small problem tells.
@@ -67,10 +95,17 @@ pub(crate) struct Piece {
 }
 
 impl<T: Scalar> Frame<T> {
+    /// Makes it that of a new cycle.
+    pub(crate) fn reset(&mut self, unit: f64, beta: f64, base: Option<f64>) {
+        (self.unit, self.beta, self.base) = (unit, beta, base);
+        self.along.clear();
+        self.noise.clear();
+    }
+
     /// The piece of no length at the start.
     pub(crate) fn origin(&self) -> Piece {
         let size = if self.base.is_some() { 0.0 } else { self.beta };
-        Piece { time: 0.0, residual: 0.0, size, norm: self.base.unwrap_or(size) }
+        Piece { size, norm: self.base.unwrap_or(size), ..Piece::default() }
     }
 
     /// The piece that ends in `weight` · c, given its residual for β = 1.
@@ -82,7 +117,7 @@ impl<T: Scalar> Frame<T> {
         let [a, b, along] = [size, base, along].map(|x| x * (1.0 / largest));
         let norm = largest * (a * a + b * b + 2.0 * b * along).max(0.0).sqrt();
         let size = if self.noise.is_empty() { size } else { weight * self.weighted_norm(c) };
-        Piece { time, residual: self.beta * residual, size, norm }
+        Piece { time, residual: self.beta * residual, lateness: 0.0, size, norm }
     }
 
     /// The noise of the combination c of the columns, whose errors are independent.

@@ -2,11 +2,11 @@
 
 use super::Dense;
 use crate::error::{Error, Result, Status};
+use crate::kernels::{PerVector, USUAL_DIM};
 use crate::scalar::Scalar;
 
-/// Room to start with, so that a small solve does not spend its time on growing lists.
-const USUAL_ORDER: usize = 12;
-pub(super) const USUAL_ENTRIES: usize = USUAL_ORDER * (USUAL_ORDER + 3) / 2;
+/// Room to start with, so that a solve does not spend its time on growing lists.
+pub(super) const USUAL_ENTRIES: usize = USUAL_DIM * (USUAL_DIM + 3) / 2;
 
 /// Each column is stored from its first entry that may be nonzero down to the subdiagonal.
 #[derive(Clone)]
@@ -17,11 +17,17 @@ pub(crate) struct Hessenberg<T> {
 
 impl<T> Default for Hessenberg<T> {
     fn default() -> Self {
-        Self { entries: Vec::with_capacity(USUAL_ENTRIES), ends: Vec::with_capacity(USUAL_ORDER) }
+        Self { entries: Vec::with_capacity(USUAL_ENTRIES), ends: Vec::with_capacity(USUAL_DIM) }
     }
 }
 
 impl<T: Scalar> Hessenberg<T> {
+    /// Makes it a copy of `other`, in the memory that it has.
+    pub(crate) fn copy_from(&mut self, other: &Self) {
+        self.entries.clone_from(&other.entries);
+        self.ends.clone_from(&other.ends);
+    }
+
     /// Keeps the first `order` columns.
     pub(crate) fn truncate(&mut self, order: usize) {
         self.ends.truncate(order);
@@ -40,29 +46,59 @@ impl<T: Scalar> Hessenberg<T> {
     }
 
     /// The number of columns, k.
+    #[inline]
     pub(crate) fn order(&self) -> usize {
         self.ends.len()
     }
 
+    #[inline]
     pub(super) fn column(&self, j: usize) -> &[T] {
         &self.entries[if j == 0 { 0 } else { self.ends[j - 1] }..self.ends[j]]
     }
 
     /// Row k is the one below H.
+    #[inline]
     pub(crate) fn get(&self, i: usize, j: usize) -> T {
         let column = self.column(j);
         (i + column.len()).checked_sub(j + 2).and_then(|i| column.get(i)).map_or(T::ZERO, |&a| a)
     }
 
+    /// Each column, down to the entry below its diagonal.
+    #[inline]
+    pub(super) fn columns(&self) -> impl Iterator<Item = &[T]> {
+        let mut start = 0;
+        self.ends.iter().map(move |&end| &self.entries[std::mem::replace(&mut start, end)..end])
+    }
+
     /// H times `factor`, after `border` rows and columns of zeros.
     pub(super) fn to_dense(&self, border: usize, factor: f64) -> Result<Dense<T>> {
-        let (k, mut dense) = (self.order(), Dense::zeros(border + self.order())?);
-        for j in 0..k {
+        let mut dense = Dense::empty();
+        self.write_dense(border, factor, &mut dense).map(|()| dense)
+    }
+
+    /// The same, in the memory of `dense`.
+    pub(super) fn write_dense(
+        &self,
+        border: usize,
+        factor: f64,
+        dense: &mut Dense<T>,
+    ) -> Result<()> {
+        dense.reshape(border + self.order(), border + self.order())?;
+        for j in 0..self.order() {
             let column = self.column(j);
             let places = &mut dense.column_mut(border + j)[border + j + 2 - column.len()..];
             places.iter_mut().zip(column).for_each(|(place, a)| *place = a.times(factor));
         }
-        Ok(dense)
+        Ok(())
+    }
+
+    /// The largest column sum of |re| + |im|, without h.
+    pub(super) fn norm(&self) -> f64 {
+        let sum = |column: &[T]| column.iter().map(|a| a.re().abs() + a.im().abs()).sum::<f64>();
+        let own = |j: usize, column: &[T]| {
+            sum(&column[..column.len() - usize::from(j + 1 == self.order())])
+        };
+        self.columns().enumerate().map(|(j, column)| own(j, column)).fold(0.0, f64::max)
     }
 
     /// The largest entry in column j that a Hermitian or skew-Hermitian A would not have made.
@@ -73,13 +109,14 @@ impl<T: Scalar> Hessenberg<T> {
     }
 
     /// |h|, the factor of the residual.
+    #[inline]
     pub(crate) fn below(&self) -> f64 {
         self.entries.last().map_or(0.0, |a| a.modulus())
     }
 
     /// Whether there is nothing above the three diagonals.
     pub(crate) fn is_tridiagonal(&self) -> bool {
-        (0..self.order()).all(|j| self.column(j).len() <= 3)
+        self.columns().all(|column| column.len() <= 3)
     }
 
     /// The diagonal entry of column j, and the one that couples it to column j − 1 once H is
@@ -100,25 +137,25 @@ impl<T: Scalar> Hessenberg<T> {
 
     /// A bound on the 2-norm of the skew-Hermitian part.
     pub(crate) fn skewness(&self) -> f64 {
-        let mut sums = vec![0.0; self.order()];
-        for j in 0..self.order() {
-            let [above @ .., diagonal, _] = self.column(j) else { continue };
+        let (mut room, mut mirror) = (PerVector::from_elem(0.0, self.order()), T::ZERO);
+        let sums = &mut room[..];
+        for (j, column) in self.columns().enumerate() {
+            let [above @ .., diagonal, below] = column else { continue };
             let mut own = 2.0 * diagonal.im().abs();
-            for (i, &a) in (j - above.len()..j).zip(above) {
-                let mirror = if i + 1 == j { self.get(j, i).conjugate() } else { T::ZERO };
-                let part = (a - mirror).modulus();
-                (sums[i], own) = (sums[i] + part, own + part);
+            for (sum, &a) in sums[..j].iter_mut().rev().zip(above.iter().rev()) {
+                let part = (a - std::mem::replace(&mut mirror, T::ZERO)).modulus();
+                (*sum, own) = (*sum + part, own + part);
             }
-            sums[j] = own;
+            (sums[j], mirror) = (own, below.conjugate());
         }
-        0.5 * sums.into_iter().fold(0.0, f64::max)
+        0.5 * sums.iter().copied().fold(0.0, f64::max)
     }
 
     /// The logarithm of the factor by which the steps have raised the share of a mode with this
     /// rate. It is taken to oscillate as the first vector does, which is when it gains least.
     pub(crate) fn log_gain(&self, rate: f64) -> f64 {
         let point = T::from_parts(rate, self.get(0, 0).im());
-        let (mut shares, mut gain) = (Vec::with_capacity(self.order() + 1), 0.0);
+        let (mut shares, mut gain) = (PerVector::new(), 0.0);
         shares.push(T::ONE);
         for j in 0..self.order() {
             let [column @ .., below] = self.column(j) else { continue };
@@ -145,6 +182,13 @@ impl<T: Scalar> Hessenberg<T> {
 
     /// The logarithm of the product of the subdiagonal's moduli, h included.
     pub(super) fn log_subdiagonal(&self) -> f64 {
-        self.ends.iter().map(|&end| libm::log(self.entries[end - 1].modulus())).sum()
+        let (mut sum, mut product) = (0.0, 1.0);
+        for entry in self.ends.iter().map(|&end| self.entries[end - 1].modulus()) {
+            (sum, product) = match product * entry {
+                next if next.is_normal() => (sum, next),
+                _ => (sum + libm::log(product), entry),
+            };
+        }
+        sum + libm::log(product)
     }
 }

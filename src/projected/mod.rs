@@ -6,6 +6,7 @@
 
 mod abscissa;
 mod amplification;
+mod band;
 mod chain;
 mod cholesky;
 mod contour;
@@ -17,6 +18,7 @@ mod fold;
 mod frame;
 mod hessenberg;
 mod inverted;
+mod ladder;
 mod laplace;
 mod legendre;
 mod poles;
@@ -25,22 +27,23 @@ mod region;
 mod resolvent;
 mod response;
 mod schur;
+mod series;
 mod signal;
 mod sweep;
 #[cfg(test)]
 mod tests;
 mod weights;
 
-pub(crate) use abscissa::abscissa;
+pub(crate) use abscissa::{abscissa, abscissa_or};
 pub(crate) use amplification::Amplification;
 pub(crate) use chain::Chain;
 pub(crate) use cholesky::Cholesky;
 pub(crate) use dense::Dense;
 pub(crate) use eigenvalues::eigenvalues;
 pub(crate) use exponential::{TAYLOR, polynomial};
-pub(crate) use flow::{Flow, RANGE};
+pub(crate) use flow::Flow;
 pub(crate) use fold::{Fold, Row};
-pub(crate) use frame::{Frame, Piece, SmallProblem};
+pub(crate) use frame::{Frame, Piece, RANGE, SmallProblem};
 pub(crate) use hessenberg::Hessenberg;
 pub(crate) use inverted::{Inverted, Roots, Solved};
 pub(crate) use laplace::Laplace;

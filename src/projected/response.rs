@@ -6,7 +6,7 @@
 //! projected on the polynomials again.
 
 use super::exponential::Propagator;
-use super::flow::NEGLIGIBLE;
+use super::frame::NEGLIGIBLE;
 use super::legendre::{self, POWERS, Polynomial, TABLES, TERMS};
 use super::{Amplification, Dense, Hessenberg};
 use crate::error::Result;
@@ -54,15 +54,17 @@ impl<T: Scalar> Response<T> {
         // A long chain has powers beyond the Taylor polynomial's, which only squaring builds up.
         let extra = integrals.checked_ilog2().map_or(0, |log| log as i32 + 2);
         let halvings = (Propagator::<T>::halvings(matrix.norm()) + extra).max(depth as i32);
-        let rungs = vec![Propagator::new(&matrix, halvings)?];
+        let mut rungs = Vec::from_iter((0..=halvings).map(|_| Propagator::blank(&matrix)));
+        rungs[0].set(&matrix, halvings, &mut std::array::from_fn(|_| matrix.blank()))?;
         let (below, maps) = (h.get(k, k - 1), Vec::new());
         let mut response = Self { span, matrix, input: feed, chain: integrals, below, rungs, maps };
         response.maps.push(response.shortest(libm::scalbn(1.0, -halvings))?);
         let halving = legendre::halving()?;
         for level in 0..halvings as usize {
-            let (rung, maps) = (&response.rungs[level], &response.maps[level]);
-            response.maps.push(maps.doubled(rung, &halving)?);
-            response.rungs.push(rung.doubled()?.flushed_below(NEGLIGIBLE));
+            let [.., rung, next] = &mut response.rungs[..level + 2] else { unreachable!() };
+            response.maps.push(response.maps[level].doubled(rung, &halving)?);
+            next.set_doubled(rung)?;
+            next.flush_below(NEGLIGIBLE);
         }
         Ok(response)
     }

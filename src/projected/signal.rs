@@ -3,7 +3,7 @@
 //! A restart passes ψ through the [`Response`] of its block. A panel is halved wherever the new ψ
 //! is not resolved, until what the projection drops is below the rounding errors of the products.
 
-use super::flow::NEGLIGIBLE;
+use super::frame::NEGLIGIBLE;
 use super::legendre::{self, Polynomial, TABLES, TERMS};
 use super::{Frame, Piece, Response, SmallProblem};
 use crate::scalar::{ROUNDOFF, Scalar, norm};
@@ -117,7 +117,7 @@ impl<T: Scalar> Signal<T> {
             let values = legendre::apply(&TABLES.quadrature, &panel.psi);
             let residual = self.span * length * values.iter().map(|a| a.modulus()).sum::<f64>();
             share += length;
-            Piece { time: share * self.span, residual, size: panel.size, norm: 0.0 }
+            Piece { time: share * self.span, residual, size: panel.size, ..Piece::default() }
         };
         self.panels.iter().map(piece).collect()
     }

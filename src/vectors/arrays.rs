@@ -2,7 +2,7 @@
 
 use super::{Lacks, Vectors};
 use crate::error::{Error, Result, Status};
-use crate::kernels::{self, Combination, Id, Measure, Ranks, Table, randomise};
+use crate::kernels::{self, Combination, Id, Measure, Ranks, Table, randomise_complex};
 use crate::scalar::Scalar;
 use bytemuck::cast_slice_mut;
 
@@ -24,7 +24,7 @@ impl<T: Scalar> Arrays<'_, T> {
     ) -> Result<()> {
         self.ranks.before_callback()?;
         // Callbacks add into x, or leave out its boundary entries.
-        kernels::assign(&mut self.table, x, &[]);
+        kernels::clear(&mut self.table, x);
         let (q, x) = self.table.pair(q, x);
         callback(q, x).map_err(|code| Error::new(Status::CallbackFailed, failure(code)))
     }
@@ -44,8 +44,15 @@ impl<T: Scalar> Vectors<T> for Arrays<'_, T> {
     }
 
     fn inner_products(&mut self, what: Measure, sums: &mut Vec<T>) -> Result<()> {
+        sums.resize(what.count(), T::ZERO);
         kernels::measure(&mut self.table, what, None, sums);
         self.ranks.sum(cast_slice_mut(sums))
+    }
+
+    fn square(&mut self, x: Id, scale: f64) -> Result<f64> {
+        let mut sums = [T::ZERO];
+        kernels::measure(&mut self.table, Measure { x, scale, q: x, window: &[] }, None, &mut sums);
+        self.ranks.sum(cast_slice_mut(&mut sums)).map(|()| sums[0].re())
     }
 
     fn gram(&mut self, ids: &[Id], first: usize, sums: &mut Vec<T>) -> Result<()> {
@@ -65,7 +72,7 @@ impl<T: Scalar> Vectors<T> for Arrays<'_, T> {
 
     fn randomise(&mut self, x: Id) -> Result<u64> {
         let weights = self.table.weights();
-        randomise(self.table.get_mut(x), weights, self.seed);
+        randomise_complex(self.table.get_mut(x), weights, self.seed);
         Ok(self.order)
     }
 

@@ -44,8 +44,8 @@ pub(crate) trait Vectors<T: Scalar> {
     /// norms are about 1 or less where they are another's target, and their own targets.
     fn combine(&mut self, combinations: &[Combination<T>]) -> Result<()>;
 
-    /// Gives x a share of every mode, and the same entries on every call. It may overwrite the slots
-    /// 1 and 2. Returns about the number of its entries that are not zero.
+    /// Gives x a share of every mode, and the same entries on every call: complex ones, if they can
+    /// be. It may overwrite the slots 1 and 2. Returns about the number of its entries that are not zero.
     fn randomise(&mut self, x: Id) -> Result<u64>;
 
     /// Whether `flag` is set on any rank.
@@ -61,11 +61,18 @@ pub(crate) trait Vectors<T: Scalar> {
         Ok(scale)
     }
 
+    /// The squared norm of scale · x.
+    fn square(&mut self, x: Id, scale: f64) -> Result<f64> {
+        let (what, mut sums) = (Measure { x, scale, q: x, window: &[] }, Vec::new());
+        self.inner_products(what, &mut sums)?;
+        Ok(sums[0].re())
+    }
+
     /// The norm: NaN if an entry is not finite, and infinity if only the norm is too large.
     fn norm(&mut self, x: Id) -> Result<f64> {
-        let (what, mut sums) = (Measure { x, scale: 1.0, q: x, window: &[] }, Vec::new());
-        self.inner_products(what, &mut sums)?;
-        let scale = self.rescale(what, &mut sums)?;
-        Ok(if sums[0].finite() { sums[0].re().sqrt() / scale } else { f64::NAN })
+        let plain = self.square(x, 1.0)?;
+        let scale = safe_scale(plain);
+        let square = if scale == 1.0 { plain } else { self.square(x, scale)? };
+        Ok(if square.is_finite() { square.sqrt() / scale } else { f64::NAN })
     }
 }

@@ -17,7 +17,8 @@ pub fn measure<T: Value>(arguments: &Arguments, n: usize) -> Result<()> {
     ids.iter().for_each(|&id| kernels::assign(&mut vectors, id, &[(input, T::from(1.0))]));
 
     let (x, window) = (ids[width], &ids[..width]);
-    let (products, mut sums) = (Measure { x, scale: 1.0, q: ids[width - 1], window }, Vec::new());
+    let products = Measure { x, scale: 1.0, q: ids[width - 1], window };
+    let mut sums = vec![T::from(0.0); products.count()];
     // The weights sum to 1, so that x stays as it is.
     let terms: Vec<_> = ids.iter().map(|&id| (id, T::from(1.0 / ids.len() as f64))).collect();
     let bytes = ids.len() * vector_bytes;

@@ -1,15 +1,14 @@
 //! All that a verdict depends on. It has no vector, no operator and no count of work.
 
 use super::estimate::{Estimator, OutputError};
-use crate::scalar::Scalar;
 use crate::solver::methods::{Candidate, Evidence, Output};
 use crate::solver::probe::Spectrum;
 use crate::solver::task::Settings;
 
-pub(super) struct Case<'c, T> {
+pub(super) struct Case<'c> {
     /// Its outputs have their distances from the pass before.
     pub candidate: &'c Candidate,
-    pub known: &'c Spectrum<T>,
+    pub known: &'c Spectrum,
     pub settings: &'c Settings,
     /// Whether there is room for another polynomial pass, and a way to take its distance from this.
     pub may_retry: bool,
@@ -24,9 +23,9 @@ pub(super) struct Reading {
     pub limit: f64,
 }
 
-impl<T: Scalar> Case<'_, T> {
+impl Case<'_> {
     /// That of a polynomial pass which has come to its end.
-    pub(super) fn estimator(&self) -> Option<Estimator<'_, T>> {
+    pub(super) fn estimator(&self) -> Option<Estimator<'_>> {
         let (Evidence::Modelled(model), None) = (&self.candidate.evidence, &self.candidate.stop)
         else {
             return None;
@@ -41,8 +40,10 @@ impl<T: Scalar> Case<'_, T> {
     pub(super) fn read(&self, output: &Output) -> Reading {
         let (tolerance, norm) = (self.settings.tolerance, output.unbalanced_norm);
         let estimator = self.estimator().filter(|_| output.time > 0.0);
-        let error = estimator.map_or(OutputError::as_given(output), |it| it.error(output));
-        Reading { output: *output, error, aim: tolerance.aim(norm), limit: tolerance.limit(norm) }
+        let rounding = output.rounding * estimator.as_ref().map_or(1.0, Estimator::further_noise);
+        let output = Output { rounding, ..*output };
+        let error = estimator.map_or(OutputError::as_given(&output), |it| it.error(&output));
+        Reading { output, error, aim: tolerance.aim(norm), limit: tolerance.limit(norm) }
     }
 
     pub(super) fn readings(&self) -> impl Iterator<Item = Reading> {

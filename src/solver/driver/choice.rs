@@ -79,8 +79,8 @@ impl Choice {
         last: Option<Last>,
         problem: &Problem<T>,
         operators: &mut Operators<T>,
-        known: &mut Spectrum<T>,
-        work: &Work,
+        known: &mut Spectrum,
+        work: &mut Work,
     ) -> Result<Option<Plan>> {
         const PRODUCTS: Option<Plan> = Some(Plan::Polynomial(Effort::FIRST));
         let (method, spent) = (problem.settings.method, operators.a().products());
@@ -102,7 +102,7 @@ impl Choice {
         }
         let is_due = self.budget().is_some_and(|budget| spent >= budget);
         Ok(match (plan, verdict) {
-            (_, Verdict::Accept | Verdict::Probe(_)) => None,
+            (_, Verdict::Accept | Verdict::Probe(_) | Verdict::Recheck) => None,
             _ if work.is_cancelled() => None,
             (_, &Verdict::Retry(effort)) if !is_due => Some(Plan::Polynomial(effort)),
             (Plan::ShiftInvert, _) if method == Method::ShiftInvert => None,

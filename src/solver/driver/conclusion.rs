@@ -12,7 +12,7 @@ const SCALING_ADVICE: &str = "if the unknowns are in very different units, scale
                               set weights, or pass a stored matrix, which is balanced";
 
 pub(super) fn conclude<T: Scalar>(
-    case: &Case<T>,
+    case: &Case,
     verdict: Verdict,
     problem: &Problem<T>,
     work: &Work,
@@ -57,7 +57,7 @@ pub(super) fn conclude<T: Scalar>(
 }
 
 /// Whether the error is proven, and whether it is an estimate.
-pub(super) fn flags<T: Scalar>(case: &Case<T>) -> (bool, bool) {
+pub(super) fn flags(case: &Case) -> (bool, bool) {
     let (known, is_measured) = (case.known, case.readings().any(|it| it.error.is_measured));
     let model = match &case.candidate.evidence {
         &Evidence::Final { is_proven, is_estimate, .. } => return (is_proven, is_estimate),
@@ -70,7 +70,10 @@ pub(super) fn flags<T: Scalar>(case: &Case<T>) -> (bool, bool) {
     let is_searched = !known.is_cut_short && !known.is_partial;
     let is_clean = known.findings.is_some_and(|it| !it.has_growth && it.hidden.is_none());
     let seems_dissipative = is_searched && is_clean && !model.growth.is_seen();
-    (is_bounded && !is_measured, is_measured || !(is_bounded || seems_dissipative))
+    // Where the entries prove a bound, there was no check to skip.
+    let is_skipped = known.has_skipped_check() && !(is_bounded && known.rates.is_some());
+    let is_unsure = is_measured || is_skipped;
+    (is_bounded && !is_unsure, is_unsure || !(is_bounded || seems_dissipative))
 }
 
 /// The one status for a missed tolerance.

@@ -5,13 +5,13 @@
 //! residual that both have put down to noise, nor the errors that they share.
 
 use crate::accuracy::{BIAS, FORMING, Growth, HARMLESS, NOISE_SHARE, SAFETY};
-use crate::scalar::{ROUNDOFF, Scalar};
+use crate::scalar::ROUNDOFF;
 use crate::solver::methods::{Model, Output};
 use crate::solver::probe::{Assumed, Hidden, Spectrum};
 use crate::solver::task::Settings;
 
 /// Growth lines errors up with one mode, where two passes are more likely to agree by chance. The
-/// safety factor on their distance is then this. Measured on the random problems.
+/// safety factor on their distance rises with its square, up to this. Measured on the random problems.
 const SAFETY_WITH_GROWTH: f64 = 32.0;
 /// A mode beyond this rate carries nearly all of the error. Measured on the random traps.
 const DOMINANT_RATE: f64 = 10.0;
@@ -41,14 +41,14 @@ impl OutputError {
 }
 
 /// A polynomial pass that has come to its `last` output.
-pub(super) struct Estimator<'e, T> {
+pub(super) struct Estimator<'e> {
     pub model: &'e Model,
     pub last: &'e Output,
-    pub known: &'e Spectrum<T>,
+    pub known: &'e Spectrum,
     pub settings: &'e Settings,
 }
 
-impl<T: Scalar> Estimator<'_, T> {
+impl Estimator<'_> {
     /// For an output after time 0.
     pub(super) fn error(&self, output: &Output) -> OutputError {
         let mut error = self.compared(output);
@@ -96,7 +96,9 @@ impl<T: Scalar> Estimator<'_, T> {
         let (model, given) = (self.model, OutputError::as_given(output));
         let is_in_the_way = given.total() > self.settings.tolerance.aim(output.unbalanced_norm);
         let Some(distance) = output.distance.filter(|_| is_in_the_way) else { return given };
-        let margin = if model.growth.is_seen() { SAFETY_WITH_GROWTH } else { SAFETY };
+        let gain =
+            if model.growth.is_seen() { libm::exp(2.0 * model.growth.exponent()) } else { 1.0 };
+        let margin = (SAFETY * gain).clamp(SAFETY, SAFETY_WITH_GROWTH);
         let rounding = (margin * distance + model.effort.noise_share * output.rounding)
             .max(self.shared_rounding(output));
         if rounding < given.rounding {
@@ -127,6 +129,16 @@ impl<T: Scalar> Estimator<'_, T> {
         forming + (SAFETY / n.sqrt()).min(1.0) * noise + repeated
     }
 
+    /// The factor on the pass's rounding errors for noise that was found only after it.
+    pub(super) fn further_noise(&self) -> f64 {
+        let allowed_for = self.model.noise.max(ROUNDOFF * self.model.scale);
+        if self.known.noise > allowed_for {
+            (self.known.noise / allowed_for).min(f64::MAX)
+        } else {
+            1.0
+        }
+    }
+
     /// The error in Â q for a unit vector.
     fn product_error(&self) -> f64 {
         self.known.noise.max(ROUNDOFF * self.model.scale)
@@ -143,15 +155,21 @@ impl<T: Scalar> Estimator<'_, T> {
         NOISE_SHARE * self.floor() * self.model.largest_norm.max(self.last.norm)
     }
 
+    /// Where the tolerance is met only since errors decay: the slowest rate that would do.
+    pub(super) fn needed_decay(&self) -> Option<f64> {
+        let allowed = self.settings.tolerance.aim(self.last.unbalanced_norm);
+        let (allowed, overlooked) =
+            (allowed.max(self.compared(self.last).total()), self.overlooked());
+        (allowed < overlooked).then(|| log(allowed) - log(overlooked))
+    }
+
     /// What the errors have taken for granted about exp(sÂ).
     pub(super) fn assumed(&self) -> Assumed {
         let Self { model, last, settings, .. } = self;
         let (growth, largest) = (&model.growth, model.largest_norm.max(last.norm));
-        let log = |norm: f64| libm::log(norm.max(f64::MIN_POSITIVE));
         let tolerance = settings.tolerance.aim(last.unbalanced_norm);
         let error = self.compared(last).total();
-        let needed_decay =
-            Some(log(tolerance.max(error)) - log(self.overlooked())).filter(|&rate| rate < 0.0);
+        let needed_decay = self.needed_decay();
         // A mode shows in H before it matters, but a transient may have passed by then,
         let exponent = match growth.is_general && growth.is_seen() {
             true => libm::log(model.gain),
@@ -185,17 +203,20 @@ impl<T: Scalar> Estimator<'_, T> {
         if self.model.input_size == 0.0 || self.last.time == 0.0 {
             return Grounds::Proven;
         }
-        let assumed = self.assumed();
         // Errors that were let decay need a bound that shows as much decay.
-        let is_covered = |rate| assumed.needed_decay.is_none() || assumed.follows_from(rate);
+        let is_covered = |rate| self.needed_decay().is_none() || self.assumed().follows_from(rate);
         if self.model.growth.envelope().is_some_and(|envelope| is_covered(envelope.rate)) {
             Grounds::Proven
-        } else if self.known.rates.is_some_and(|rates| assumed.follows_from(rates.least)) {
+        } else if self.known.rates.is_some_and(|rates| self.assumed().follows_from(rates.least)) {
             Grounds::NoHiddenMode
         } else {
             Grounds::Open
         }
     }
+}
+
+fn log(norm: f64) -> f64 {
+    libm::log(norm.max(f64::MIN_POSITIVE))
 }
 
 #[derive(PartialEq)]

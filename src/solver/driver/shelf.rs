@@ -5,6 +5,7 @@
 //! distance, and the retry must run to its end.
 
 use crate::error::{Result, try_with_capacity};
+use crate::kernels::Few;
 use crate::krylov::STATE;
 use crate::scalar::{Scalar, norm, power_of_two_below};
 use crate::solver::methods::{Candidate, Evidence, Output};
@@ -17,13 +18,13 @@ const PURPOSE: &str = "the comparison of two solves";
 const AMPLE: u64 = 30;
 
 pub(super) struct Shelf {
-    candidate: Option<Candidate>,
+    candidate: Option<Box<Candidate>>,
     store: Store,
 }
 
 enum Store {
     /// One for each output, from the first retry on.
-    Copies(Vec<Id>),
+    Copies(Few<Id>),
     Sketches(Vec<Sketch>),
     Nothing,
 }
@@ -39,7 +40,7 @@ impl Shelf {
         let spare = usize::from(problem.layout.spare.is_some());
         let room = problem.slots.saturating_sub(SMALLEST_DIM + 2) + spare;
         let store = if operators.arrays().is_some() || problem.times.len() <= room {
-            Store::Copies(Vec::new())
+            Store::Copies(Few::new())
         } else if operators.pencil.can_sketch() {
             Store::Sketches(Vec::new())
         } else {
@@ -101,7 +102,7 @@ impl Shelf {
         work.must_finish = !matches!(self.store, Store::Copies(_));
         work.time_kept =
             candidate.stop.as_ref().map_or(1.0, |stop| stop.time / problem.last_time());
-        self.candidate = Some(candidate.clone());
+        self.candidate = Some(Box::new(candidate.clone()));
         Ok(true)
     }
 
@@ -133,7 +134,7 @@ impl Shelf {
 
     /// The candidate that is kept, if its vectors are.
     pub(super) fn restorable(&self) -> Option<&Candidate> {
-        self.candidate.as_ref().filter(|_| matches!(self.store, Store::Copies(_)))
+        self.candidate.as_deref().filter(|_| matches!(self.store, Store::Copies(_)))
     }
 
     /// Puts that back in w.
@@ -144,7 +145,7 @@ impl Shelf {
         for (output, &copy) in candidate.outputs.iter().zip(copies) {
             operators.a().vectors().assign(output.id, &[(copy, T::ONE)])?;
         }
-        Ok(candidate)
+        Ok(*candidate)
     }
 }
 
@@ -152,13 +153,13 @@ impl Shelf {
 fn make_room<T: Scalar>(
     problem: &mut Problem<T>,
     operators: &mut Operators<T>,
-) -> Result<Option<Vec<Id>>> {
+) -> Result<Option<Few<Id>>> {
     let count = problem.times.len();
     if let Some(a) = operators.arrays() {
         let copies = a.arrays.table.temporaries(count).ok();
         return Ok(if a.arrays.ranks.any(copies.is_none())? { None } else { copies });
     }
-    let mut copies = Vec::from_iter(problem.layout.spare);
+    let mut copies = Few::from_iter(problem.layout.spare);
     while copies.len() < count {
         problem.slots -= 1;
         copies.push(operators.a().vectors().slot(problem.slots)?);

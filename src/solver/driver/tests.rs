@@ -14,7 +14,7 @@ use crate::vectors::Id;
 struct Pass {
     output: Output,
     model: Model,
-    known: Spectrum<f64>,
+    known: Spectrum,
     settings: Settings,
     may_retry: bool,
 }
@@ -35,7 +35,7 @@ impl Pass {
     }
 
     fn with_hidden(mut self, hidden: Hidden) -> Self {
-        let findings = Findings { covers_decay: false, has_growth: true, hidden: Some(hidden) };
+        let findings = Findings { has_growth: true, hidden: Some(hidden), ..Findings::default() };
         self.known.findings = Some(findings);
         self
     }
@@ -47,9 +47,9 @@ impl Pass {
         Self { output, model, known: self.known.clone(), ..*self }
     }
 
-    fn look<R>(&self, stop: Option<Stop>, at: impl Fn(&Case<f64>) -> R) -> R {
+    fn look<R>(&self, stop: Option<Stop>, at: impl Fn(&Case) -> R) -> R {
         let evidence = Evidence::Modelled(self.model);
-        let candidate = &Candidate { outputs: vec![self.output], stop, evidence };
+        let candidate = &Candidate { outputs: [self.output].into_iter().collect(), stop, evidence };
         let Self { known, settings, may_retry, .. } = self;
         at(&Case { candidate, known, settings, may_retry: *may_retry, can_compare: true })
     }

@@ -12,7 +12,6 @@ use super::case::{Case, Reading};
 use super::estimate::{Estimator, Grounds};
 use crate::accuracy::{NOISE_SHARE, SAFETY, SHARE, gain_of_shorter_steps};
 use crate::dense::FLOOR_MARGIN;
-use crate::scalar::Scalar;
 use crate::solver::methods::{Effort, Evidence, Obstacle};
 use crate::solver::probe::{Deadline, Hidden, Question};
 
@@ -25,13 +24,15 @@ pub(super) enum Verdict {
     Accept,
     /// The estimate rests on assumptions that nothing has confirmed.
     Probe(Question),
+    /// It rests on an earlier check, which no longer does.
+    Recheck,
     Retry(Effort),
     Warn(Obstacle),
     /// The pass has not come to the last time.
     Stopped,
 }
 
-pub(super) fn verify<T: Scalar>(case: &Case<T>) -> Verdict {
+pub(super) fn verify(case: &Case) -> Verdict {
     let miss = case.worst(|reading| reading.limit);
     let Some(pass) = case.estimator() else {
         return match (&case.candidate.stop, case.candidate.evidence, miss) {
@@ -40,11 +41,20 @@ pub(super) fn verify<T: Scalar>(case: &Case<T>) -> Verdict {
             _ => Verdict::Accept,
         };
     };
-    if case.may_retry
-        && let Some(effort) = remedy(case, &pass, miss.as_ref())
+    let recalled = case.known.recalled;
+    if recalled
+        .is_some_and(|record| record.is_contradicted_by(pass.model.scale, &pass.model.growth))
     {
-        Verdict::Retry(effort)
-    } else if pass.grounds() == Grounds::Open && !case.known.has_searched(&pass.assumed()) {
+        return Verdict::Recheck;
+    } else if let Some(effort) =
+        case.may_retry.then(|| remedy(case, &pass, miss.as_ref())).flatten()
+    {
+        return Verdict::Retry(effort);
+    }
+    let is_open = !case.known.has_searched(pass.needed_decay()) && pass.grounds() == Grounds::Open;
+    if recalled.is_some() && (is_open || miss.is_some()) {
+        Verdict::Recheck
+    } else if is_open {
         let moved = case.readings().filter(|reading| reading.output.time > 0.0);
         let deadlines = moved.map(|it| Deadline { time: it.output.time, tolerance: it.aim });
         Verdict::Probe(Question { assumed: pass.assumed(), deadlines: deadlines.collect() })
@@ -54,15 +64,13 @@ pub(super) fn verify<T: Scalar>(case: &Case<T>) -> Verdict {
 }
 
 /// The effort of a pass that could do better, for the worst `miss` of the limit.
-fn remedy<T: Scalar>(
-    case: &Case<T>,
-    pass: &Estimator<T>,
-    miss: Option<&Reading>,
-) -> Option<Effort> {
+fn remedy(case: &Case, pass: &Estimator, miss: Option<&Reading>) -> Option<Effort> {
     let same = pass.model.effort.again(pass.model.growth);
     match (miss, pass.unheeded()) {
         (None, _) if !case.settings.tolerance.insists => None,
         (None, _) => for_aim(pass, &case.worst(|reading| reading.aim)?, same),
+        // The pass has allowed for noise that is no longer there.
+        (Some(_), None) if 2.0 * case.known.noise < pass.model.noise => Some(same),
         (Some(worst), None) => for_limit(case, pass, worst, same),
         // That can drive the truncation error down, but not the rounding errors.
         (Some(worst), Some(Hidden::Mode(_))) => {
@@ -79,12 +87,7 @@ fn remedy<T: Scalar>(
 }
 
 /// Makes every change that could bring the `worst` output within its limit.
-fn for_limit<T: Scalar>(
-    case: &Case<T>,
-    pass: &Estimator<T>,
-    worst: &Reading,
-    same: Effort,
-) -> Option<Effort> {
+fn for_limit(case: &Case, pass: &Estimator, worst: &Reading, same: Effort) -> Option<Effort> {
     let (model, Reading { error, limit, .. }) = (pass.model, worst);
     let leaves_room = |it: Reading| pass.shared_rounding(&it.output) <= (1.0 - SHARE) * it.limit;
     let can_compare = case.can_compare && case.readings().all(leaves_room);
@@ -107,7 +110,7 @@ fn for_limit<T: Scalar>(
 }
 
 /// An error within the limit is not worth measuring, but is worth lowering where it is no floor.
-fn for_aim<T: Scalar>(pass: &Estimator<T>, worst: &Reading, same: Effort) -> Option<Effort> {
+fn for_aim(pass: &Estimator, worst: &Reading, same: Effort) -> Option<Effort> {
     let (model, Reading { output, error, aim, .. }) = (pass.model, worst);
     let mut next = same.stricter(error.truncation / aim.max(error.rounding));
     let strictest = libm::exp(-gain_of_shorter_steps(pass.settings.krylov_dim));
@@ -121,17 +124,17 @@ fn for_aim<T: Scalar>(pass: &Estimator<T>, worst: &Reading, same: Effort) -> Opt
 }
 
 /// Whether v and u₀ shared a basis, on which the solution has lost a digit of v.
-fn has_cancelled_v<T>(pass: &Estimator<T>, worst: &Reading) -> bool {
+fn has_cancelled_v(pass: &Estimator, worst: &Reading) -> bool {
     pass.model.may_split && worst.output.norm < 0.1 * pass.model.first_norm
 }
 
 /// Whether the rounding error is no more than the products' own, with the margins on that.
-fn is_floor<T: Scalar>(pass: &Estimator<T>, worst: &Reading) -> bool {
+fn is_floor(pass: &Estimator, worst: &Reading) -> bool {
     let margin = if pass.model.growth.is_seen() { FLOOR_MARGIN } else { SAFETY * SAFETY };
     worst.error.rounding <= margin * pass.floor() * worst.output.norm.max(pass.model.largest_norm)
 }
 
-fn obstacle<T: Scalar>(pass: &Estimator<T>, worst: &Reading) -> Obstacle {
+fn obstacle(pass: &Estimator, worst: &Reading) -> Obstacle {
     let is_amplified = pass.model.growth.is_seen() && !is_floor(pass, worst);
     match pass.unheeded() {
         Some(Hidden::Mode(found)) => Obstacle::HiddenMode(found.exponent()),

@@ -1,13 +1,14 @@
 //! A solve on arrays: meets the other ranks, lays out the vectors, solves, and parts from the
 //! ranks.
 
-use super::session::{Needs, Session, finish};
+use super::session::{Experience, Needs, Session, finish};
 use super::systems::Borrowed;
-use crate::error::{Result, try_with_capacity};
+use crate::error::Result;
 use crate::kernels::{self, Census, Id, Memory, Ranks, Table, Team, Weights, digest, mix};
+use crate::kernels::{Few, reserve_few};
 use crate::operator::{OnArrays, Product};
 use crate::scalar::Scalar;
-use crate::solver::task::{Input, Layout, Monitor, Report, Request, Settings, Shift, Work};
+use crate::solver::task::{Input, Layout, Monitor, Report, Request, Scratch, Settings, Work};
 use crate::solver::task::{aliased, hash_times};
 use crate::vectors::Arrays;
 
@@ -19,7 +20,8 @@ pub(super) struct OnSlices<'a, 'm, T: Scalar> {
     pub scales: Option<&'a [f64]>,
     pub centre: T,
     pub systems: Borrowed<'a, T>,
-    pub shift: &'a mut Shift,
+    pub experience: &'a mut Experience,
+    pub scratch: &'a mut Scratch<T>,
     /// This rank's alone: they are no part of the settings, and change no sum's place or length.
     pub weights: Option<&'a Weights>,
     pub memory: &'a mut Memory<'m, T>,
@@ -33,10 +35,10 @@ pub(super) struct OnSlices<'a, 'm, T: Scalar> {
 struct Placed<'a, T> {
     table: Table<'a, T>,
     /// v, and then the columns of u, where the solve reads them.
-    inputs: Vec<Id>,
+    inputs: Few<Id>,
     first_output: Id,
     /// Each output that is also an input, and the copy of that.
-    copies: Vec<(Id, Id)>,
+    copies: Few<(Id, Id)>,
 }
 
 impl<'a, T: Scalar> OnSlices<'a, '_, T> {
@@ -64,8 +66,10 @@ impl<'a, T: Scalar> OnSlices<'a, '_, T> {
         let seed = own.fold(0, |seed, &id| digest(seed, table.get(id)));
         let Borrowed { mass, checks, solve, solves } = systems;
         let layout = Layout { inputs: &inputs, first_output, spare: None, scales, centre };
-        let (checks, shift) = (mass.is_some().then_some(checks), *self.shift);
-        let session = Session { settings, direction, times, layout, checks, solves, shift };
+        let (checks, experience, scratch) =
+            (mass.is_some().then_some(checks), *self.experience, self.scratch);
+        let session =
+            Session { settings, direction, times, layout, checks, solves, experience, scratch };
         let arrays = Arrays { table, ranks, order: census.order, seed };
         let mut a = OnArrays { arrays, product: self.product, mass, solve, products: 0 };
         let mut work = Work::new(&settings, self.monitor, census.any_monitor, direction, times);
@@ -84,7 +88,7 @@ impl<'a, T: Scalar> OnSlices<'a, '_, T> {
                     .for_each(|(x, &d)| *x = x.times(d));
             }
         }
-        let (report, outcome) = finish(answer, &work, self.shift);
+        let (report, outcome) = finish(answer, &work, self.experience);
         (Report { products, reductions: ranks.count, ..report }, outcome)
     }
 
@@ -94,8 +98,9 @@ impl<'a, T: Scalar> OnSlices<'a, '_, T> {
         let needs =
             Needs { mass: self.systems.mass.is_some(), solves: self.systems.solves.is_some() };
         let options = [needs.mass, needs.solves].map(u64::from).into_iter();
-        let hash =
-            hash_times(options.fold(self.settings.hash(), mix), request.direction, request.times);
+        let hash = || {
+            hash_times(options.fold(self.settings.hash(), mix), request.direction, request.times)
+        };
         let census = self.ranks.open(self.n, self.monitor.is_some(), hash)?;
         let terms = self.ranks.largest(request.u.len())?;
         let slots = needs.slots(&self.settings, census.order, terms);
@@ -124,8 +129,9 @@ impl<'a, T: Scalar> Placed<'a, T> {
             copy
         };
         let columns = aliased.iter().map(|column| Id(first_output.0 + column));
-        let copies: Vec<_> = columns.map(|id| (id, duplicate(&mut table, id))).collect();
-        let mut inputs = try_with_capacity(terms + 1, "the terms")?;
+        let copies: Few<_> = columns.map(|id| (id, duplicate(&mut table, id))).collect();
+        let mut inputs = Few::new();
+        reserve_few(&mut inputs, terms + 1, "the terms")?;
         for input in [&v].into_iter().chain(u) {
             let mut id = match *input {
                 Input::Zero => Id::ZERO,

@@ -3,12 +3,12 @@
 //! The sums of a solve are the caller's, and carry no word of a failure. So the ranks compare their
 //! arguments at the start, and after that an operation must fail on all of them or on none.
 
-use super::session::{Needs, Session, finish};
+use super::session::{Experience, Needs, Session, finish};
 use crate::error::{Result, try_with_capacity};
 use crate::kernels::{Ranks, mix};
 use crate::operator::{MassChecks, OnHost, Operator, Solves};
 use crate::scalar::Scalar;
-use crate::solver::task::{Input, Layout, Method, Monitor, Report, Settings, Shift, Work};
+use crate::solver::task::{Input, Layout, Method, Monitor, Report, Scratch, Settings, Work};
 use crate::solver::task::{SMALLEST_DIM, aliased, check_times, hash_times};
 use crate::vectors::{Counts, Host, Hosted, Id, Offers, Vectors};
 
@@ -17,13 +17,14 @@ use crate::vectors::{Counts, Host, Hosted, Id, Offers, Vectors};
 const BESIDE_BASIS: u64 = 16;
 
 /// A solver and a request. The host's list has an output for each time, and then the given inputs.
-pub(super) struct HostedSession<'a, T> {
+pub(super) struct HostedSession<'a, T: Scalar> {
     pub host: &'a mut dyn Host<T>,
     pub offers: Offers,
     pub ranks: Ranks<'a>,
     pub monitor: Option<&'a mut Monitor<'a>>,
     pub settings: Settings,
-    pub shift: &'a mut Shift,
+    pub experience: &'a mut Experience,
+    pub scratch: &'a mut Scratch<T>,
     pub checks: &'a mut MassChecks,
     pub direction: T,
     pub times: &'a [f64],
@@ -35,8 +36,9 @@ impl<T: Scalar> HostedSession<'_, T> {
     #[inline(never)] // for the reason given at `Solver::run`
     pub(super) fn run(mut self, report: &mut Report) -> Result<()> {
         let (direction, times) = (self.direction, self.times);
+        let hash = self.hash();
         let opened = check_times(direction, times)
-            .and_then(|()| self.ranks.open(0, self.monitor.is_some(), self.hash()));
+            .and_then(|()| self.ranks.open(0, self.monitor.is_some(), || hash));
         let census = opened.or_else(|error| self.ranks.close(Err(error)))?;
         // Only the sums that the caller makes are counted.
         self.ranks.count *= u64::from(self.ranks.is_spread());
@@ -66,12 +68,13 @@ impl<T: Scalar> HostedSession<'_, T> {
             Layout { inputs: &inputs, first_output: Id(0), spare, scales: None, centre: T::ZERO };
         let (checks, solves) =
             (needs.mass.then_some(self.checks), needs.solves.then_some(Solves::Callers));
+        let (experience, scratch) = (*self.experience, self.scratch);
         let session =
-            Session { settings, direction, times, layout, checks, solves, shift: *self.shift };
+            Session { settings, direction, times, layout, checks, solves, experience, scratch };
         let mut work = Work::new(&settings, self.monitor, census.any_monitor, direction, times);
         let mut a = OnHost::new(vectors);
         let answer = session.solve(&mut a, &mut work);
-        let (own, outcome) = finish(answer, &work, self.shift);
+        let (own, outcome) = finish(answer, &work, self.experience);
         *report = Report { products: a.products(), reductions: a.vectors.ranks.count, ..own };
         outcome
     }

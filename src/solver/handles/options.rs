@@ -1,6 +1,6 @@
 //! The options that do not depend on the kind of vectors.
 
-/// Their methods, for a solver with the fields `settings`, `monitor`, `shift` and `report`.
+/// Their methods, for a solver with the fields `settings`, `monitor`, `experience` and `report`.
 macro_rules! options {
     ([$($generics:tt)*] $solver:ty, $a:lifetime) => {
         const _: () = {
@@ -36,7 +36,9 @@ macro_rules! options {
 
                 /// Chooses how often A is checked for noise and for hidden growth.
                 pub fn set_checks(&mut self, checks: Checks) {
-                    self.settings.checks = checks;
+                    if std::mem::replace(&mut self.settings.checks, checks) != checks {
+                        self.experience.record = None;
+                    }
                 }
 
                 /// Limits the products of each solve, and its shifted solves; the default is ten
@@ -83,7 +85,7 @@ macro_rules! options {
                         return Err(Error::argument(format!("the shift gamma must be finite, but is {gamma}")));
                     }
                     self.settings.shift = gamma + 0.0;
-                    self.shift = Shift::default();
+                    self.experience.shift = Shift::default();
                     Ok(())
                 }
 

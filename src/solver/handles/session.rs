@@ -3,7 +3,8 @@
 use crate::error::{Error, Result};
 use crate::operator::{Mass, MassChecks, Solves, System};
 use crate::scalar::Scalar;
-use crate::solver::task::{Layout, Operators, Problem, Report, Settings, Shift, Work};
+use crate::solver::probe::Record;
+use crate::solver::task::{Layout, Operators, Problem, Report, Scratch, Settings, Shift, Work};
 use crate::solver::{driver, methods};
 
 /// What a solve needs beside A.
@@ -22,6 +23,13 @@ impl Needs {
     }
 }
 
+/// What a solver has learnt from its solves. All ranks have the same.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Experience {
+    pub shift: Shift,
+    pub record: Option<Record>,
+}
+
 /// A request whose vectors have their places.
 pub(super) struct Session<'s, 'a, T: Scalar> {
     pub settings: Settings,
@@ -31,37 +39,41 @@ pub(super) struct Session<'s, 'a, T: Scalar> {
     /// They are there if a mass matrix is.
     pub checks: Option<&'s mut MassChecks>,
     pub solves: Option<Solves<'a, T>>,
-    pub shift: Shift,
+    pub experience: Experience,
+    pub scratch: &'s mut Scratch<T>,
 }
 
 /// The end of a solve that leaves a usable w.
 pub(super) struct Answer {
     pub report: Report,
     pub warning: Option<Error>,
-    pub shift: Shift,
+    pub experience: Experience,
 }
 
 impl<'a, T: Scalar> Session<'_, 'a, T> {
     pub(super) fn solve(self, a: &mut dyn System<'a, T>, work: &mut Work) -> Result<Answer> {
-        let Self { settings, direction, times, layout, checks, solves, shift } = self;
+        let Self { settings, direction, times, layout, checks, solves, mut experience, scratch } =
+            self;
         let needs = Needs { mass: checks.is_some(), solves: solves.is_some() };
         let slots = needs.slots(&settings, a.vectors().order(), layout.inputs.len() - 1);
-        let mut operators = Operators::new(a, checks, slots, solves, shift)?;
-        let problem = Problem::new(settings, direction, times, layout, &mut operators)?;
-        let (report, warning) = driver::solve(problem, &mut operators, work)?;
-        Ok(Answer { report, warning, shift: operators.shift })
+        let mut operators = Operators::new(a, checks, slots, solves, experience.shift)?;
+        let mut problem = Problem::new(settings, direction, times, layout, &mut operators)?;
+        let (report, warning) =
+            driver::solve(&mut problem, &mut operators, work, scratch, &mut experience.record)?;
+        experience.shift = operators.shift;
+        Ok(Answer { report, warning, experience })
     }
 }
 
-/// The report and the outcome. Only after an answer is it sure that all ranks have come to one γ.
+/// The report and the outcome. Only after an answer is it sure that all ranks have learnt the same.
 pub(super) fn finish(
     answer: Result<Answer>,
     work: &Work,
-    kept: &mut Shift,
+    kept: &mut Experience,
 ) -> (Report, Result<()>) {
     match answer {
-        Ok(Answer { report, warning, shift }) => {
-            *kept = shift;
+        Ok(Answer { report, warning, experience }) => {
+            *kept = experience;
             (report, warning.map_or(Ok(()), Err))
         }
         Err(error) => (work.report(), Err(error)),

@@ -2,12 +2,13 @@
 
 use super::arrays::OnSlices;
 use super::options::options;
+use super::session::Experience;
 use super::systems::Systems;
-use crate::error::{Error, Result, try_with_capacity};
-use crate::kernels::{Memory, Ranks, Reduction, Team, Weights};
+use crate::error::{Error, Result};
+use crate::kernels::{Few, Isa, Memory, Ranks, Reduction, Team, Weights, reserve_few};
 use crate::operator::{MassMatrix, Matrix, Source};
 use crate::scalar::Scalar;
-use crate::solver::task::{Input, Method, Monitor, Report, Request, Settings, Shift};
+use crate::solver::task::{Input, Method, Monitor, Report, Request, Scratch, Settings};
 use std::fmt;
 use std::sync::Arc;
 
@@ -30,7 +31,8 @@ pub struct Solver<'a, T: Scalar> {
     monitor: Option<Box<Monitor<'a>>>,
     reduction: Option<Box<Reduction<'a>>>,
     report: Report,
-    shift: Shift,
+    experience: Experience,
+    scratch: Box<Scratch<T>>,
 }
 
 options!(['a, T: Scalar] Solver<'a, T>, 'a);
@@ -89,7 +91,8 @@ impl<'a, T: Scalar> Solver<'a, T> {
             monitor,
             reduction,
             report,
-            shift: Shift::default(),
+            experience: Experience::default(),
+            scratch: Box::default(),
         })
     }
 
@@ -148,8 +151,8 @@ impl<'a, T: Scalar> Solver<'a, T> {
             return Err(Error::argument(NOT_SPREAD));
         }
         self.reduction = Some(Box::new(sum));
-        // Ranks with different pasts have to agree on γ.
-        self.shift = Shift::default();
+        // Ranks with different pasts have to agree.
+        self.experience = Experience::default();
         Ok(())
     }
 
@@ -246,8 +249,8 @@ impl<'a, T: Scalar> Solver<'a, T> {
         w: &mut [T],
     ) -> Result<Report> {
         let columns = u.chunks(self.n.max(1));
-        let mut inputs =
-            try_with_capacity(columns.len(), "the terms").map_err(|e| self.refuse(e))?;
+        let mut inputs = Few::new();
+        reserve_few(&mut inputs, columns.len(), "the terms").map_err(|e| self.refuse(e))?;
         inputs.extend(columns.map(Input::Given));
         self.run(Request { direction, times, u: &inputs, v: v.into(), w })
     }
@@ -257,6 +260,10 @@ impl<'a, T: Scalar> Solver<'a, T> {
     #[inline(never)]
     pub(crate) fn run(&mut self, request: Request<T>) -> Result<Report> {
         self.team.revive();
+        // Where the products are ours too, wide registers gain more than a lower clock loses.
+        if matches!(self.source, Source::Stored(_)) {
+            self.team.isa = Isa::widest();
+        }
         let weights = self.weights.clone().filter(|_| !self.systems.has_mass());
         let prepared = self.prepare_matrix(&request, weights.as_ref());
         let (centre, scales) = prepared.map_err(|error| self.refuse(error))?;
@@ -273,7 +280,8 @@ impl<'a, T: Scalar> Solver<'a, T> {
             scales: scales.as_deref().map(Vec::as_slice),
             centre,
             systems,
-            shift: &mut self.shift,
+            experience: &mut self.experience,
+            scratch: &mut self.scratch,
             weights,
             memory: &mut self.memory,
             team: &mut self.team,

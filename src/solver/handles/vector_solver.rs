@@ -2,11 +2,12 @@
 
 use super::hosted::HostedSession;
 use super::options::options;
+use super::session::Experience;
 use crate::error::{Error, Result, try_with_capacity};
 use crate::kernels::{Ranks, Reduction};
 use crate::operator::MassChecks;
 use crate::scalar::Number;
-use crate::solver::task::{Input, Monitor, Report, Settings, Shift};
+use crate::solver::task::{Input, Monitor, Report, Scratch, Settings};
 use crate::vectors::{Operations, Outcome, Place, Places, VectorSpace};
 use std::fmt;
 
@@ -60,7 +61,8 @@ pub struct VectorSolver<'a, S: VectorSpace> {
     settings: Settings,
     monitor: Option<Box<Monitor<'a>>>,
     report: Report,
-    shift: Shift,
+    experience: Experience,
+    scratch: Box<Scratch<S::Scalar>>,
     checks: MassChecks,
 }
 
@@ -70,9 +72,20 @@ impl<'a, S: VectorSpace> VectorSolver<'a, S> {
     /// A solver for the matrix whose product `matvec(x, y)` sets y = A x. y is zero on entry. The
     /// options start as in [`Solver::new`](crate::Solver::new).
     pub fn new(space: S, matvec: impl FnMut(&S::Vector, &mut S::Vector) -> Outcome + 'a) -> Self {
-        let (workspace, reduction, settings, monitor, report, shift, checks) = Default::default();
+        let (workspace, reduction, settings, monitor, report, experience, scratch, checks) =
+            Default::default();
         let operations = Operations::new(space, Box::new(matvec));
-        Self { workspace, operations, reduction, settings, monitor, report, shift, checks }
+        Self {
+            workspace,
+            operations,
+            reduction,
+            settings,
+            monitor,
+            report,
+            experience,
+            scratch,
+            checks,
+        }
     }
 
     /// Sets the Krylov dimension m ≥ 1, and drops any vectors beyond m + 3.
@@ -111,6 +124,7 @@ impl<'a, S: VectorSpace> VectorSolver<'a, S> {
     /// monitors must cancel on all ranks at once.
     pub fn set_reduction(&mut self, sum: impl FnMut(&mut [f64]) -> Outcome + 'a) {
         self.reduction = Some(Box::new(sum));
+        self.experience = Experience::default();
     }
 
     /// See [`Solver::set_mass`](crate::Solver::set_mass).
@@ -207,7 +221,8 @@ impl<'a, S: VectorSpace> VectorSolver<'a, S> {
             ranks: Ranks::new(self.reduction.as_mut().map(|sum| &mut **sum as _)),
             monitor: self.monitor.as_mut().map(|monitor| &mut **monitor as _),
             settings: self.settings,
-            shift: &mut self.shift,
+            experience: &mut self.experience,
+            scratch: &mut self.scratch,
             checks: &mut self.checks,
             direction,
             times,

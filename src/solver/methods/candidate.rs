@@ -4,10 +4,11 @@ use super::output::Output;
 use super::plan::Effort;
 use crate::accuracy::{Growth, HARMLESS};
 use crate::error::Error;
+use crate::kernels::Few;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Candidate {
-    pub outputs: Vec<Output>,
+    pub outputs: Few<Output>,
     pub stop: Option<Stop>,
     pub evidence: Evidence,
 }
@@ -42,8 +43,9 @@ pub(crate) struct Model {
     /// most decay that any were.
     pub gain: f64,
     pub relief: f64,
-    /// ‖Â‖
+    /// ‖Â‖, and the noise that the pass has allowed for.
     pub scale: f64,
+    pub noise: f64,
     /// ‖v‖, the largest norm at the end of a cycle, and the sum of what the inputs would give w if
     /// A were zero.
     pub first_norm: f64,
@@ -85,6 +87,7 @@ impl Model {
             gain: 1.0,
             relief: 0.0,
             scale: 0.0,
+            noise: 0.0,
             first_norm,
             largest_norm: first_norm,
             input_size,

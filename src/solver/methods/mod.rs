@@ -15,8 +15,8 @@ pub(super) use output::Output;
 pub(super) use plan::{Effort, Plan};
 pub(super) use shifted::{slots as slots_for_solves, solves_pay};
 
-use super::probe::Spectrum;
-use super::task::{Operators, Part, Problem, Work};
+use super::probe::{Probe, Spectrum};
+use super::task::{Operators, Part, Problem, Scratch, Work};
 use crate::error::Result;
 use crate::scalar::Scalar;
 
@@ -25,14 +25,15 @@ pub(super) fn run<T: Scalar>(
     plan: Plan,
     problem: &mut Problem<T>,
     operators: &mut Operators<T>,
-    known: &mut Spectrum<T>,
+    known: &mut Spectrum,
     work: &mut Work,
+    scratch: &mut Scratch<T>,
 ) -> Result<Candidate> {
     work.part = Part::WHOLE;
     let mut candidate = match plan {
         Plan::Polynomial(effort) => {
             problem.divide_by_mass(operators)?;
-            polynomial::run(effort, problem, operators.a(), known, work)?
+            polynomial::run(effort, Probe { problem, a: operators.a(), known, work, scratch })?
         }
         Plan::ShiftInvert => shifted::run(problem, operators, known, work)?,
         Plan::Dense => dense::run(problem, operators, work)?,

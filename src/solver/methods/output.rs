@@ -1,6 +1,7 @@
 //! The columns of w, and their errors.
 
-use crate::error::{Error, Result, try_with_capacity};
+use crate::error::{Error, Result};
+use crate::kernels::{Few, reserve_few};
 use crate::scalar::Scalar;
 use crate::solver::task::Problem;
 use crate::vectors::{Id, Vectors};
@@ -33,8 +34,9 @@ impl Output {
 pub(super) fn cleared<T: Scalar>(
     problem: &Problem<T>,
     vectors: &mut dyn Vectors<T>,
-) -> Result<Vec<Output>> {
-    let mut outputs = try_with_capacity(problem.times.len(), "the output times")?;
+) -> Result<Few<Output>> {
+    let mut outputs = Few::new();
+    reserve_few(&mut outputs, problem.times.len(), "the output times")?;
     for (id, time) in problem.outputs() {
         let is_v = time == 0.0;
         vectors.assign(id, &[(problem.v.id, T::ONE)][..usize::from(is_v)])?;

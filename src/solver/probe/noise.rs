@@ -1,15 +1,17 @@
-//! Two steps from a random vector, and a product that they predict: how linear is a callback?
+//! The first steps from a random vector, and a product that they predict: how linear is a callback?
+//!
+//! Where ‖Â‖ is small they also settle the search for growth, which then takes no steps of its own.
 
-use super::spectrum::{FirstSteps, Spectrum};
-use super::walk::{draw, extend};
+use super::spectrum::{Findings, FirstSteps};
+use super::walk::{Probe, dilution, draw, extend};
+use crate::accuracy::{HARMLESS, LOOSEST};
 use crate::error::{Error, Result};
 use crate::krylov::Basis;
 use crate::operator::Operator;
+use crate::projected::Hessenberg;
 use crate::scalar::{ROUNDOFF, Scalar};
-use crate::solver::task::{Problem, Work};
-use crate::vectors::Id;
 
-/// The most products that this takes.
+/// The most products that the noise takes.
 pub(crate) const NOISE_PRODUCTS: u64 = 4;
 /// A product in double precision errs by less than this, relative to its norm.
 const ROUNDING: f64 = 32.0 * ROUNDOFF;
@@ -22,53 +24,96 @@ const MARGIN: f64 = 2.0;
 /// Stands for zero, by whose norm a finite difference may divide.
 const NEARLY_ZERO: f64 = 1e-60;
 
+/// The first steps spare a short call the search if they rule out a mode at this many times ‖Â‖.
+/// Measured on `tiny` and on the random traps.
+const NEARBY: f64 = 1.4;
+/// They go on for that up to this rate and this many steps, which a search would take too.
+const MILD_RATE: f64 = 12.0;
+pub(super) const FEWEST_STEPS: u64 = 6;
+/// A random vector has 1/n of a mode's rate in Re x*Âx. Modes may cancel there to this share, about
+/// once in as many matrices.
+const CHANCE: f64 = 1e-4;
+
 /// Fills in the noise of a callback, unless that is known or the limit leaves no room.
-pub(crate) fn measure_noise<T: Scalar>(
-    problem: &Problem<T>,
-    a: &mut dyn Operator<T>,
-    known: &mut Spectrum<T>,
-    work: &mut Work,
-) -> Result<()> {
-    let is_needed = known.rates.is_none() && known.first_steps.is_none() && !problem.is_trivial();
-    if is_needed && work.products_left(a) <= 2 * NOISE_PRODUCTS {
-        known.is_cut_short = true;
-    } else if is_needed {
-        let first = first_steps(a, problem.time, problem.slots)?;
-        known.noise = first.small.noise;
-        work.check_products += first.products;
-        if a.vectors().lacks().length {
-            known.entries = first.entries;
+pub(crate) fn measure_noise<T: Scalar>(probe: &mut Probe<T>) -> Result<()> {
+    let known = &*probe.known;
+    let is_known = known.rates.is_some() || known.first_steps.is_some() || known.recalled.is_some();
+    if !is_known && !probe.problem.is_trivial() {
+        match probe.work.products_left(probe.a) > 2 * NOISE_PRODUCTS {
+            true => first_steps(probe)?,
+            false => probe.known.is_cut_short = true,
         }
-        known.first_steps = Some(first);
     }
-    known.allow_for_input_error(a.input_error());
+    probe.known.allow_for_input_error(probe.a.input_error());
     Ok(())
 }
 
 /// Fails if the callback's product with zero is not zero.
 pub(crate) fn refuse_constant_term<T: Scalar>(a: &mut dyn Operator<T>, time: T) -> Result<()> {
-    first_steps(a, time, 3).map(drop)
-}
-
-fn first_steps<T: Scalar>(a: &mut dyn Operator<T>, time: T, slots: usize) -> Result<FirstSteps<T>> {
-    let (mut basis, before) = (Basis::new(time, slots, false), a.products());
-    let entries = draw(a)?;
+    let mut basis = Basis::new(time, 3);
+    draw(a)?;
     basis.start(a, 1.0, None, None)?;
-    extend(a, &mut basis, 2)?;
-    // Noise, or a constant term, would leave H less symmetric.
-    let is_symmetric = basis.dimension() == 2 && basis.small.defect <= ROUNDING * basis.small.scale;
-    if !is_symmetric && basis.small.scale > 0.0 {
-        let vectors = basis.predicted_product(a.vectors())?;
-        basis.small.noise = time.modulus() * noise(a, vectors)?;
-    }
-    Ok(FirstSteps { small: basis.small, entries, products: a.products() - before })
+    extend(a, &mut basis, 1)?;
+    noise(a, &mut basis).map(drop)
 }
 
-/// The error in the product of a unit vector, or 0 if it is no more than rounding.
-///
-/// `x` is a random vector of about that norm, and `image` the product that earlier ones predict for
-/// it. Both are overwritten, as is `spare`.
-fn noise<T: Scalar>(a: &mut dyn Operator<T>, [x, image, spare]: [Id; 3]) -> Result<f64> {
+fn first_steps<T: Scalar>(Probe { problem, a, known, work, scratch }: &mut Probe<T>) -> Result<()> {
+    let (basis, before) = (&mut scratch.block.basis, a.products());
+    let entries = draw(*a)?;
+    if a.vectors().lacks().length {
+        known.entries = entries;
+    }
+    basis.reset(problem.time, problem.slots, false);
+    basis.start(*a, 1.0, None, None)?;
+    extend(*a, basis, 1)?;
+    // Only for a skew-Hermitian Â, without noise or a constant term, does Re x*Âx vanish.
+    let rounding = ROUNDING * basis.small.scale;
+    let is_resolved = !known.is_partial && rounding * entries as f64 <= CHANCE;
+    let is_skew = is_resolved && basis.small.h.get(0, 0).re().abs() <= rounding;
+    let mut is_general = false;
+    if is_skew {
+        known.findings = Some(Findings::default());
+    } else {
+        extend(*a, basis, 2)?;
+        // Noise, or a constant term, would leave H less symmetric.
+        is_general = basis.dimension() < 2 || basis.small.defect > ROUNDING * basis.small.scale;
+        let digits = -libm::log(problem.settings.tolerance.rtol.min(LOOSEST));
+        while known.stated.is_none()
+            && basis.can_extend()
+            && (basis.dimension() as u64) < FEWEST_STEPS.min(work.products_left(*a) / 4)
+            && NEARBY * basis.small.scale <= MILD_RATE
+            && !settles(&basis.small.h, basis.small.scale, [0.0, digits], known.entries)
+        {
+            basis.extend(*a)?;
+        }
+    }
+    scratch.first_steps.copy_from(&basis.small.h);
+    let noise = if is_general { problem.time.modulus() * noise(*a, basis)? } else { 0.0 };
+    let (scale, products) = (basis.small.scale, a.products() - before);
+    known.first_steps = Some(FirstSteps { scale, noise, is_general, entries, products });
+    (known.noise, work.check_products) = (noise, work.check_products + products);
+    Ok(())
+}
+
+/// Whether the H of the first steps rules out any mode that is well beyond the rate `allowed` for, or
+/// is at the `harmful` one.
+pub(super) fn settles<T: Scalar>(
+    h: &Hessenberg<T>,
+    scale: f64,
+    [allowed, harmful]: [f64; 2],
+    entries: u64,
+) -> bool {
+    let nearby = allowed + (NEARBY * scale).max(HARMLESS);
+    h.log_gain(harmful.min(nearby)) >= 1.1 * dilution(entries)
+}
+
+/// The error in the product of a unit vector, or 0 if it is no more than rounding. It gives up the
+/// `basis` for a random vector x of about that norm, whose image the relation predicts.
+fn noise<T: Scalar>(a: &mut dyn Operator<T>, basis: &mut Basis<T>) -> Result<f64> {
+    if basis.small.scale == 0.0 {
+        return Ok(0.0);
+    }
+    let [x, image, spare] = basis.predicted_product(a.vectors())?;
     let size = a.vectors().norm(image)?;
     a.vectors().assign(x, &[(x, T::from(FACTOR))])?;
     a.apply(x, spare)?;

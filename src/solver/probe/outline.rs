@@ -36,18 +36,20 @@ pub(crate) fn outline<'k, T: Scalar>(
     time: T,
     slots: usize,
     bound: f64,
-    known: &'k mut Spectrum<T>,
-    work: &Work,
+    known: &'k mut Spectrum,
+    work: &mut Work,
 ) -> Result<&'k Outline> {
     let outline = match known.outline.take() {
         Some(outline) => outline,
         None => {
-            let (a, basis) = (Lumped(pencil), Basis::new(time, slots, false));
+            let (a, basis) = (Lumped(pencil), Basis::new(time, slots));
             // Half of the limit is left for the solves.
             let most = usize::try_from(work.limit.div_ceil(2)).unwrap_or(usize::MAX);
             let mut survey =
                 Survey { a, basis, most, is_tame: bound <= HARMLESS, is_cut_short: false };
+            let before = survey.a.products();
             let outline = survey.run(time, known.stated.is_some())?;
+            work.check_products += survey.a.products() - before;
             known.is_cut_short |= survey.is_cut_short;
             outline
         }
@@ -59,14 +61,14 @@ pub(crate) fn outline<'k, T: Scalar>(
 pub(crate) fn inverse_ritz_values<'k, T: Scalar>(
     b: &mut Inverse<T>,
     slots: usize,
-    known: &'k mut Spectrum<T>,
+    known: &'k mut Spectrum,
     work: &Work,
 ) -> Result<Option<&'k InverseRitzValues>> {
     known.inverse.take_if(|inverse| inverse.gamma != b.gamma());
     if known.inverse.is_none() && b.solves + 2 * SOLVES as u64 > work.limit {
         known.is_cut_short = true;
     } else if known.inverse.is_none() {
-        let mut basis = Basis::new(T::ONE, slots, false);
+        let mut basis = Basis::new(T::ONE, slots);
         basis.tries_lanczos = false;
         draw(b)?;
         basis.start(b, 1.0, None, None)?;

@@ -1,6 +1,7 @@
 //! What the error estimate of a pass has assumed of A, and so what a search has to confirm.
 
 use crate::accuracy::HARMLESS;
+use crate::kernels::Few;
 
 /// Diffusion and transport keep the abscissa below this share of ‖Â‖. Checked on the application
 /// problems.
@@ -59,5 +60,5 @@ pub(crate) struct Deadline {
 #[derive(Debug)]
 pub(crate) struct Question {
     pub assumed: Assumed,
-    pub deadlines: Vec<Deadline>,
+    pub deadlines: Few<Deadline>,
 }

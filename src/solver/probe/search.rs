@@ -4,23 +4,20 @@
 //! there exceeds √n, which takes some log n · √(‖Â‖/r) steps. Every solve affords a few. More
 //! follow only on a suspicion, until that is gone or the growth is known.
 
+use super::noise::{FEWEST_STEPS, settles};
 use super::question::{Assumed, Question, STEEP};
-use super::spectrum::{Findings, Hidden, Spectrum};
+use super::spectrum::{Findings, Hidden};
 use super::trace::{Suspect, inputs, trace};
-use super::walk::{Outcome, Position, Restart, TargetEigenvalue, Walk, draw};
-use crate::accuracy::{Growth, HARMLESS, SHARE};
+use super::walk::{Outcome, Position, Probe, Restart, TargetEigenvalue, Walk, dilution, draw};
+use crate::accuracy::{Growth, HARMLESS, LOOSEST, SHARE};
 use crate::error::Result;
-use crate::operator::Operator;
 use crate::projected::abscissa;
 use crate::scalar::Scalar;
-use crate::solver::task::{Problem, Work};
 
 /// All probes together take this share of a long solve's products, which keeps the application
 /// problems within a tenth of their counts without any.
 const COST: f64 = 0.08;
-/// The steps that any search may take, and those that one after a short solve may. Measured on the
-/// random traps.
-const FEWEST_STEPS: u64 = 6;
+/// The steps that a search after a short solve may take. Measured on the random traps.
 const SHORT_SEARCH: f64 = 30.0;
 /// A short search would miss a reaction whose rate is below this share of ‖Â‖. The row sums of
 /// `membrane` are above it.
@@ -31,9 +28,6 @@ const CHEAP_ENTRIES: f64 = 1e5;
 /// The logarithm of the factor by which the random vector's share of a mode may fall short. It
 /// falls shorter still for one mode in 200.
 const BAD_LUCK: f64 = 5.0;
-/// Two steps spare a short call the search if they rule out a mode at this many times ‖Â‖. Measured
-/// on `tiny` and on the random traps.
-const NEARBY: f64 = 1.4;
 /// A numerical range is watched for the time in which its edge would give growth by e to this
 /// power: if it is steep, and if it is wider than the pass saw. Measured on the random traps and
 /// `membrane`.
@@ -46,35 +40,27 @@ const CLIMB: f64 = 2.0;
 const TOWERING: f64 = 25.0;
 
 /// Fills in the findings.
-pub(crate) fn search<T: Scalar>(
-    question: &Question,
-    problem: &Problem<T>,
-    a: &mut dyn Operator<T>,
-    known: &mut Spectrum<T>,
-    work: &mut Work,
-) -> Result<()> {
+pub(crate) fn search<T: Scalar>(question: &Question, probe: &mut Probe<T>) -> Result<()> {
     let assumed = question.assumed;
-    let products = a.products() - known.first_steps.as_ref().map_or(0, |first| first.products);
-    let mut search = Search { assumed, problem, a, known, work, products, seen: None, peak: 0.0 };
+    let products = probe.a.products() - probe.known.first_steps.map_or(0, |first| first.products);
+    let mut search = Search { assumed, probe, products, seen: None, peak: 0.0 };
     let (suspect, seen) = (search.suspect()?, search.seen);
     let hidden = match suspect {
         // Errors that were given no growth at all have no margin for it.
         None => seen.filter(|_| !assumed.has_growth).map(Hidden::Mode),
         // A basis that spans the whole space has come to every mode.
         Some(suspect) if assumed.is_whole => Some(Hidden::Mode(suspect.growth)),
-        Some(suspect) => trace(suspect, question, problem, a, known, work)?,
+        Some(suspect) => trace(suspect, question, probe)?,
     };
     let (covers_decay, has_growth) = (assumed.needed_decay.is_some(), seen.is_some());
-    known.findings = Some(Findings { covers_decay, has_growth, hidden });
+    probe.known.findings =
+        Some(Findings { covers_decay, has_growth, hidden, is_suspect: suspect.is_some() });
     Ok(())
 }
 
-struct Search<'s, 'p, 'w, T: Scalar> {
+struct Search<'q, 's, 'p, 'w, T: Scalar> {
     assumed: Assumed,
-    problem: &'s Problem<'p, T>,
-    a: &'s mut dyn Operator<T>,
-    known: &'s mut Spectrum<T>,
-    work: &'s mut Work<'w>,
+    probe: &'q mut Probe<'s, 'p, 'w, T>,
     /// Those of the passes so far.
     products: u64,
     /// Any growth so far, and the logarithm of the most that the random vector has grown.
@@ -90,7 +76,7 @@ struct Signs {
     is_open: bool,
 }
 
-impl<T: Scalar> Search<'_, '_, '_, T> {
+impl<T: Scalar> Search<'_, '_, '_, '_, T> {
     fn suspect(&mut self) -> Result<Option<Suspect>> {
         let Assumed { rate, margin, decay, needed_decay, .. } = self.assumed;
         let steps = self.most_steps();
@@ -110,17 +96,16 @@ impl<T: Scalar> Search<'_, '_, '_, T> {
     }
 
     /// A new walk, unless the steps that measured the noise leave no room for growth.
-    fn walk_unless_settled(&mut self) -> Result<Option<Walk<T>>> {
-        let Some(first) = self.known.first_steps.as_ref().filter(|_| !self.assumed.is_steep())
-        else {
+    fn walk_unless_settled(&mut self) -> Result<Option<Walk>> {
+        let Some(first) = self.probe.known.first_steps.filter(|_| !self.assumed.is_steep()) else {
             return self.random_walk().map(|(walk, _)| Some(walk));
         };
-        let (small, earlier) = (&first.small, first.entries);
-        let nearby = self.assumed.rate + (NEARBY * small.scale).max(HARMLESS);
+        let (h, earlier) = (&self.probe.scratch.first_steps, first.entries);
         let limit = self.suspicious_rate().min(self.assumed.exponent + self.assumed.margin);
-        let is_settled = small.h.log_gain(self.plan().0.rate.min(nearby)) >= 1.1 * self.dilution()
-            && abscissa(&small.h, small.scale, limit)? <= limit;
-        if is_settled && !self.known.is_partial {
+        let rates = [self.assumed.rate, self.plan().0.rate];
+        let is_settled = settles(h, first.scale, rates, self.probe.known.entries)
+            && abscissa(h, first.scale, limit)? <= limit;
+        if is_settled && !self.probe.known.is_partial {
             return Ok(None);
         }
         // The solution may have come to new entries. Two counts of the same ones differ by less.
@@ -129,15 +114,15 @@ impl<T: Scalar> Search<'_, '_, '_, T> {
     }
 
     /// The growth, if it is alarming. A suspicion gets twice the steps each time.
-    fn growth(&mut self, mut walk: Walk<T>) -> Result<Option<Growth>> {
-        let (start, (target, steps)) = (self.a.products(), self.plan());
+    fn growth(&mut self, mut walk: Walk) -> Result<Option<Growth>> {
+        let (start, (target, steps)) = (self.probe.a.products(), self.plan());
         let (mut outcome, mut before) = (self.follow(&mut walk, target, steps)?, None);
         // The inputs have hidden a part of A, which is not Hermitian as the rest is.
         if outcome == Outcome::Open && walk.growth().is_general && !self.assumed.is_general {
             outcome = self.follow(&mut walk, target, self.most_steps())?;
         }
         loop {
-            let (found, spent) = (walk.found(), self.a.products() - start);
+            let (found, spent) = (walk.found(), self.probe.a.products() - start);
             self.seen = found.is_seen().then_some(found);
             self.peak = self.peak.max(walk.position().height);
             if self.excess(&found) > self.harmful() && std::mem::take(&mut self.assumed.is_masked) {
@@ -151,7 +136,7 @@ impl<T: Scalar> Search<'_, '_, '_, T> {
                 // Only a whole search clears a steep A, unless the monitor has waived it.
                 let is_in_doubt = outcome == Outcome::CutShort
                     && self.assumed.is_steep()
-                    && !self.work.is_cancelled();
+                    && !self.probe.work.is_cancelled();
                 return Ok((signs.is_alarming || is_in_doubt).then_some(found));
             }
             outcome = self.follow(&mut walk, TargetEigenvalue::NONE, spent.max(FEWEST_STEPS))?;
@@ -159,7 +144,7 @@ impl<T: Scalar> Search<'_, '_, '_, T> {
     }
 
     /// `before` is what the walk had found after half of its steps.
-    fn signs(&self, walk: &Walk<T>, before: Option<Growth>) -> Signs {
+    fn signs(&self, walk: &Walk, before: Option<Growth>) -> Signs {
         let Assumed { exponent, edge, margin, .. } = self.assumed;
         let (found, Position { time, height }) = (walk.found(), walk.position());
         let (is_steep, suspicious) = (self.assumed.is_steep(), self.suspicious_rate());
@@ -200,7 +185,11 @@ impl<T: Scalar> Search<'_, '_, '_, T> {
         let (mut walk, _) = self.random_walk()?;
         self.follow(&mut walk, TargetEigenvalue::NONE, self.most_steps())?;
         let Position { time, height } = walk.position();
-        let rate = if time > 0.0 { (height + self.dilution()) / time } else { walk.rightmost };
+        let rate = if time > 0.0 {
+            (height + dilution(self.probe.known.entries)) / time
+        } else {
+            walk.rightmost
+        };
         let mut found = Growth::new(0);
         found.trust(rate.min(0.0), 0.0);
         Ok(found)
@@ -209,13 +198,13 @@ impl<T: Scalar> Search<'_, '_, '_, T> {
     /// Takes the edge that a solve for the last term alone would have seen at once, unless that
     /// comes with more growth than was assumed.
     fn unmask(&mut self) -> Result<()> {
-        let Some((input, _)) = inputs(self.problem)?.pop() else { return Ok(()) };
-        let (basis, steps) = (self.problem.basis(self.known.noise), self.problem.slots as u64 - 2);
-        let mut walk = Walk::from_input(self.a, input, basis, Restart::InTime, f64::INFINITY)?;
+        let Some((input, _)) = inputs(self.probe.problem)?.pop() else { return Ok(()) };
+        let steps = self.probe.problem.slots as u64 - 2;
+        let mut walk = Walk::from_input(self.probe, input, Restart::InTime, f64::INFINITY)?;
         self.follow(&mut walk, TargetEigenvalue::NONE, steps)?;
         let (found, assumed) = (walk.found(), &mut self.assumed);
         if found.exponent() <= assumed.exponent + assumed.margin
-            && found.abscissa <= STEEP * self.known.extent(assumed.scale)
+            && found.abscissa <= STEEP * self.probe.known.extent(assumed.scale)
         {
             assumed.edge = assumed.edge.max(found.abscissa);
         }
@@ -223,40 +212,34 @@ impl<T: Scalar> Search<'_, '_, '_, T> {
     }
 
     /// A new walk, and about the entries of its vector.
-    fn random_walk(&mut self) -> Result<(Walk<T>, u64)> {
-        let entries = draw(self.a)?;
-        if self.a.vectors().lacks().length {
-            self.known.entries = entries;
+    fn random_walk(&mut self) -> Result<(Walk, u64)> {
+        let entries = draw(self.probe.a)?;
+        if self.probe.a.vectors().lacks().length {
+            self.probe.known.entries = entries;
         }
-        let basis = self.problem.basis(self.known.noise);
-        Ok((Walk::new(basis, self.problem.n, Restart::InTime, self.suspicious_rate()), entries))
+        let edge = self.suspicious_rate();
+        Ok((Walk::new(self.probe, Restart::InTime, edge), entries))
     }
 
-    fn follow(
-        &mut self,
-        walk: &mut Walk<T>,
-        target: TargetEigenvalue,
-        steps: u64,
-    ) -> Result<Outcome> {
-        let outcome = walk.follow(self.a, self.work, target, steps, |_| false)?;
-        self.known.is_cut_short |= outcome == Outcome::CutShort;
-        Ok(outcome)
+    fn follow(&mut self, walk: &mut Walk, target: TargetEigenvalue, steps: u64) -> Result<Outcome> {
+        walk.follow(self.probe, target, steps, |_| false)
     }
 
     /// What is to be ruled out at first, and the most steps that this may take.
     fn plan(&self) -> (TargetEigenvalue, u64) {
         let Assumed { rate, edge, needed_decay, scale, .. } = self.assumed;
         let (products, least) = (self.products as f64, rate + HARMLESS);
-        let checks = self.known.first_steps.as_ref().map_or(0, |first| first.products);
+        let checks = self.probe.known.first_steps.map_or(0, |first| first.products);
         let usual = (COST * products - checks as f64) as u64;
         // Where the margins are used up, even a mild transient matters, which a few steps do not
         // show.
         let careful =
             if self.assumed.is_general && self.assumed.is_tight { SHORT_SEARCH } else { 0.0 };
-        let cheap = (SHARE * products).max(careful).min(CHEAP_ENTRIES / self.problem.n as f64);
+        let cheap =
+            (SHARE * products).max(careful).min(CHEAP_ENTRIES / self.probe.problem.n as f64);
         // A solve of fewer than √‖Â‖ products has met few eigenvalues near 0.
         // Lanczos's recurrence finds them in about half as many steps, but restarts in time do not.
-        let (extent, is_general) = (self.known.extent(scale), self.assumed.is_general);
+        let (extent, is_general) = (self.probe.known.extent(scale), self.assumed.is_general);
         let stiff = match 0.5 * extent.sqrt() {
             steps if is_general && steps > products => steps.min(SHORT_SEARCH),
             steps if !is_general && 2.0 * steps > products => steps.min(products.max(SHORT_SEARCH)),
@@ -267,11 +250,13 @@ impl<T: Scalar> Search<'_, '_, '_, T> {
         let (rate, steps) = match needed_decay {
             Some(needed) if needed < -HARMLESS && edge < 0.0 => (needed.max(least), thorough),
             // A row's sum points to a reaction.
-            _ if self.known.rates.is_some_and(|rates| is_faint(rates.local)) => (least, thorough),
+            _ if self.probe.known.rates.is_some_and(|rates| is_faint(rates.local)) => {
+                (least, thorough)
+            }
             _ if usual > fewest => (least, usual),
             _ => (rate + self.harmful(), fewest),
         };
-        (TargetEigenvalue { rate, gain: self.dilution() + BAD_LUCK }, steps)
+        (TargetEigenvalue { rate, gain: dilution(self.probe.known.entries) + BAD_LUCK }, steps)
     }
 
     /// The most for a suspicion: a few times the solve, and a few hundred for a short one.
@@ -292,11 +277,6 @@ impl<T: Scalar> Search<'_, '_, '_, T> {
 
     /// The exponent from which hidden growth can outweigh that the residual comes late in a cycle.
     fn harmful(&self) -> f64 {
-        (self.products as f64).min(-self.assumed.accuracy).max(HARMLESS)
-    }
-
-    /// The logarithm of the factor by which a random vector exceeds its share of one mode.
-    fn dilution(&self) -> f64 {
-        0.5 * libm::log(self.known.entries as f64)
+        (self.products as f64).min(-self.assumed.accuracy.min(libm::log(LOOSEST))).max(HARMLESS)
     }
 }

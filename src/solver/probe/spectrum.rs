@@ -1,11 +1,11 @@
 //! What is known of A beside the bases of a solve: proven, stated or probed.
 
-use super::question::Assumed;
+use super::record::Record;
 use crate::accuracy::{Envelope, Growth};
 use crate::operator::{Operator, Rates};
-use crate::projected::{Roots, SmallProblem};
+use crate::projected::Roots;
 use crate::scalar::{ROUNDOFF, Scalar};
-use crate::solver::task::Problem;
+use crate::solver::task::{Checks, Problem};
 use num_complex::Complex64;
 
 /// The model of the rounding errors covers a forcing that errs by this much.
@@ -14,7 +14,7 @@ const INPUT_ROUNDING: f64 = 8.0 * ROUNDOFF;
 /// It borrows nothing. All rates are those of Â, and each part is filled in when it is first
 /// needed.
 #[derive(Clone)]
-pub(crate) struct Spectrum<T> {
+pub(crate) struct Spectrum {
     /// Proven by the entries of a stored matrix: its rates, and a bound on ‖Â‖.
     pub rates: Option<Rates>,
     pub stiffness: Option<f64>,
@@ -29,16 +29,20 @@ pub(crate) struct Spectrum<T> {
     pub is_partial: bool,
     /// Whether the limit on products, or the monitor, has ended a probe early.
     pub is_cut_short: bool,
-    pub first_steps: Option<FirstSteps<T>>,
+    pub first_steps: Option<FirstSteps>,
     pub outline: Option<Outline>,
     pub inverse: Option<InverseRitzValues>,
     pub findings: Option<Findings>,
+    /// The earlier check that the noise and the findings are from, if they are.
+    pub recalled: Option<Record>,
 }
 
-/// The two steps that measure the noise.
-#[derive(Clone)]
-pub(crate) struct FirstSteps<T> {
-    pub small: SmallProblem<T>,
+/// The steps that measure the noise. Their H is in the scratch memory.
+#[derive(Clone, Copy)]
+pub(crate) struct FirstSteps {
+    pub scale: f64,
+    pub noise: f64,
+    pub is_general: bool,
     /// About the entries of their random vector.
     pub entries: u64,
     pub products: u64,
@@ -77,6 +81,8 @@ pub(crate) struct Findings {
     /// Whether A is not dissipative, however little that matters.
     pub has_growth: bool,
     pub hidden: Option<Hidden>,
+    /// Whether it found growth that matters to some inputs, if not to these.
+    pub is_suspect: bool,
 }
 
 /// Growth that a pass did not allow for, and that may matter.
@@ -88,7 +94,7 @@ pub(crate) enum Hidden {
     Transient,
 }
 
-impl<T: Scalar> Spectrum<T> {
+impl Spectrum {
     /// Nothing is known of A, but that its vectors have so many entries.
     pub(crate) fn unknown(entries: u64) -> Self {
         Self {
@@ -103,11 +109,12 @@ impl<T: Scalar> Spectrum<T> {
             outline: None,
             inverse: None,
             findings: None,
+            recalled: None,
         }
     }
 
     /// What is known without a product.
-    pub(crate) fn given(problem: &Problem<T>, a: &mut dyn Operator<T>) -> Self {
+    pub(crate) fn given<T: Scalar>(problem: &Problem<T>, a: &mut dyn Operator<T>) -> Self {
         let lacks = a.vectors().lacks();
         Self {
             rates: a.rates(problem.time),
@@ -116,6 +123,58 @@ impl<T: Scalar> Spectrum<T> {
             is_partial: lacks.random,
             ..Self::unknown(if lacks.length { 1 } else { problem.n })
         }
+    }
+
+    /// Takes over as much of an earlier check as the caller's options allow.
+    pub(crate) fn recall<T: Scalar>(
+        &mut self,
+        record: Record,
+        problem: &Problem<T>,
+        has_mass: bool,
+    ) {
+        let (time, is_occasional) =
+            (problem.time.complex(), problem.settings.checks == Checks::Occasional);
+        let exact = record.of_exactness(time).filter(|_| self.stated.is_some() && !has_mass);
+        self.recalled = exact.or_else(|| record.for_similar(time).filter(|_| is_occasional));
+        if let Some(Record { noise, entries, findings, .. }) = self.recalled {
+            (self.noise, self.findings) = (noise, findings);
+            self.entries = if self.entries == 1 { entries } else { self.entries };
+        }
+    }
+
+    /// Drops that again.
+    pub(crate) fn forget(&mut self) {
+        (self.recalled, self.noise, self.findings) = (None, 0.0, None);
+    }
+
+    /// Whether a solve rests on the caller's word that A has changed little.
+    pub(crate) fn has_skipped_check(&self) -> bool {
+        self.recalled.is_some_and(|record| record.scale.is_finite())
+    }
+
+    /// What a later solve may take over, after checks of this `cost` and a pass that has seen this.
+    pub(crate) fn record(
+        &self,
+        time: Complex64,
+        scale: f64,
+        seen: &Growth,
+        cost: u64,
+    ) -> Option<Record> {
+        let (first, findings) = (self.first_steps, self.findings);
+        let is_sound = !self.is_cut_short && !findings.is_some_and(|it| it.is_suspect);
+        is_sound.then(|| Record {
+            time,
+            noise: first.map_or(0.0, |first| first.noise),
+            is_exact: first.is_some_and(|first| first.noise == 0.0 && first.scale > 0.0),
+            entries: self.entries,
+            scale: self.extent(scale),
+            edge: seen.edge(),
+            is_general: seen.is_general && seen.coupling == 0.0
+                || first.is_none_or(|first| first.is_general),
+            findings,
+            cost,
+            age: 0,
+        })
     }
 
     /// The bound by which errors are carried along, if there is one worth using.
@@ -134,14 +193,14 @@ impl<T: Scalar> Spectrum<T> {
 
     /// About ‖Â‖, given the `scale` that a basis has shown.
     pub(crate) fn extent(&self, scale: f64) -> f64 {
-        let probed = self.first_steps.as_ref().map(|first| first.small.scale);
+        let probed = self.first_steps.map(|first| first.scale);
         self.stiffness.or(probed).unwrap_or(0.0).max(scale)
     }
 
-    /// Whether a search has looked into these assumptions, or has found more already.
-    pub(crate) fn has_searched(&self, assumed: &Assumed) -> bool {
+    /// Whether a search has looked into all that a pass with this need has assumed, or has found more already.
+    pub(crate) fn has_searched(&self, needed_decay: Option<f64>) -> bool {
         let covers =
-            |it: Findings| it.covers_decay || it.hidden.is_some() || assumed.needed_decay.is_none();
+            |it: Findings| it.covers_decay || it.hidden.is_some() || needed_decay.is_none();
         self.findings.is_some_and(covers)
     }
 

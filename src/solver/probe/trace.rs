@@ -4,13 +4,13 @@
 //! shows the mode, or bounds the input's share of it.
 
 use super::question::Question;
-use super::spectrum::{Hidden, Spectrum};
-use super::walk::{Outcome, Restart, TargetEigenvalue, Walk};
+use super::spectrum::Hidden;
+use super::walk::{Outcome, Probe, Restart, TargetEigenvalue, Walk};
 use crate::accuracy::{Growth, NEGLIGIBLE_SHARE};
 use crate::error::Result;
-use crate::operator::Operator;
+use crate::kernels::Few;
 use crate::scalar::Scalar;
-use crate::solver::task::{Problem, Source, Work};
+use crate::solver::task::{Problem, Source};
 
 /// A pass that is a thousand times stricter reveals what grows by up to e to this power.
 const REVEALED: f64 = 7.0;
@@ -30,7 +30,7 @@ pub(super) struct Suspect {
 }
 
 /// The inputs that are not zero, with the norms that they would give w if A were zero.
-pub(super) fn inputs<T: Scalar>(problem: &Problem<T>) -> Result<Vec<(Source, f64)>> {
+pub(super) fn inputs<T: Scalar>(problem: &Problem<T>) -> Result<Few<(Source, f64)>> {
     let v = (problem.v.norm > 0.0).then_some((problem.v, problem.v.norm));
     let u = problem.forcing()?.into_iter().map(|(j, forcing)| (problem.u[j], forcing.size));
     Ok(v.into_iter().chain(u).collect())
@@ -39,10 +39,7 @@ pub(super) fn inputs<T: Scalar>(problem: &Problem<T>) -> Result<Vec<(Source, f64
 pub(super) fn trace<T: Scalar>(
     Suspect { growth, limit, decays, peak, steps }: Suspect,
     question: &Question,
-    problem: &Problem<T>,
-    a: &mut dyn Operator<T>,
-    known: &mut Spectrum<T>,
-    work: &mut Work,
+    probe: &mut Probe<T>,
 ) -> Result<Option<Hidden>> {
     let rate = growth.lasting_rate();
     if rate <= limit {
@@ -50,12 +47,12 @@ pub(super) fn trace<T: Scalar>(
     }
     // An exponent that is short of the abscissa may be too low by half.
     let exponent = growth.abscissa.min(growth.exponent() + 0.5 * growth.exponent().abs());
-    let shows = |walk: &Walk<T>| match decays {
+    let shows = |walk: &Walk| match decays {
         true => walk.rightmost > 0.5 * (limit + rate),
         false => walk.growth().lasting_rate() > limit,
     };
     let mut is_clear = true;
-    for (input, size) in inputs(problem)? {
+    for (input, size) in inputs(probe.problem)? {
         let gains = question.deadlines.iter().map(|output| {
             exponent - rate * (1.0 - output.time) + libm::log(size)
                 - libm::log(NEGLIGIBLE_SHARE * output.tolerance)
@@ -64,11 +61,9 @@ pub(super) fn trace<T: Scalar>(
         if gain <= 0.0 {
             continue;
         }
-        let (basis, edge) =
-            (problem.basis(known.noise), if decays { limit } else { f64::INFINITY });
-        let mut walk = Walk::from_input(a, input, basis, Restart::FromLatest, edge)?;
-        let outcome = walk.follow(a, work, TargetEigenvalue { rate, gain }, steps, shows)?;
-        known.is_cut_short |= outcome == Outcome::CutShort;
+        let edge = if decays { limit } else { f64::INFINITY };
+        let mut walk = Walk::from_input(probe, input, Restart::FromLatest, edge)?;
+        let outcome = walk.follow(probe, TargetEigenvalue { rate, gain }, steps, shows)?;
         // Short of a mode, only amplification that is not normal keeps the gain from rising,
         let may_be_transient =
             walk.growth().is_general && peak < question.assumed.exponent + REVEALED;

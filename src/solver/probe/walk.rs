@@ -4,13 +4,15 @@
 //! share exceeds 1, so once these factors have come to a gain g, the first vector had at most 1/g
 //! of that mode. If it had more, the mode shows in H.
 
-use crate::accuracy::{Budget, Control, Fill, Growth, LOOSEST, RestartTime};
+use super::spectrum::Spectrum;
+use crate::accuracy::{Budget, Control, Fill, Growth, LOOSEST};
 use crate::error::Result;
+use crate::kernels::PerVector;
 use crate::krylov::{Basis, Recurrence, STATE, normalise};
 use crate::operator::Operator;
 use crate::projected::{abscissa, eigenvalues};
 use crate::scalar::Scalar;
-use crate::solver::task::{Source, Standing, Work};
+use crate::solver::task::{FirstBlock, Problem, Scratch, Source, Standing, Work};
 use num_complex::Complex64;
 
 /// Exponential growth has half of its rise in the later half of the time, and a transient less than
@@ -18,6 +20,20 @@ use num_complex::Complex64;
 const STEADY: f64 = 0.4;
 /// Fewer steps cannot tell a mode from a direction that grows only at first.
 const SHORTEST_BLOCK: u64 = 3;
+
+/// What a probe works with, and what it fills in.
+pub(crate) struct Probe<'s, 'p, 'w, T: Scalar> {
+    pub problem: &'s Problem<'p, T>,
+    pub a: &'s mut dyn Operator<T>,
+    pub known: &'s mut Spectrum,
+    pub work: &'s mut Work<'w>,
+    pub scratch: &'s mut Scratch<T>,
+}
+
+/// The logarithm of the factor by which a random vector exceeds its share of one mode.
+pub(super) fn dilution(entries: u64) -> f64 {
+    0.5 * libm::log(entries as f64)
+}
 
 /// Sets [`STATE`] to a random unit vector, and returns about the number of its entries.
 pub(super) fn draw<T: Scalar>(a: &mut dyn Operator<T>) -> Result<u64> {
@@ -77,41 +93,42 @@ pub(super) struct Position {
     pub height: f64,
 }
 
-pub(super) struct Walk<T> {
-    basis: Basis<T>,
+/// Its basis is in the probe's scratch memory, so a new walk ends the one before.
+pub(super) struct Walk {
     control: Control,
     restart: Restart,
     /// Whether the basis is to be extended, rather than started from [`STATE`].
     is_started: bool,
     /// The logarithm of the gain at the latest restart.
     level: f64,
-    trail: Vec<Position>,
+    trail: PerVector<Position>,
     /// The largest real part of the latest Ritz values, if the abscissa is beyond `edge`.
     pub rightmost: f64,
     edge: f64,
 }
 
-impl<T: Scalar> Walk<T> {
+impl Walk {
     /// From the unit vector in [`STATE`]. No Ritz value below `edge` is of interest.
-    pub(super) fn new(mut basis: Basis<T>, n: u64, restart: Restart, edge: f64) -> Self {
+    pub(super) fn new<T: Scalar>(probe: &mut Probe<T>, restart: Restart, edge: f64) -> Self {
+        let basis = &mut probe.scratch.block.basis;
+        probe.problem.reset(basis, probe.known.noise);
         basis.precision = LOOSEST.powi(3);
         basis.keep_any_remainder();
         let growth = Growth::new(basis.slots.count - 2);
-        let control = Control::new(Budget::relative(LOOSEST), growth, 1.0, n);
-        let (trail, rightmost) = (Vec::new(), f64::NEG_INFINITY);
-        Self { basis, control, restart, is_started: false, level: 0.0, trail, rightmost, edge }
+        let control = Control::new(Budget::relative(LOOSEST), growth, 1.0, probe.problem.n);
+        let (trail, rightmost) = (PerVector::new(), f64::NEG_INFINITY);
+        Self { control, restart, is_started: false, level: 0.0, trail, rightmost, edge }
     }
 
     /// The same from an input.
-    pub(super) fn from_input(
-        a: &mut dyn Operator<T>,
+    pub(super) fn from_input<T: Scalar>(
+        probe: &mut Probe<T>,
         input: Source,
-        basis: Basis<T>,
         restart: Restart,
         edge: f64,
     ) -> Result<Self> {
-        normalise(a.vectors(), input.id, input.norm, 1.0)?;
-        Ok(Self::new(basis, a.vectors().order(), restart, edge))
+        normalise(probe.a.vectors(), input.id, input.norm, 1.0)?;
+        Ok(Self::new(probe, restart, edge))
     }
 
     /// What H has shown so far.
@@ -146,29 +163,30 @@ impl<T: Scalar> Walk<T> {
     }
 
     /// Takes up to `steps` steps, until there is an outcome or the walk `is_enough`.
-    pub(super) fn follow(
+    pub(super) fn follow<T: Scalar>(
         &mut self,
-        a: &mut dyn Operator<T>,
-        work: &mut Work,
+        Probe { a, known, work, scratch, .. }: &mut Probe<T>,
         target: TargetEigenvalue,
         steps: u64,
         is_enough: impl Fn(&Self) -> bool,
     ) -> Result<Outcome> {
-        let end = a.products().saturating_add(steps);
+        let (end, a) = (a.products().saturating_add(steps), &mut **a);
         while !is_enough(self) {
             let (wanted, left) = (end.saturating_sub(a.products()), work.products_left(a));
             if wanted < SHORTEST_BLOCK {
                 break;
             } else if left < SHORTEST_BLOCK {
+                known.is_cut_short = true;
                 return Ok(Outcome::CutShort);
             }
             let before = a.products();
-            let outcome = self.block(a, wanted.min(left), target)?;
+            let outcome = self.block(a, &mut scratch.block, wanted.min(left), target)?;
             work.check_products += a.products() - before;
             work.tell(a, Standing { time: 1.0, residual: 0.0, done: 1.0 })?;
             if outcome != Outcome::Open {
                 return Ok(outcome);
             } else if work.is_cancelled() {
+                known.is_cut_short = true;
                 return Ok(Outcome::CutShort);
             }
         }
@@ -176,49 +194,49 @@ impl<T: Scalar> Walk<T> {
     }
 
     /// Takes at most `steps` steps, and no more than fill the memory.
-    fn block(
+    fn block<T: Scalar>(
         &mut self,
         a: &mut dyn Operator<T>,
+        block: &mut FirstBlock<T>,
         steps: u64,
         target: TargetEigenvalue,
     ) -> Result<Outcome> {
+        let basis = &mut block.basis;
         if !std::mem::replace(&mut self.is_started, true) {
-            self.basis.start(a, 1.0, None, None)?;
+            basis.start(a, 1.0, None, None)?;
         }
-        let (end, is_first) = (a.products().saturating_add(steps), self.basis.dimension() == 0);
-        while self.basis.can_extend() && a.products() < end {
-            self.basis.extend(a)?;
-            let is_long_enough = is_first && self.basis.dimension() as u64 >= SHORTEST_BLOCK;
-            if is_long_enough && self.is_clear(target) {
+        let (end, is_first) = (a.products().saturating_add(steps), basis.dimension() == 0);
+        while basis.can_extend() && a.products() < end {
+            basis.extend(a)?;
+            let is_long_enough = is_first && basis.dimension() as u64 >= SHORTEST_BLOCK;
+            if is_long_enough && is_clear(basis, self.level, target) {
                 break;
             }
         }
-        if self.basis.recurrence == Recurrence::Lanczos && !(is_first && self.basis.is_spoiled()) {
-            return self.fold(a, target);
+        if basis.recurrence == Recurrence::Lanczos && !(is_first && basis.is_spoiled()) {
+            return self.fold(a, basis, target);
         }
 
-        let projection = self.basis.project(a.vectors())?;
-        let (small, is_clear) = (&projection.small, self.is_clear(target));
         // The residual of a solution that is not wanted need not be found sharply.
-        let is_wanted = self.restart == Restart::InTime && !is_clear;
+        let (is_wanted, level) = (self.restart == Restart::InTime, self.level);
+        let fill = |basis: &_| Fill {
+            is_last: is_wanted && !is_clear(basis, level, target),
+            is_exhausted: true,
+        };
         self.control.forget_errors();
-        let mut restart_time = RestartTime::find(
-            &mut self.control,
-            small,
-            0,
-            Fill { is_last: is_wanted, is_exhausted: true },
-        )?;
+        block.test(a.vectors(), &mut self.control, 0, fill)?;
+        let small = &block.projection.small;
         if self.control.growth.abscissa > self.edge {
             self.rightmost = rightmost(eigenvalues(&small.h), self.control.growth.abscissa);
         }
-        if is_clear {
+        if is_clear(&block.basis, level, target) {
             return Ok(Outcome::Clear);
         } else if self.restart == Restart::FromLatest {
-            return self.start_from_latest(a, target);
+            return self.start_from_latest(a, &block.basis, target);
         }
-        let (span, state) = (restart_time.span(), a.vectors().slot(STATE)?);
-        let c = restart_time.flow.read(span, &[1.0])?;
-        a.vectors().assign(state, &projection.terms(&c, small.frame.beta))?;
+        let (span, state) = (block.restart_time.span(), a.vectors().slot(STATE)?);
+        let sum = block.set_sum(a.vectors(), (0, state), (span, &[1.0]), 1.0)?;
+        a.vectors().assign(state, &sum.terms)?;
         let length = a.vectors().norm(state)?;
         if !length.is_normal() {
             self.trail.push(Position { time: 1.0, height: f64::NEG_INFINITY });
@@ -231,7 +249,8 @@ impl<T: Scalar> Walk<T> {
         self.level += target.rate * span - libm::log(length);
         let height = self.position().height + libm::log(length);
         if self.trail.is_empty() {
-            let halfway = restart_time.estimate_at(&small.frame, 0.5 * span)?.norm;
+            let halfway =
+                block.restart_time.estimate_at(&block.projection.small.frame, 0.5 * span)?.norm;
             self.trail.push(Position { time: 0.5 * span, height: libm::log(halfway) });
         }
         self.trail.push(Position { time: self.control.estimate.time, height });
@@ -240,39 +259,46 @@ impl<T: Scalar> Walk<T> {
     }
 
     /// Ends a block of Lanczos's recurrence, which needs only its last two vectors.
-    fn fold(&mut self, a: &mut dyn Operator<T>, target: TargetEigenvalue) -> Result<Outcome> {
-        let (small, growth) = (&self.basis.small, &mut self.control.growth);
+    fn fold<T: Scalar>(
+        &mut self,
+        a: &mut dyn Operator<T>,
+        basis: &mut Basis<T>,
+        target: TargetEigenvalue,
+    ) -> Result<Outcome> {
+        let (small, growth) = (&basis.small, &mut self.control.growth);
         self.rightmost = abscissa(&small.h, small.scale, growth.abscissa.min(0.0))?;
         growth.trust(self.rightmost, Growth::scatter(small));
-        if self.is_clear(target) {
+        if is_clear(basis, self.level, target) {
             return Ok(Outcome::Clear);
-        } else if self.basis.history.is_invariant {
+        } else if basis.history.is_invariant {
             return Ok(Outcome::Ended);
-        } else if !self.basis.is_spoiled() {
-            self.basis.fold(self.basis.dimension());
+        } else if !basis.is_spoiled() {
+            basis.fold(basis.dimension());
             return Ok(Outcome::Open);
         }
-        self.basis.tries_lanczos = false;
+        basis.tries_lanczos = false;
         if self.restart == Restart::InTime {
             return Ok(Outcome::Ended);
         }
-        self.start_from_latest(a, target)
+        self.start_from_latest(a, basis, target)
     }
 
-    fn is_clear(&self, TargetEigenvalue { rate, gain }: TargetEigenvalue) -> bool {
-        gain.is_finite() && self.level + self.basis.small.h.log_gain(rate) >= gain
-    }
-
-    fn start_from_latest(
+    fn start_from_latest<T: Scalar>(
         &mut self,
         a: &mut dyn Operator<T>,
+        basis: &Basis<T>,
         target: TargetEigenvalue,
     ) -> Result<Outcome> {
-        let gain = self.basis.small.h.log_gain(target.rate);
+        let gain = basis.small.h.log_gain(target.rate);
         (self.level, self.is_started) = (self.level + gain, false);
-        normalise(a.vectors(), self.basis.latest(), 1.0, 1.0)?;
+        normalise(a.vectors(), basis.latest(), 1.0, 1.0)?;
         Ok(if gain > 0.0 && gain.is_finite() { Outcome::Open } else { Outcome::Ended })
     }
+}
+
+/// Whether the basis rules out the target, after a gain of e to the power `level` before it.
+fn is_clear<T: Scalar>(basis: &Basis<T>, level: f64, target: TargetEigenvalue) -> bool {
+    target.gain.is_finite() && level + basis.small.h.log_gain(target.rate) >= target.gain
 }
 
 /// The largest real part of the Ritz values. If they could not be found, the `abscissa` bounds it.

@@ -3,8 +3,8 @@
 use super::operators::Operators;
 use super::settings::{Method, Settings};
 use super::tolerance::Tolerance;
-use crate::error::{Error, Result, Status, try_with_capacity};
-use crate::kernels::weighted_norm;
+use crate::error::{Error, Result, Status};
+use crate::kernels::{Few, reserve_few, weighted_norm};
 use crate::krylov::{Basis, STATE};
 use crate::operator::Forcing;
 use crate::scalar::Scalar;
@@ -49,7 +49,7 @@ pub(crate) struct Problem<'p, T> {
     pub time: T,
     pub v: Source,
     /// With a mass matrix these are loads, until they are [divided](Self::divide_by_mass).
-    pub u: Vec<Source>,
+    pub u: Few<Source>,
     is_divided: bool,
     pub layout: Layout<'p, T>,
     /// The length of the vectors.
@@ -69,7 +69,8 @@ impl<'p, T: Scalar> Problem<'p, T> {
     ) -> Result<Self> {
         let columns = layout.inputs.len() - 1;
         let v = measure(operators.a().vectors(), layout.inputs[0], || "v".into())?;
-        let mut u = try_with_capacity(columns, "the terms")?;
+        let mut u = Few::new();
+        reserve_few(&mut u, columns, "the terms")?;
         for (j, &id) in layout.inputs[1..].iter().enumerate() {
             u.push(measure(operators.pencil.a.vectors(), id, || name_of_u(j, columns))?);
         }
@@ -101,8 +102,8 @@ impl<'p, T: Scalar> Problem<'p, T> {
     }
 
     /// The columns of u that are not zero, with their indices.
-    pub(crate) fn forcing(&self) -> Result<Vec<(usize, Forcing<T>)>> {
-        let (length, mut forcing) = (self.time.modulus(), Vec::new());
+    pub(crate) fn forcing(&self) -> Result<Few<(usize, Forcing<T>)>> {
+        let (length, mut forcing) = (self.time.modulus(), Few::new());
         for (j, &Source { id: u, norm }) in self.u.iter().enumerate() {
             // The power of the time alone may overflow where the product does not.
             let size = (0..=j).fold(norm, |size, _| size * length);
@@ -131,14 +132,13 @@ impl<'p, T: Scalar> Problem<'p, T> {
         Ok(())
     }
 
-    /// A new polynomial basis, for products with this much `noise`.
-    pub(crate) fn basis(&self, noise: f64) -> Basis<T> {
+    /// Makes it a new polynomial basis, for products with this much `noise`.
+    pub(crate) fn reset(&self, basis: &mut Basis<T>, noise: f64) {
         let may_truncate = self.settings.method != Method::Rt && self.has_long_vectors();
-        let mut basis = Basis::new(self.time, self.slots, may_truncate);
+        basis.reset(self.time, self.slots, may_truncate);
         // With room for the whole space, Arnoldi ends exactly.
         basis.tries_lanczos = self.n >= self.settings.slots(self.n) as u64;
         basis.small.noise = noise;
-        basis
     }
 
     /// The tolerance by the norms that a method sees, as far as it can be known beforehand.

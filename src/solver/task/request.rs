@@ -1,7 +1,7 @@
 //! The arguments of one solve.
 
 use crate::error::{Error, Result, Status};
-use crate::kernels::mix;
+use crate::kernels::{Few, mix};
 use crate::scalar::Scalar;
 
 /// Where an input vector is.
@@ -87,9 +87,9 @@ pub(crate) fn hash_times<T: Scalar>(state: u64, direction: T, times: &[f64]) -> 
 }
 
 /// The columns of the output that are among the `inputs`, in their order.
-pub(crate) fn aliased<V>(inputs: impl Iterator<Item = Input<V>>) -> Vec<usize> {
+pub(crate) fn aliased<V>(inputs: impl Iterator<Item = Input<V>>) -> Few<usize> {
     let column = |input| if let Input::Output(j) = input { Some(j) } else { None };
-    let mut columns: Vec<_> = inputs.filter_map(column).collect();
+    let mut columns: Few<_> = inputs.filter_map(column).collect();
     columns.sort_unstable();
     columns.dedup();
     columns

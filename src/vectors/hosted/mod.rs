@@ -187,7 +187,8 @@ impl<T: Scalar> Vectors<T> for Hosted<'_, T> {
     }
 
     fn randomise(&mut self, x: Id) -> Result<u64> {
-        self.draw(x, 0)
+        let entries = self.draw(x, 0)?;
+        self.add_imaginary_parts(x).map(|()| entries)
     }
 
     fn any(&mut self, flag: bool) -> Result<bool> {

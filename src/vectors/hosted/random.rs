@@ -27,6 +27,16 @@ impl<T: Scalar> Hosted<'_, T> {
         Ok(self.noise(x, &sources, draw)?.max(1.0) as u64)
     }
 
+    /// Gives a complex x random imaginary parts, as on arrays.
+    pub(super) fn add_imaginary_parts(&mut self, x: Id) -> Result<()> {
+        if !(T::IS_COMPLEX && self.offers.random) {
+            return Ok(());
+        }
+        let parts = self.slot(1)?;
+        self.change(Change::Random(2, [-0.5, 0.5]), parts)?;
+        self.assign(x, &[(x, T::ONE), (parts, T::from_parts(0.0, 1.0))])
+    }
+
     /// Entries like those on arrays: with moduli near 1, and three in four positive. Uniform ones would
     /// either leave a local mode no share, or be so smooth that any drift looks like growth.
     fn signs(&mut self, x: Id, draw: u64) -> Result<()> {

@@ -58,7 +58,9 @@ fn solve<T: Scalar>(
     };
     let is_noisy = uncertainty.noise.iter().any(|&noise| noise > 0.0);
     if is_noisy && work.products_left(a) >= NOISE_PRODUCTS {
+        let before = a.products();
         refuse_constant_term(a, problem.time)?;
+        work.check_products += a.products() - before;
     }
     let (sectors, last_time) = (Sectors::new(&matrix, &inputs)?, problem.last_time());
     let system =

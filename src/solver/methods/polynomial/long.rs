@@ -3,19 +3,11 @@
 //! Such a cycle names its span beforehand, and keeps a sum V c for each time at which y is wanted.
 //! Whenever the memory is full, the latest block of V is added to those sums, and V is compressed.
 
-use crate::accuracy::{Arrival, Control, RestartTime, Sample};
+use crate::accuracy::{Arrival, Control, Sample};
 use crate::error::Result;
-use crate::krylov::{Basis, Compression, Projection, Target};
+use crate::krylov::{Basis, Compression, Target};
 use crate::scalar::{Scalar, taylor_term};
 use crate::vectors::{Id, Vectors};
-
-/// A first block that has fallen short of the last time.
-#[derive(Clone, Copy)]
-pub(crate) struct FirstBlock<'f, T> {
-    pub projection: &'f Projection<T>,
-    pub restart_time: &'f RestartTime<T>,
-    pub demand: &'f Demand,
-}
 
 /// What the outputs ask of a long cycle. Times count from its start.
 pub(crate) struct Demand {

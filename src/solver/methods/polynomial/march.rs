@@ -10,25 +10,25 @@
 //! A march stops early at the limit on products, when that limit is clearly out of reach, or when
 //! the monitor cancels.
 
-use super::long::{Continuation, FirstBlock, Test};
-use super::outputs::{Outputs, solution};
+use super::long::{Continuation, Test};
+use super::outputs::Outputs;
 use super::pace::Pace;
 use super::schedule::Schedule;
 use super::strategy::Strategy;
 use super::thick::suits_short_blocks;
-use crate::accuracy::{Control, ErrorEstimate, Fill, NEGLIGIBLE_SHARE, RestartTime};
+use crate::accuracy::{Control, ErrorEstimate, Fill, NEGLIGIBLE_SHARE};
 use crate::error::{Error, Result, Status};
-use crate::krylov::{Basis, Compression, Projection, STATE, Target, normalise, span};
+use crate::krylov::{Basis, Compression, STATE, Target, normalise, span};
 use crate::operator::{Forcing, Operator};
 use crate::scalar::{Scalar, taylor_term};
-use crate::solver::task::{Standing, Work};
+use crate::solver::task::{FirstBlock, Standing, Work};
 use crate::vectors::{Combination, Id};
 
 /// The slot [`STATE`] holds y/‖y‖ for the time that the control has reached.
 pub(super) struct March<'r, 'w, T: Scalar> {
     pub a: &'r mut dyn Operator<T>,
     pub forcing: Option<Forcing<T>>,
-    pub basis: &'r mut Basis<T>,
+    pub block: &'r mut FirstBlock<T>,
     pub control: Control,
     pub outputs: Outputs<'r>,
     pub work: &'r mut Work<'w>,
@@ -46,7 +46,8 @@ impl<T: Scalar> March<'_, '_, T> {
         while !self.outputs.is_done() {
             if self.control.estimate.norm == 0.0 && self.forcing.is_none() {
                 let due = self.outputs.dues(&self.control).next().unwrap_or(0.0);
-                self.outputs.deliver(&self.control, &self.control.vanished(&self.basis.small, due));
+                self.outputs
+                    .deliver(&self.control, &self.control.vanished(&self.block.basis.small, due));
                 continue;
             }
             if self.work.is_cancelled() {
@@ -58,7 +59,7 @@ impl<T: Scalar> March<'_, '_, T> {
                 );
             }
             self.cycle(strategy)?;
-            let (frame, time) = (&self.basis.small.frame, self.control.estimate.time);
+            let (frame, time) = (&self.block.basis.small.frame, self.control.estimate.time);
             let needed = pace.note(time, self.a.products(), frame.beta * frame.unit, limit);
             if self.outputs.is_done() {
                 break;
@@ -76,83 +77,79 @@ impl<T: Scalar> March<'_, '_, T> {
 
     /// A first block, and then a long cycle or a restart in time.
     fn cycle(&mut self, strategy: &mut Strategy) -> Result<()> {
-        let (projection, mut restart_time) = self.first_block(strategy)?;
-        let is_integral = self.outputs.integrals > 0;
+        self.first_block(strategy)?;
+        let (is_integral, span) = (self.outputs.integrals > 0, self.block.restart_time.span());
+        let state = self.a.vectors().slot(STATE)?;
         if !is_integral {
-            self.outputs.serve(self.a.vectors(), &self.control, &projection, &mut restart_time)?;
+            self.outputs.serve(self.a.vectors(), &self.control, self.block)?;
         }
         // The restart in time. It must be formed before V is compressed, or along with that.
         let mut restart = None;
-        if restart_time.span() < self.control.rest() {
-            let (vectors, at) = (self.a.vectors(), (restart_time.span(), &[1.0][..]));
-            let terms = solution(vectors, &projection, &mut restart_time, at, 1.0)?;
-            restart = Some(Combination { target: vectors.slot(STATE)?, terms });
+        if span < self.control.rest() {
+            restart = Some(
+                self.block.set_sum(self.a.vectors(), (0, state), (span, &[1.0]), 1.0)?.clone(),
+            );
             let (demand, left) = (self.outputs.demand(&self.control), self.products_left());
-            let first = FirstBlock {
-                projection: &projection,
-                restart_time: &restart_time,
-                demand: &demand,
-            };
             if let Some(mut way) =
-                strategy.continuation(self.a, self.basis, &self.control, first, left)?
+                strategy.continuation(self.a, self.block, &self.control, &demand, left)?
             {
                 // The integrals over the first block are lost with V, so it is no fallback for
                 // them.
-                if self.go_on(&mut *way, restart.take().filter(|_| !is_integral), &restart_time)?
-                    || is_integral
-                {
+                if self.go_on(&mut *way, restart.take().filter(|_| !is_integral))? || is_integral {
                     return Ok(());
                 }
             }
         }
         if is_integral {
-            self.outputs.serve(self.a.vectors(), &self.control, &projection, &mut restart_time)?;
+            self.outputs.serve(self.a.vectors(), &self.control, self.block)?;
         }
         if let Some(Combination { target, terms }) = restart {
             self.a.vectors().assign(target, &terms)?;
         }
-        let (state, (estimate, forming)) = (self.a.vectors().slot(STATE)?, restart_time.end());
+        let (estimate, forming) = self.block.restart_time.end();
         self.close(state, estimate, forming)
     }
 
     /// Extends the basis until its residual is small enough up to the last time, or it must end.
-    fn first_block(&mut self, strategy: &mut Strategy) -> Result<(Projection<T>, RestartTime<T>)> {
+    fn first_block(&mut self, strategy: &mut Strategy) -> Result<()> {
         let (norm, rest, n) =
             (self.control.estimate.norm, self.control.rest(), self.a.vectors().order());
-        let pin = strategy.prepare(self.basis, &self.control, &self.outputs);
-        self.basis.start(self.a, norm, self.forcing, pin)?;
+        let pin = strategy.prepare(&mut self.block.basis, &self.control, &self.outputs);
+        self.block.basis.start(self.a, norm, self.forcing, pin)?;
+        self.block.laplace.reset(rest, self.forcing.is_some());
         self.limit_condition();
-        let mut schedule = Schedule::new(n, strategy.stride, rest, self.forcing.is_some());
+        let mut schedule = Schedule::new(n, strategy.stride, self.block, &self.control);
         let fills = self.fills_first_basis && self.control.estimate.time == 0.0;
         loop {
             if self.can_extend() {
-                self.basis.extend(self.a)?;
+                self.block.basis.extend(self.a)?;
             }
             if fills && self.can_extend() {
                 continue;
             }
-            let is_early = strategy.thick.may_end_early(self.basis, n, &self.control);
-            if self.can_extend() && !schedule.is_due(self.basis, &self.control) && !is_early {
+            let is_early = strategy.thick.may_end_early(&self.block.basis, n, &self.control);
+            if self.can_extend() && !schedule.is_due(self.block) && !is_early {
                 continue;
             }
-            let projection = self.basis.project(self.a.vectors())?;
-            let fill = Fill { is_last: !self.can_extend(), is_exhausted: !self.basis.can_extend() };
-            let restart_time = RestartTime::find(
-                &mut self.control,
-                &projection.small,
-                self.outputs.integrals,
-                fill,
-            )?;
-            self.limit_condition();
+            let has_products = self.products_left() > 0;
+            let fill = |basis: &Basis<T>| Fill {
+                is_last: is_early || !(basis.can_extend() && has_products),
+                is_exhausted: !basis.can_extend(),
+            };
+            self.block.test(self.a.vectors(), &mut self.control, self.outputs.integrals, fill)?;
+            let span = self.block.restart_time.span();
             self.work.steps.exponentials += 1;
-            self.work.steps.squarings += restart_time.flow.squarings();
-            if restart_time.span() == rest
-                || !self.can_extend()
-                || is_early && suits_short_blocks(&projection.small.h, restart_time.span(), rest)
-            {
-                return Ok((projection, restart_time));
+            self.work.steps.squarings += self.block.restart_time.flow.squarings();
+            if span == rest {
+                return Ok(());
             }
-            schedule.missed(self.basis.dimension(), restart_time.span() / rest);
+            self.limit_condition();
+            if !self.can_extend()
+                || is_early && suits_short_blocks(&self.block.projection.small.h, span, rest)
+            {
+                return Ok(());
+            }
+            schedule.missed(self.block, &self.control);
         }
     }
 
@@ -161,15 +158,24 @@ impl<T: Scalar> March<'_, '_, T> {
         &mut self,
         way: &mut dyn Continuation<T>,
         restart: Option<Combination<T>>,
-        restart_time: &RestartTime<T>,
     ) -> Result<bool> {
-        let (now, safe) =
-            (self.control.estimate.time, if restart.is_some() { restart_time.span() } else { 0.0 });
+        let (now, safe) = (
+            self.control.estimate.time,
+            if restart.is_some() { self.block.restart_time.span() } else { 0.0 },
+        );
         let (mut restart, mut sums) = (restart, Vec::new());
-        while let Some(block) = way.compress(self.a.vectors(), self.basis, &mut self.control)? {
+        while let Some(block) =
+            way.compress(self.a.vectors(), &mut self.block.basis, &mut self.control)?
+        {
             self.add(block, way.targets(), &mut sums, restart.take())?;
             let (span, is_last) = (span(way.targets()), !self.can_extend());
-            match way.test(self.a.vectors(), self.basis, &mut self.control, &sums, is_last)? {
+            match way.test(
+                self.a.vectors(),
+                &self.block.basis,
+                &mut self.control,
+                &sums,
+                is_last,
+            )? {
                 Test::Failed => break,
                 Test::Passed(arrival) => {
                     return self.arrive(&sums, &arrival.estimates, way.advances());
@@ -181,8 +187,8 @@ impl<T: Scalar> March<'_, '_, T> {
             if self.work.is_cancelled() || is_last {
                 break;
             }
-            while self.can_extend() && self.basis.dimension() < way.block_end() {
-                self.basis.extend(self.a)?;
+            while self.can_extend() && self.block.basis.dimension() < way.block_end() {
+                self.block.basis.extend(self.a)?;
             }
         }
         self.work.steps.rejected += 1;
@@ -198,7 +204,7 @@ impl<T: Scalar> March<'_, '_, T> {
         advances: bool,
     ) -> Result<bool> {
         let (vectors, last) = (self.a.vectors(), sums.len() - 1);
-        let (state, unit) = (vectors.slot(STATE)?, self.basis.small.frame.unit);
+        let (state, unit) = (vectors.slot(STATE)?, self.block.basis.small.frame.unit);
         if advances {
             vectors.assign(state, &[(sums[last].1, T::ONE)])?;
         }
@@ -225,9 +231,9 @@ impl<T: Scalar> March<'_, '_, T> {
                 let column = || Ok(self.outputs.columns[self.outputs.pending + i].id);
                 sums.push((
                     target,
-                    if target.is_output { column() } else { self.basis.slots.take(vectors) }?,
+                    if target.is_output { column() } else { self.block.basis.slots.take(vectors) }?,
                 ));
-                if let Some(base) = self.basis.small.frame.base.filter(|&base| base > 0.0) {
+                if let Some(base) = self.block.basis.small.frame.base.filter(|&base| base > 0.0) {
                     let factor = base * taylor_term(target.time, target.integrals);
                     terms.push((vectors.slot(STATE)?, T::from(factor)));
                 }
@@ -241,11 +247,11 @@ impl<T: Scalar> March<'_, '_, T> {
     /// Closes a cycle that has brought y, in its unit, into `state`, if y is still needed.
     fn close(&mut self, state: Id, mut estimate: ErrorEstimate, forming: f64) -> Result<()> {
         if !self.outputs.is_done() {
-            let length = self.a.vectors().norm(state)? * self.basis.stretch;
+            let length = self.a.vectors().norm(state)? * self.block.basis.stretch;
             estimate.norm =
-                normalise(self.a.vectors(), state, length, self.basis.small.frame.unit)?;
+                normalise(self.a.vectors(), state, length, self.block.basis.small.frame.unit)?;
         }
-        let (start, breakdown) = (self.control.estimate.time, self.basis.history.breakdown);
+        let (start, breakdown) = (self.control.estimate.time, self.block.basis.history.breakdown);
         let norm = self.control.budget.norm_of_w(estimate.norm, estimate.time);
         self.largest_norm = self.largest_norm.max(norm);
         self.is_whole |= start == 0.0 && breakdown == Some(self.a.vectors().order() as usize);
@@ -262,8 +268,8 @@ impl<T: Scalar> March<'_, '_, T> {
 
     /// Tells the basis how ill-conditioned it may become, by what is now known of growth.
     fn limit_condition(&mut self) {
-        let precision = self.control.precision(self.basis.small.frame.unit);
-        self.basis.precision = NEGLIGIBLE_SHARE * precision / self.control.margin();
+        let precision = self.control.precision(self.block.basis.small.frame.unit);
+        self.block.basis.precision = NEGLIGIBLE_SHARE * precision / self.control.margin();
     }
 
     fn products_left(&self) -> u64 {
@@ -271,6 +277,6 @@ impl<T: Scalar> March<'_, '_, T> {
     }
 
     fn can_extend(&self) -> bool {
-        self.basis.can_extend() && self.products_left() > 0
+        self.block.basis.can_extend() && self.products_left() > 0
     }
 }

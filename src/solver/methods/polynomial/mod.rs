@@ -18,11 +18,12 @@ use super::output::{self, Output};
 use super::plan::Effort;
 use crate::accuracy::{Budget, Control, Growth};
 use crate::error::Result;
-use crate::krylov::{Basis, Recurrence, STATE, normalise};
+use crate::kernels::Few;
+use crate::krylov::{Recurrence, STATE, normalise};
 use crate::operator::{Augmented, Forcing, Operator, Varied};
 use crate::scalar::{Scalar, taylor_term};
-use crate::solver::probe::{self, Hidden, Spectrum};
-use crate::solver::task::{Method, Part, Problem, SMALLEST_DIM, Source, Work};
+use crate::solver::probe::{self, Hidden, Probe, Spectrum};
+use crate::solver::task::{FirstBlock, Method, Part, Problem, SMALLEST_DIM, Source, Work};
 use crate::vectors::Id;
 use march::March;
 use outputs::Outputs;
@@ -50,27 +51,23 @@ struct Pass<'s, 'p, 'w, T> {
     problem: &'s Problem<'p, T>,
     work: &'s mut Work<'w>,
     entries: u64,
-    basis: Basis<T>,
+    block: &'s mut FirstBlock<T>,
     strategy: Strategy,
-    outputs: Vec<Output>,
+    outputs: Few<Output>,
     model: Model,
 }
 
-pub(super) fn run<T: Scalar>(
-    effort: Effort,
-    problem: &Problem<T>,
-    a: &mut dyn Operator<T>,
-    known: &mut Spectrum<T>,
-    work: &mut Work,
-) -> Result<Candidate> {
-    let forcing = problem.forcing()?;
-    probe::measure_noise(problem, a, known, work)?;
+pub(super) fn run<T: Scalar>(effort: Effort, mut probe: Probe<T>) -> Result<Candidate> {
+    let forcing = probe.problem.forcing()?;
+    probe::measure_noise(&mut probe)?;
+    let Probe { problem, a, known, work, scratch } = probe;
     let mut varied = Varied { inner: a, factor: libm::pow(VARIATION, effort.round.into()) };
     let a = if known.noise > 0.0 && effort.round > 0 { &mut varied } else { varied.inner };
 
     let (is_auto, may_cancel) =
         (problem.settings.method != Method::Rt, !effort.avoids_cancellation);
-    let mut basis = problem.basis(known.noise);
+    let basis = &mut scratch.block.basis;
+    problem.reset(basis, known.noise);
     basis.stretch += PERTURBATION * f64::from(effort.round);
     if !may_cancel {
         basis.set_general(Recurrence::Arnoldi);
@@ -81,7 +78,7 @@ pub(super) fn run<T: Scalar>(
         problem,
         work,
         entries: known.entries,
-        basis,
+        block: &mut scratch.block,
         strategy: Strategy::new(is_auto, thick),
         outputs: output::cleared(problem, a.vectors())?,
         model: first_model(effort, problem, &forcing, known),
@@ -89,16 +86,21 @@ pub(super) fn run<T: Scalar>(
 
     let terms = terms(problem.v, &forcing, effort.splits);
     let has_room = forcing.last().is_some_and(|last| problem.slots > last.0 + SMALLEST_DIM + 2);
-    let joins = is_auto && may_cancel && terms.len() > 1 && has_room && pass.basis.tries_lanczos;
-    let stop = match joins.then(|| Augmented::new(a, problem.time, &forcing)).flatten() {
-        Some(mut joined) => pass.all_at_once(&mut joined)?,
+    let joins =
+        is_auto && may_cancel && terms.len() > 1 && has_room && pass.block.basis.tries_lanczos;
+    let mut join = || {
+        Augmented::new(a, problem.time, &forcing, &mut scratch.tails)
+            .map(|mut it| pass.all_at_once(&mut it))
+    };
+    let stop = match if joins { join() } else { None } {
+        Some(stop) => stop?,
         None => pass.one_by_one(a, &terms)?,
     };
-    let Pass { mut outputs, mut model, basis, strategy, .. } = pass;
+    let Pass { mut outputs, mut model, block, work, strategy, .. } = pass;
     let first = output::at_start(&outputs);
     output::measure(&mut outputs[first..], a.vectors())?;
     (model.products, model.cycles) = (a.products() - products, work.cycles - cycles);
-    model.scale = basis.small.scale;
+    (model.scale, model.noise) = (block.basis.small.scale, known.noise);
     model.may_have_cancelled |= strategy.thick.was_used;
     model.is_whole &= !a.vectors().lacks().length;
     Ok(Candidate { outputs, stop, evidence: Evidence::Modelled(model) })
@@ -109,10 +111,13 @@ fn first_model<T: Scalar>(
     effort: Effort,
     problem: &Problem<T>,
     forcing: &[(usize, Forcing<T>)],
-    known: &Spectrum<T>,
+    known: &Spectrum,
 ) -> Model {
-    let mut growth =
-        effort.growth.unwrap_or(Growth::new(problem.slots - 2).within(known.envelope()));
+    let fresh = || {
+        let growth = Growth::new(problem.slots - 2).within(known.envelope());
+        known.rates.map_or(growth, |rates| growth.allowing(rates.euclidean))
+    };
+    let mut growth = effort.growth.unwrap_or_else(fresh);
     let mode = if let Some(Hidden::Mode(found)) = known.hidden() { Some(found) } else { None };
     mode.inspect(|found| growth.adopt(found));
     let norm = problem.v.norm;
@@ -124,9 +129,9 @@ fn first_model<T: Scalar>(
 }
 
 /// The terms that are not zero. v goes with u₀, unless `splits`.
-fn terms<T: Scalar>(v: Source, forcing: &[(usize, Forcing<T>)], splits: bool) -> Vec<Term<T>> {
+fn terms<T: Scalar>(v: Source, forcing: &[(usize, Forcing<T>)], splits: bool) -> Few<Term<T>> {
     let unforced = Term { start: v, forcing: None, integrals: 0, extra_rows: (0, 0.0) };
-    let mut terms = Vec::from_iter((v.norm > 0.0).then_some(unforced));
+    let mut terms = Few::from_iter((v.norm > 0.0).then_some(unforced));
     for &(integrals, forcing) in forcing {
         let (start, forcing) = (Source { id: Id::ZERO, norm: 0.0 }, Some(forcing));
         match terms.first_mut() {
@@ -154,7 +159,7 @@ impl<T: Scalar> Pass<'_, '_, '_, T> {
             }
             self.work.part = Part { index, count: terms.len() };
             let Source { id, norm } = term.start;
-            let norm = normalise(a.vectors(), id, norm * self.basis.stretch, 1.0)?;
+            let norm = normalise(a.vectors(), id, norm * self.block.basis.stretch, 1.0)?;
             if let Some(stop) = self.march(a, Term { start: Source { id, norm }, ..term })? {
                 return Ok(Some(stop));
             }
@@ -192,7 +197,7 @@ impl<T: Scalar> Pass<'_, '_, '_, T> {
         let mut march = March {
             a,
             forcing: term.forcing,
-            basis: &mut self.basis,
+            block: self.block,
             control,
             outputs: Outputs { columns, pending: first, integrals, is_alone, latest: None },
             work: self.work,

@@ -1,12 +1,14 @@
 //! What a term adds to the columns of w.
 
 use super::long::Demand;
-use crate::accuracy::{Control, ErrorEstimate, RestartTime};
+use crate::accuracy::{Control, ErrorEstimate};
 use crate::error::Result;
-use crate::krylov::{Projection, STATE, Target};
+use crate::kernels::Few;
+use crate::krylov::{STATE, Target};
 use crate::scalar::{Scalar, taylor_term};
 use crate::solver::methods::output::{IN_A_PASS, Output};
-use crate::vectors::{Combination, Id, Vectors};
+use crate::solver::task::FirstBlock;
+use crate::vectors::{Id, Vectors};
 
 /// The outputs that one long cycle may serve, which bounds the memory of its small problem.
 const IN_A_CYCLE: usize = 1000;
@@ -71,7 +73,7 @@ impl Outputs<'_> {
     }
 
     /// What the i-fold integral of y over a cycle gives to an output that is due `gap` after it.
-    fn weights(&self, gap: f64) -> Vec<f64> {
+    fn weights(&self, gap: f64) -> Few<f64> {
         let p = self.integrals;
         (0..=p).map(|i| if i > 0 || p == 0 { taylor_term(gap, p - i) } else { 0.0 }).collect()
     }
@@ -82,27 +84,30 @@ impl Outputs<'_> {
         &mut self,
         vectors: &mut dyn Vectors<T>,
         control: &Control,
-        projection: &Projection<T>,
-        restart_time: &mut RestartTime<T>,
+        block: &mut FirstBlock<T>,
     ) -> Result<()> {
-        let (frame, mut sums) = (&projection.small.frame, Vec::new());
+        let (span, unit, mut count) =
+            (block.restart_time.span(), block.projection.small.frame.unit, 0);
         for i in self.pending..self.columns.len() {
             let Output { id, time, .. } = self.columns[i];
-            let (due, span) = ((time - control.estimate.time).max(0.0), restart_time.span());
+            let due = (time - control.estimate.time).max(0.0);
             if due <= span {
-                self.deliver(control, &restart_time.estimate_at(frame, due)?);
+                self.deliver(
+                    control,
+                    &block.restart_time.estimate_at(&block.projection.small.frame, due)?,
+                );
             } else if self.integrals == 0 {
                 break;
             }
             let at = (due.min(span), &self.weights((due - span).max(0.0))[..]);
-            let mut terms = solution(vectors, projection, restart_time, at, frame.unit)?;
-            terms.push((id, T::ONE));
-            sums.push(Combination { target: id, terms });
-            if sums.len() == IN_A_PASS {
-                vectors.combine(&std::mem::take(&mut sums))?;
+            let sum = block.set_sum(vectors, (count, id), at, unit)?;
+            sum.terms.extend((!self.is_alone).then_some((id, T::ONE)));
+            count = (count + 1) % IN_A_PASS;
+            if count == 0 {
+                vectors.combine(&block.sums)?;
             }
         }
-        if sums.is_empty() { Ok(()) } else { vectors.combine(&sums) }
+        if count == 0 { Ok(()) } else { vectors.combine(&block.sums[..count]) }
     }
 
     /// Takes the `sums` of a long cycle, which are in its `unit`, with their estimates.
@@ -138,23 +143,4 @@ impl Outputs<'_> {
         }
         Ok(())
     }
-}
-
-/// The terms of factor · Σ weights[i] · (the i-fold integral of y up to `time`), by a first block.
-pub(super) fn solution<T: Scalar>(
-    vectors: &mut dyn Vectors<T>,
-    projection: &Projection<T>,
-    restart_time: &mut RestartTime<T>,
-    (time, weights): (f64, &[f64]),
-    factor: f64,
-) -> Result<Vec<(Id, T)>> {
-    let frame = &projection.small.frame;
-    let c: Vec<T> =
-        restart_time.flow.read(time, weights)?.iter().map(|c| c.times(frame.beta)).collect();
-    let mut terms = projection.terms(&c, factor);
-    if let Some(base) = frame.base.filter(|&base| base > 0.0) {
-        let sum: f64 = weights.iter().enumerate().map(|(i, w)| w * taylor_term(time, i)).sum();
-        terms.push((vectors.slot(STATE)?, T::from(base * sum * factor)));
-    }
-    Ok(terms)
 }

@@ -1,7 +1,7 @@
 //! What a cycle does when its memory is full, by what the cycles before it have shown.
 
 use super::fold::{FoldPolicy, Folding};
-use super::long::{Continuation, FirstBlock};
+use super::long::{Continuation, Demand};
 use super::outputs::Outputs;
 use super::thick::ThickPolicy;
 use crate::accuracy::Control;
@@ -9,6 +9,7 @@ use crate::error::Result;
 use crate::krylov::{Basis, Pin};
 use crate::operator::Operator;
 use crate::scalar::Scalar;
+use crate::solver::task::FirstBlock;
 
 pub(super) struct Strategy {
     /// How far the latest full first block reached.
@@ -37,13 +38,13 @@ impl Strategy {
     pub(super) fn continuation<'p, T: Scalar>(
         &'p mut self,
         a: &mut dyn Operator<T>,
-        basis: &mut Basis<T>,
+        first: &mut FirstBlock<T>,
         control: &Control,
-        first: FirstBlock<T>,
+        demand: &Demand,
         products_left: u64,
     ) -> Result<Option<Box<dyn Continuation<T> + 'p>>> {
-        let (small, stride, demand) =
-            (&first.projection.small, first.restart_time.span(), first.demand);
+        let (basis, small, stride) =
+            (&first.basis, &first.projection.small, first.restart_time.span());
         if basis.history.is_invariant || products_left < basis.slots.count as u64 {
             return Ok(None);
         }
@@ -56,7 +57,7 @@ impl Strategy {
         if self.fold.will_pin(basis, small, control, demand, self.stride) || small.is_oblique {
             return Ok(None);
         }
-        let thick = self.thick.start(a, basis, control, first, products_left)?;
+        let thick = self.thick.start(a, first, control, demand, products_left)?;
         Ok(thick.map(|thick| Box::new(thick) as _))
     }
 }

@@ -81,7 +81,7 @@ pub(super) fn run<T: Scalar>(
     let prelude = Prelude::new(b, sigma, (v.id, v.norm), &forcing, (unit, slots))?;
     let reached = outputs[..group.outputs.start].last().map_or(0.0, |output| output.time);
     let sums = Sums::new(problem, b, group, &mut outputs[group.outputs.clone()], unit)?;
-    let mut basis = Basis::new(T::ONE, slots, false);
+    let mut basis = Basis::new(T::ONE, slots);
     basis.tries_lanczos = false;
     // The least remainder may be a mode that grows.
     basis.keep_any_remainder();

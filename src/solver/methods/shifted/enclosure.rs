@@ -61,8 +61,8 @@ impl Enclosure {
         b: &mut Inverse<T>,
         Span { time, fraction, factored }: Span<T>,
         slots: usize,
-        known: &mut Spectrum<T>,
-        work: &Work,
+        known: &mut Spectrum,
+        work: &mut Work,
     ) -> Result<Self> {
         let sigma = time.times(fraction).over(b.gamma()).complex();
         let factored = if sigma.im == 0.0 { factored } else { Factored::General };

@@ -14,6 +14,7 @@ use super::candidate::{Candidate, Evidence, Obstacle, Stop};
 use super::output::{self, Output};
 use crate::accuracy::HARMLESS;
 use crate::error::{Error, Result, Status};
+use crate::kernels::Few;
 use crate::krylov::Prelude;
 use crate::operator::{self, Factored, Inverse, Operator, Solves};
 use crate::projected::Region;
@@ -53,8 +54,8 @@ fn own_slots<T>(problem: &Problem<T>) -> usize {
 pub(crate) fn solves_pay<T: Scalar>(
     problem: &Problem<T>,
     operators: &mut Operators<T>,
-    known: &mut Spectrum<T>,
-    work: &Work,
+    known: &mut Spectrum,
+    work: &mut Work,
 ) -> Result<bool> {
     let Operators { pencil, solves, shift } = operators;
     match solves {
@@ -80,7 +81,7 @@ pub(crate) fn solves_pay<T: Scalar>(
 pub(super) fn run<T: Scalar>(
     problem: &Problem<T>,
     operators: &mut Operators<T>,
-    known: &mut Spectrum<T>,
+    known: &mut Spectrum,
     work: &mut Work,
 ) -> Result<Candidate> {
     let solves = operators.solves.take().expect("the choice has found a way to solve");
@@ -102,9 +103,9 @@ struct Pass<'s, 'r, 'w, 'p, 'a, T: Scalar> {
     problem: &'s Problem<'r, T>,
     b: &'s mut Inverse<'p, 'a, T>,
     shift: &'s mut Shift,
-    known: &'s mut Spectrum<T>,
+    known: &'s mut Spectrum,
     work: &'s mut Work<'w>,
-    outputs: Vec<Output>,
+    outputs: Few<Output>,
 }
 
 impl<T: Scalar> Pass<'_, '_, '_, '_, '_, T> {

@@ -147,7 +147,8 @@ impl<T: Scalar> Continuation<T> for Thick<'_, T> {
             self.give_up();
             return Ok(None);
         };
-        control.growth.observe(&block.projection.small, || Ok(block.response.amplification()))?;
+        let small = &block.projection.small;
+        control.growth.observe(small, small.h.skewness(), || Ok(block.response.amplification()))?;
         let compression = block.restart(vectors, basis, self.shape.keep)?;
         (self.signal, self.kept) = (Some(block.residual), basis.dimension());
         Ok(Some(compression))

@@ -7,8 +7,9 @@ use crate::krylov::{Basis, Block, Recurrence};
 use crate::operator::Operator;
 use crate::projected::{Hessenberg, SmallProblem, eigenvalues};
 use crate::scalar::Scalar;
-use crate::solver::methods::polynomial::long::FirstBlock;
+use crate::solver::methods::polynomial::long::Demand;
 use crate::solver::methods::polynomial::schedule::{step_cost, test_cost};
+use crate::solver::task::FirstBlock;
 
 /// One in so many vectors is kept. On the application problems, 2 to 6 give about the same
 /// products.
@@ -76,9 +77,9 @@ impl ThickPolicy {
     pub(crate) fn start<T: Scalar>(
         &mut self,
         a: &mut dyn Operator<T>,
-        basis: &mut Basis<T>,
+        FirstBlock { basis, projection, restart_time, .. }: &mut FirstBlock<T>,
         control: &Control,
-        FirstBlock { projection, restart_time, demand }: FirstBlock<T>,
+        demand: &Demand,
         products_left: u64,
     ) -> Result<Option<Thick<'_, T>>> {
         if let Some(span) = self.record.failed_span.take() {
