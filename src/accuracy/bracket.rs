@@ -15,7 +15,7 @@ pub(super) struct Point {
 pub(super) struct Bracket {
     pub within: Point,
     pub beyond: Point,
-    /// The power is at most about this.
+    /// The power for the first guess.
     pub steepest: f64,
     pub trials: u32,
 }
@@ -29,10 +29,11 @@ impl Bracket {
         }
         let above = libm::log(self.beyond.excess);
         let secant = (above - libm::log(excess)) / libm::log(high / low);
-        let power = secant.min(self.steepest);
+        let power = if low > 0.0 { secant } else { self.steepest };
         let guess = high * libm::exp(-above / power);
-        // A guess from the steepest power is too late, if anything. Bisection ensures an end.
-        let is_trusted = above.is_finite() && (self.trials < 3 || self.trials % 2 == 0);
+        // The excess jumps from 0 where the residual stops counting as noise. Bisection finds that,
+        // and ensures an end.
+        let is_trusted = (above + power).is_finite() && (self.trials < 3 || self.trials % 2 == 0);
         if is_trusted && guess < SHARPNESS * low {
             return None;
         }
@@ -67,7 +68,9 @@ mod tests {
         assert!((0.297..=0.3).contains(&time) && trials <= 4, "{time} after {trials}");
         let (time, trials) = search(|s| (s / 1e-6).powi(2));
         assert!((0.99e-6..=1e-6).contains(&time) && trials <= 80, "{time} after {trials}");
-        let (time, _) = search(|s| if s < 0.3 { 0.0 } else { f64::INFINITY });
-        assert!((0.297..0.3).contains(&time), "{time}");
+        for height in [1e3, 1e120, f64::INFINITY] {
+            let (time, _) = search(|s| if s < 0.3 { 0.0 } else { height * s });
+            assert!((0.297..0.3).contains(&time), "{time}");
+        }
     }
 }

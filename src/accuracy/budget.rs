@@ -13,9 +13,6 @@ use crate::scalar::taylor_term;
 /// left to the truncation error whatever the rounding errors take.
 const RESERVE: f64 = 0.1;
 const LEAST_SHARE: f64 = 0.25;
-/// Later cycles may find a hump this much higher, which then applies to today's error too. Measured
-/// on `membrane`, which otherwise takes a second pass at tight tolerances.
-const LATER_HUMP: f64 = 3.0;
 /// A norm that is found by subtracting squares is not resolved below this share of theirs: about
 /// √ε.
 const SUBTRACTION_FLOOR: f64 = 1e-7;
@@ -84,7 +81,8 @@ impl Budget {
         [before, estimate]: [&ErrorEstimate; 2],
         steps: usize,
     ) -> Allowance {
-        let (mut margins, rest) = (growth.margins(), 1.0 - estimate.time);
+        let rest = 1.0 - estimate.time;
+        let mut margins = if rest > 0.0 { growth.later_margins() } else { growth.margins() };
         let [abscissa, rate] = growth.rates();
         let excess_rate = abscissa - rate;
         if rest <= 0.0 {
@@ -101,7 +99,6 @@ impl Budget {
         };
         let rate = rate.max(trend).min(abscissa);
         margins[0] *= libm::exp((abscissa - rate) * rest);
-        margins[1] *= LATER_HUMP;
         // Trends seldom last, so a forecast asks for no more than this.
         let most = gain_of_shorter_steps(steps);
         let discount = |rate: f64| libm::exp((rate * rest).max(-most));

@@ -17,6 +17,9 @@ const FEW_ENTRIES: f64 = 200.0;
 /// A basis that spans the whole space has one rounding of each eigenvalue for all the time, and no
 /// truncation error to hide it. Measured on the random problems, which exceed the model 7 times.
 const WHOLE_SPACE: f64 = 2.0 * SAFETY;
+/// Later cycles may find a hump this much higher. Measured on `membrane`, which otherwise takes a
+/// second pass at tight tolerances.
+const LATER_HUMP: f64 = 3.0;
 /// Unknowns of like size seldom have a higher hump. Checked on the application problems.
 const HIGH_HUMP: f64 = 32.0;
 /// Ritz values lie beyond the spectrum by up to this many times the defect of a short recurrence.
@@ -195,6 +198,14 @@ impl Growth {
         }
         // Where some growth shows even in a small basis, there is likely more.
         [libm::exp(self.abscissa).min(SAFETY), SAFETY * self.hump].map(|a| a * unseen * unseen)
+    }
+
+    /// Those that later cycles are likely to come to, and that then apply to today's error too. A
+    /// numerical range that ends near 0 often turns out to cross it.
+    pub(super) fn later_margins(&self) -> [f64; 2] {
+        let [first, second] = self.margins();
+        let may_grow = self.is_general && self.abscissa > -HARMLESS && self.envelope().is_none();
+        [if may_grow { first.max(SAFETY) } else { first }, LATER_HUMP * second]
     }
 
     /// A further factor on rounding errors. Those of a few entries do not average out.

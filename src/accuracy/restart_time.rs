@@ -5,7 +5,7 @@ use super::control::Control;
 use super::estimate::{ErrorEstimate, Propagation};
 use crate::error::Result;
 use crate::kernels::USUAL_DIM;
-use crate::projected::{Flow, Frame, Piece, SmallProblem};
+use crate::projected::{Extent, Flow, Frame, Piece, SmallProblem};
 use crate::scalar::Scalar;
 
 /// The curve is resolved to three digits of the tolerance.
@@ -65,9 +65,10 @@ impl<T: Scalar> RestartTime<T> {
             let is_absurd = RESOLUTION * integral > size * (1.0 + noise * piece.time);
             integral * piece.time > rest * allowed || is_absurd
         };
-        let (Self { flow, pieces, .. }, negligible) =
-            (&mut *self, RESOLUTION * control.precision(unit).min(1.0));
-        flow.curve(small, integrals, (rest, negligible), is_hopeless, pieces)?;
+        let negligible = RESOLUTION * control.precision(unit).min(1.0);
+        let extent = Extent { end: rest, is_promising: !is_last, negligible, integrals };
+        let Self { flow, pieces, .. } = self;
+        flow.curve(small, extent, is_hopeless, pieces)?;
         if !small.is_oblique {
             let (skewness, end) = (flow.skewness, pieces[pieces.len() - 1].time);
             control.growth.observe(small, skewness, || flow.amplification(&small.h, end))?;

@@ -91,7 +91,7 @@ impl<T: Scalar, const WEIGHTED: bool> WithSimd for Tile<'_, T, WEIGHTED> {
             done += 3;
         }
         let square = match self.window.len() - done {
-            0 => self.group::<S, 0>(simd, done),
+            0 => self.square(simd),
             1 => self.group::<S, 1>(simd, done),
             2 => self.group::<S, 2>(simd, done),
             _ => self.group::<S, 3>(simd, done),
@@ -101,6 +101,21 @@ impl<T: Scalar, const WEIGHTED: bool> WithSimd for Tile<'_, T, WEIGHTED> {
 }
 
 impl<T: Scalar, const WEIGHTED: bool> Tile<'_, T, WEIGHTED> {
+    /// x*x alone, in several sums, since each addition waits for the one before.
+    #[inline(always)]
+    fn square<S: Simd>(&mut self, simd: S) -> f64 {
+        let mut squares = [simd.splat_f64s(0.0); 4];
+        while self.lanes.len() >= squares.len() * S::F64_LANES {
+            for square in &mut squares {
+                self.register::<S, 0, false>(simd, self.lanes.start, &[], &mut [], square);
+                self.lanes.start += S::F64_LANES;
+            }
+        }
+        let [a, b, c, d] = squares;
+        let sum = simd.add_f64s(simd.add_f64s(a, b), simd.add_f64s(c, d));
+        simd.reduce_sum_f64s(sum) + self.group::<S, 0>(simd, 0)
+    }
+
     /// Adds the sums of `N` vectors of the window, and returns x*x.
     #[inline(always)]
     fn group<S: Simd, const N: usize>(&mut self, simd: S, first: usize) -> f64 {

@@ -13,6 +13,11 @@ const PRECISION: [f64; 2] = [0.05, 0.25];
 /// That of a decay, which only lowers the model of rounding errors.
 const PRECISION_OF_DECAY: f64 = 1.0;
 
+/// The rows of a factor that are summed side by side, and how many such need no allocation.
+const ROWS: usize = 4;
+const KEPT: usize = 2 * USUAL_DIM * USUAL_DIM.div_ceil(ROWS);
+type Rows<T> = [T; ROWS];
+
 /// The largest eigenvalue of the Hermitian part of H, rounded up, or
 /// `known` if that is larger. `scale` is about ‖H‖.
 ///
@@ -39,39 +44,47 @@ pub(crate) fn abscissa_or<T: Scalar>(
         let parts: PerVector<_> = parts.map(|(diagonal, side)| (diagonal.re(), side.re)).collect();
         return Ok(bisect(limits, least, allowed, |edge| is_left_of(edge, parts.iter().copied())));
     }
-    let (mut factor, len) =
-        (SmallVec::<[T; USUAL_DIM * (2 * USUAL_DIM + 1)]>::new(), k * (k + 1) / 2);
-    if factor.try_reserve_exact(len).is_err() {
+    let (mut room, len) = (SmallVec::<[Rows<T>; KEPT]>::new(), k * k.div_ceil(ROWS));
+    if room.try_reserve_exact(2 * len).is_err() {
         return Err(Error::new(Status::OutOfMemory, "cannot allocate memory for a factor of H"));
     }
-    factor.resize(len, T::ZERO);
-    Ok(bisect(limits, least, allowed, |edge| is_positive_definite(h, edge, &mut factor)))
+    room.resize(2 * len, [T::ZERO; ROWS]);
+    let (part, factor) = room.split_at_mut(len);
+    for (j, column) in h.columns().enumerate() {
+        for (i, &entry) in (j + 2 - column.len()..k).zip(column) {
+            let (row, column) = (i.max(j), i.min(j));
+            let entry = if i < j { entry.conjugate() } else { entry };
+            part[row / ROWS * k + column][row % ROWS] +=
+                entry.times(if i == j { -1.0 } else { -0.5 });
+        }
+    }
+    Ok(bisect(limits, least, allowed, |edge| is_positive_definite(k, edge, part, factor)))
 }
 
-/// Whether edge − (H + H*)/2 is, by its factors U* D U. They are made a column at a time, so a low
-/// edge fails cheaply. `factor` gets the columns of U, each with 1/d in the place of its 1.
-fn is_positive_definite<T: Scalar>(h: &Hessenberg<T>, edge: f64, factor: &mut [T]) -> bool {
-    let mut mirror = T::ZERO;
-    h.columns().enumerate().all(|(j, own)| {
-        let (mut done, rest) = factor.split_at_mut(j * (j + 1) / 2);
-        let ([above @ .., diagonal, below], column) = (own, &mut rest[..=j]) else { return false };
-        column.fill(T::ZERO);
-        for (entry, &a) in column[..j].iter_mut().rev().zip(above.iter().rev()) {
-            *entry = (a + std::mem::replace(&mut mirror, T::ZERO)).times(-0.5);
+/// Whether edge + `part` is, by its factors L D⁻¹ L*. They are made a column at a time, so a low edge
+/// fails cheaply. `part` is the lower triangle of a Hermitian matrix, in strips of rows, as L will be.
+fn is_positive_definite<T: Scalar>(
+    k: usize,
+    edge: f64,
+    part: &[Rows<T>],
+    factor: &mut [Rows<T>],
+) -> bool {
+    let (mut inverses, mut row) = (PerVector::from_elem(0.0, k), PerVector::from_elem(T::ZERO, k));
+    let (inverses, row) = (&mut inverses[..], &mut row[..]);
+    (0..k).all(|j| {
+        let (first, place) = (j / ROWS * k, j % ROWS);
+        for ((entry, rows), inverse) in row[..j].iter_mut().zip(&factor[first..]).zip(&*inverses) {
+            *entry = rows[place].conjugate().times(*inverse);
         }
-        let (mut pivot, mut solved) = (edge - diagonal.re(), PerVector::new());
-        for entry in &mut column[..j] {
-            let earlier;
-            (earlier, done) = done.split_at_mut(solved.len() + 1);
-            let sum = solved
-                .iter()
-                .zip(&*earlier)
-                .fold(*entry, |sum, (&y, &u): (&T, &T)| sum - u.conjugate() * y);
-            *entry = sum.times(earlier[earlier.len() - 1].re());
-            pivot -= (entry.conjugate() * sum).re();
-            solved.push(sum);
+        for strip in (first..part.len()).step_by(k) {
+            let mut sum = part[strip + j];
+            for (rows, &entry) in factor[strip..].iter().zip(&row[..j]) {
+                sum.iter_mut().zip(rows).for_each(|(sum, &a)| *sum = *sum - a * entry);
+            }
+            factor[strip + j] = sum;
         }
-        (column[j], mirror) = (T::from(1.0 / pivot), below.conjugate());
+        let pivot = edge + factor[first + j][place].re();
+        inverses[j] = 1.0 / pivot;
         pivot > 0.0
     })
 }
@@ -119,4 +132,27 @@ fn bisect(
         *if is_larger { &mut low } else { &mut high } = middle;
     }
     if decays { 0.0 - low } else { high }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use nalgebra::DMatrix;
+    use num_complex::Complex64;
+
+    #[test]
+    fn it_is_the_largest_eigenvalue_of_the_hermitian_part_rounded_up() {
+        let wild = |i: usize, j: usize| Complex64::cis((i * i + 7 * j * j + i * j) as f64);
+        for (k, shift) in [(1, 2.0), (4, 0.0), (7, -9.0), (13, -1.0), (40, -30.0), (40, 3.0)] {
+            let entry = |i, j| wild(i, j) * f64::from(i <= j + 1) + shift * f64::from(i == j);
+            let mut h = Hessenberg::default();
+            for j in 0..k {
+                h.push(&Vec::from_iter((0..=j).map(|i| entry(i, j))), entry(j + 1, j)).unwrap();
+            }
+            let part = DMatrix::from_fn(k, k, |i, j| 0.5 * (entry(i, j) + entry(j, i).conj()));
+            let exact = part.symmetric_eigenvalues().max();
+            let excess = abscissa(&h, 50.0, f64::NEG_INFINITY).unwrap() - exact;
+            assert!((0.0..if exact > 0.0 { 0.3 } else { 1.1 }).contains(&excess), "{k}: {excess}");
+        }
+    }
 }

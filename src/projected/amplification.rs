@@ -50,12 +50,13 @@ impl Amplification {
         // discount a spurious Ritz value would pass for a hump of any height.
         let mut integrals = PerVector::from_elem(0.0, range.len());
         let size = |(level, rung): (usize, &Propagator<T>)| {
-            let columns = range.clone().zip(&mut integrals).map(|(j, integral)| {
-                *integral += 0.5 * step(level) * below * rung.entry(last, j).modulus();
-                let square: f64 = range.clone().map(|i| rung.entry(i, j).squared_modulus()).sum();
-                square.sqrt() / (*integral / UNDISCOUNTED).max(1.0)
+            let weight = 0.5 * step(level) * below;
+            let squares = range.clone().zip(&mut integrals).map(|(j, integral)| {
+                *integral += weight * rung.entry(last, j).modulus();
+                let discount = (*integral / UNDISCOUNTED).max(1.0);
+                rung.square(j) / discount / discount
             });
-            columns.map(|column| column * column).sum::<f64>().sqrt()
+            squares.sum::<f64>().sqrt()
         };
         let sizes: PerVector<f64> = rungs.iter().enumerate().map(size).collect();
         let hump = |rate: f64| {

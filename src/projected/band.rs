@@ -24,6 +24,16 @@ pub(super) fn add(sum: &mut Line, factor: f64, line: &Line) {
     *sum = std::array::from_fn(|i| sum[i] + factor * line[i]);
 }
 
+/// The sum of the squares.
+#[inline(always)]
+pub(super) fn square(x: &[Line]) -> f64 {
+    let mut sums = [0.0; 4];
+    for a in x {
+        sums = std::array::from_fn(|i| sums[i] + (a[i] * a[i] + a[i + 4] * a[i + 4]));
+    }
+    (sums[0] + sums[2]) + (sums[1] + sums[3])
+}
+
 pub(super) struct Band {
     /// For each line of rows, `width` columns from the one before its diagonal on.
     blocks: Vec<Line>,

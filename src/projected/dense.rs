@@ -90,6 +90,11 @@ impl<T: Scalar> Dense<T> {
         &mut self.entries[j * self.stride..][..self.rows]
     }
 
+    /// The squared norm of a column.
+    pub(super) fn square(&self, j: usize) -> f64 {
+        super::band::square(bytemuck::cast_slice(&self.entries[j * self.stride..][..self.stride]))
+    }
+
     /// The largest column sum of |re| + |im|, or NaN if there is one.
     pub(crate) fn norm(&self) -> f64 {
         let sum = |j: usize| {

@@ -82,6 +82,12 @@ impl<T: Scalar> Propagator<T> {
         if self.split && i == j { self.part[(i, j)] + T::ONE } else { self.part[(i, j)] }
     }
 
+    /// The squared norm of a column, to within a rounding error of 1.
+    pub(super) fn square(&self, j: usize) -> f64 {
+        let of_identity = if self.split { 1.0 + 2.0 * self.part[(j, j)].re() } else { 0.0 };
+        (self.part.square(j) + of_identity).abs()
+    }
+
     pub(super) fn padded_order(&self) -> usize {
         self.part.padded_order()
     }

@@ -40,6 +40,18 @@ pub(crate) struct Flow<T> {
     power: f64,
 }
 
+/// What a curve is wanted for.
+#[derive(Clone, Copy)]
+pub(crate) struct Extent {
+    pub end: f64,
+    /// Whether a forecast says that it will get there.
+    pub is_promising: bool,
+    /// An integral of the residual that need not be resolved.
+    pub negligible: f64,
+    /// The repeated integrals of c that are to be read, beside c.
+    pub integrals: usize,
+}
+
 impl<T: Scalar> Default for Flow<T> {
     fn default() -> Self {
         let (series, panels, covered, ladder, chain, order) = Default::default();
@@ -61,14 +73,12 @@ impl<T: Scalar> Default for Flow<T> {
 }
 
 impl<T: Scalar> Flow<T> {
-    /// Sets `pieces` to the curve from its origin to `end`, or until `is_hopeless` says so of a piece
-    /// and the integral up to it. A `negligible` integral need not be resolved. c and up to
-    /// `integrals` repeated integrals of it can then be read.
+    /// Sets `pieces` to the curve from its origin to its end, or until `is_hopeless` says so of a piece
+    /// and the integral up to it.
     pub(crate) fn curve(
         &mut self,
         SmallProblem { h, frame, .. }: &SmallProblem<T>,
-        integrals: usize,
-        (end, negligible): (f64, f64),
+        extent @ Extent { integrals, .. }: Extent,
         is_hopeless: impl Fn(&Piece, f64) -> bool,
         pieces: &mut Vec<Piece>,
     ) -> Result<()> {
@@ -76,11 +86,11 @@ impl<T: Scalar> Flow<T> {
         pieces.clear();
         pieces.push(frame.origin());
         let mut curve = Curve { pieces, integral: 0.0, is_hopeless, is_forced: self.chain > 0 };
-        if integrals == 0 && !self.follow_series(h, frame, end, &mut curve)? {
+        if integrals == 0 && !self.follow_series(h, frame, extent, &mut curve)? {
             return Ok(());
         }
         self.ladder.start(h, self.chain, self.size, integrals > 0)?;
-        self.follow_ladder(frame, (end, negligible), &mut curve)
+        self.follow_ladder(frame, extent, &mut curve)
     }
 
     fn reset(&mut self, h: &Hessenberg<T>, frame: &Frame<T>, integrals: usize) {
@@ -97,14 +107,14 @@ impl<T: Scalar> Flow<T> {
         &mut self,
         h: &Hessenberg<T>,
         frame: &Frame<T>,
-        end: f64,
+        Extent { end, is_promising, .. }: Extent,
         curve: &mut Curve<impl Fn(&Piece, f64) -> bool>,
     ) -> Result<bool> {
-        // The panels that cost as much as a ladder and its samples, by a count of the operations.
+        // The panels that cost as much as a ladder and its samples. Measured at k from 10 to 100.
         let k = h.order();
-        let most = 16 + if h.is_tridiagonal() { k * k / 40 } else { k / 4 };
+        let most = 14 + if h.is_tridiagonal() { k * k / 80 } else { k / 6 };
         let needed = ((end * self.size / RADIUS) as usize).saturating_add(1);
-        if self.order > MOST_DEGREE * needed.min(most) {
+        if self.order > MOST_DEGREE * needed.min(most) || is_promising && needed > most {
             return Ok(true);
         }
         // The ladder needs a time of few binary digits to go on from.
@@ -167,7 +177,7 @@ impl<T: Scalar> Flow<T> {
     fn follow_ladder(
         &mut self,
         frame: &Frame<T>,
-        (end, negligible): (f64, f64),
+        Extent { end, negligible, .. }: Extent,
         curve: &mut Curve<impl Fn(&Piece, f64) -> bool>,
     ) -> Result<()> {
         let (mut from, mut quiet) = (self.covered, self.quiet_time(frame, negligible));

@@ -41,7 +41,7 @@ pub(crate) use cholesky::Cholesky;
 pub(crate) use dense::Dense;
 pub(crate) use eigenvalues::eigenvalues;
 pub(crate) use exponential::{TAYLOR, polynomial};
-pub(crate) use flow::Flow;
+pub(crate) use flow::{Extent, Flow};
 pub(crate) use fold::{Fold, Row};
 pub(crate) use frame::{Frame, Piece, RANGE, SmallProblem};
 pub(crate) use hessenberg::Hessenberg;

@@ -4,7 +4,7 @@
 //! any time within it. So while s‖M‖ is small this is far cheaper than a dense exponential.
 
 use super::Hessenberg;
-use super::band::{Band, Line, add, lines};
+use super::band::{Band, Line, add, lines, square};
 use super::exponential::reciprocal_factorials;
 use super::frame::NEGLIGIBLE;
 use crate::error::{Result, try_reserve};
@@ -196,13 +196,4 @@ impl<T: Scalar> Series<T> {
         let (integral, moment) = ((f1 - f0).modulus(), (g1 - g0 - f0.times(to - from)).modulus());
         (self.step * integral, (1.0 - moment / (integral * (to - from))).max(0.0))
     }
-}
-
-#[inline(always)]
-fn square(x: &[Line]) -> f64 {
-    let mut sums = [0.0; 4];
-    for a in x {
-        sums = std::array::from_fn(|i| sums[i] + (a[i] * a[i] + a[i + 4] * a[i + 4]));
-    }
-    (sums[0] + sums[2]) + (sums[1] + sums[3])
 }

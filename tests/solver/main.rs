@@ -1,5 +1,6 @@
 //! The library through its public interface. One program, which compiles sooner and keeps all cores busy.
 
+mod allocations;
 mod applications;
 mod bad_pencils;
 mod banded;
@@ -30,6 +31,7 @@ mod stencils;
 mod support;
 mod sweep;
 mod tally;
+mod time_loop;
 mod trap;
 mod trap_problems;
 mod traps;

@@ -51,12 +51,12 @@ const FAMILIES: [Family; 13] = [
 const DENSE_ORDER: usize = 200;
 
 /// Cases that need each of the rules of the search.
-const HARD_SEEDS: [u64; 56] = [
+const HARD_SEEDS: [u64; 57] = [
     2267, 3686, 14108, 15277, 107444, 109106, 109538, 114154, 125381, 127252, 133699, 134663,
     137078, 142456, 147545, 150978, 152197, 152510, 153765, 155493, 156663, 159192, 159630, 159696,
     160611, 163324, 166245, 173664, 175688, 179853, 180701, 181444, 186369, 188015, 191234, 191564,
     210486, 219451, 220801, 229909, 240994, 259654, 259837, 278491, 278748, 281316, 286871,
-    1131624, 1136393, 1139442, 2106063, 218797, 1001886, 7059840, 7061886, 8099045,
+    1131624, 1136393, 1139442, 2106063, 218797, 1001886, 7059840, 7061886, 8099045, 9077972,
 ];
 
 const MAX_PRODUCTS: u64 = 20_000;
@@ -322,11 +322,4 @@ fn known_false_bounds() {
 fn known_misses_without_random_vectors() {
     let seeds = [7000080, 7003204, 7003864, 7005366, 7007336, 7009080, 7009531, 7009975];
     tally::known("wrong", &seeds, |random| Case::new(random).run(random, Carrier::Bare));
-}
-
-/// The discs of a Markov chain spare it the search, and six steps show none of its transient. It
-/// misses the tolerance by a tenth.
-#[test]
-fn known_miss_of_a_stored_markov_chain() {
-    tally::known("wrong", &[9077972], |random| Case::new(random).run(random, Carrier::Arrays));
 }

@@ -79,7 +79,8 @@ impl<S: Simd> Ends<S> {
     fn include(&mut self, hull: usize, part: usize, centre: Lanes<S>, radius: Lanes<S>) {
         let (mut left, mut right) = (centre - radius, centre + radius);
         if hull == 0 {
-            let (zero, doubt) = (Lanes::splat(self.simd, 0.0), radius * Lanes::splat(self.simd, ORDER_OF_SUM));
+            let (zero, doubt) =
+                (Lanes::splat(self.simd, 0.0), radius * Lanes::splat(self.simd, ORDER_OF_SUM));
             left = left.abs().if_below(doubt, zero, left);
             right = right.abs().if_below(doubt, zero, right);
         }

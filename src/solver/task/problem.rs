@@ -10,8 +10,8 @@ use crate::operator::Forcing;
 use crate::scalar::Scalar;
 use crate::vectors::{Id, Vectors};
 
-/// Shorter vectors stay in the first caches. Arnoldi's steps then cost less than a Gram matrix, and
-/// a thick restart's small problem more than its block. Checked on the application problems.
+/// Shorter vectors stay in the first caches. Arnoldi's steps then cost less than a Gram matrix.
+/// Checked on the application problems.
 const LONG_VECTORS: u64 = 1000;
 /// The first guess at ‖w‖ over the norm of a balanced solution, and the least rtol that it may ask
 /// for. Checked on waves in SI units.
@@ -97,10 +97,6 @@ impl<'p, T: Scalar> Problem<'p, T> {
         self.time == T::ZERO || self.v.norm == 0.0 && self.u.iter().all(|u| u.norm == 0.0)
     }
 
-    pub(crate) fn has_long_vectors(&self) -> bool {
-        self.n >= LONG_VECTORS
-    }
-
     /// The columns of u that are not zero, with their indices.
     pub(crate) fn forcing(&self) -> Result<Few<(usize, Forcing<T>)>> {
         let (length, mut forcing) = (self.time.modulus(), Few::new());
@@ -134,7 +130,7 @@ impl<'p, T: Scalar> Problem<'p, T> {
 
     /// Makes it a new polynomial basis, for products with this much `noise`.
     pub(crate) fn reset(&self, basis: &mut Basis<T>, noise: f64) {
-        let may_truncate = self.settings.method != Method::Rt && self.has_long_vectors();
+        let may_truncate = self.settings.method != Method::Rt && self.n >= LONG_VECTORS;
         basis.reset(self.time, self.slots, may_truncate);
         // With room for the whole space, Arnoldi ends exactly.
         basis.tries_lanczos = self.n >= self.settings.slots(self.n) as u64;

@@ -118,7 +118,7 @@ impl<T: Scalar> March<'_, '_, T> {
         self.block.basis.start(self.a, norm, self.forcing, pin)?;
         self.block.laplace.reset(rest, self.forcing.is_some());
         self.limit_condition();
-        let mut schedule = Schedule::new(n, strategy.stride, self.block, &self.control);
+        let mut schedule = Schedule::new(n, strategy.stride(), self.block, &self.control);
         let fills = self.fills_first_basis && self.control.estimate.time == 0.0;
         loop {
             if self.can_extend() {

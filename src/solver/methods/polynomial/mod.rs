@@ -4,6 +4,7 @@
 //! its own: tʲ⁺¹ φⱼ₊₁(tA) uⱼ is the j-fold integral of the solution of y' = A y + uⱼ, y(0) = 0.
 //! That takes more products, but nothing cancels however much the terms differ in size.
 
+mod cost;
 mod fold;
 mod long;
 mod march;
@@ -72,7 +73,7 @@ pub(super) fn run<T: Scalar>(effort: Effort, mut probe: Probe<T>) -> Result<Cand
     if !may_cancel {
         basis.set_general(Recurrence::Arnoldi);
     }
-    let thick = ThickPolicy::new(is_auto && may_cancel, problem.has_long_vectors());
+    let thick = ThickPolicy::new(is_auto && may_cancel);
     let (products, cycles) = (a.products(), work.cycles);
     let mut pass = Pass {
         problem,
@@ -205,7 +206,7 @@ impl<T: Scalar> Pass<'_, '_, '_, T> {
             largest_norm: self.model.largest_norm,
             is_whole: self.model.is_whole,
         };
-        self.strategy.stride = 1.0;
+        self.strategy.restarts = None;
         let cause = march.run(&mut self.strategy)?;
         let (March { a, control, mut outputs, largest_norm, is_whole, .. }, model) =
             (march, &mut self.model);

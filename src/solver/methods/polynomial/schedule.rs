@@ -1,8 +1,8 @@
 //! At which steps the first block of a cycle tests its residual.
 //!
-//! A test costs more than a step when n is small, so a forecast says when one will pass. The schedule
-//! depends only on what all ranks know, and never on a clock.
+//! A test costs more than a step when n is small, so a forecast says when one will pass.
 
+use super::cost::{step_cost, test_cost};
 use crate::accuracy::Control;
 use crate::scalar::Scalar;
 use crate::solver::task::FirstBlock;
@@ -15,17 +15,6 @@ const LONG_BLOCK: usize = 40;
 /// cheapest within the second. Checked on the steps of a time loop.
 const DOUBT: f64 = 1.3;
 const MOST_DOUBT: f64 = 10.0;
-
-/// The cost of a step on vectors of this length, with a sparse product, in multiply-adds of the dense
-/// product. Measured on the steps of a time loop, as is that of a test.
-pub(super) fn step_cost<T: Scalar>(n: u64) -> f64 {
-    30.0 * (T::PARTS as f64 * n as f64) + 2e3
-}
-
-/// That of a test at step k: some 6k products of H with a vector, and the curve.
-pub(super) fn test_cost<T: Scalar>(k: usize) -> f64 {
-    (6 * (k + 8) * k * k * T::PARTS) as f64 + 5e3
-}
 
 pub(super) struct Schedule {
     next: usize,

@@ -1,5 +1,6 @@
 //! What a cycle does when its memory is full, by what the cycles before it have shown.
 
+use super::cost::Restarts;
 use super::fold::{FoldPolicy, Folding};
 use super::long::{Continuation, Demand};
 use super::outputs::Outputs;
@@ -12,15 +13,20 @@ use crate::scalar::Scalar;
 use crate::solver::task::FirstBlock;
 
 pub(super) struct Strategy {
-    /// How far the latest full first block reached.
-    pub stride: f64,
+    /// By the latest full first block of the term, and the time at which its restart would end.
+    pub restarts: Option<Restarts>,
+    next_start: f64,
     fold: FoldPolicy,
     pub thick: ThickPolicy,
 }
 
 impl Strategy {
     pub(super) fn new(may_fold: bool, thick: ThickPolicy) -> Self {
-        Self { stride: 1.0, fold: FoldPolicy::new(may_fold), thick }
+        Self { restarts: None, next_start: 0.0, fold: FoldPolicy::new(may_fold), thick }
+    }
+
+    pub(super) fn stride(&self) -> f64 {
+        self.restarts.map_or(1.0, |restarts| restarts.stride)
     }
 
     /// Before a cycle: the pin for its recurrence, if it is to have one.
@@ -31,7 +37,7 @@ impl Strategy {
         outputs: &Outputs,
     ) -> Option<Pin<T>> {
         basis.tries_lanczos &= self.fold.found.tries_lanczos && !basis.is_spoiled();
-        self.fold.pin(basis, control, || outputs.demand(control), self.stride)
+        self.fold.pin(basis, control, || outputs.demand(control), &self.restarts?)
     }
 
     /// After a first block that fell short: a way to go on, or `None` for a restart in time.
@@ -48,16 +54,24 @@ impl Strategy {
         if basis.history.is_invariant || products_left < basis.slots.count as u64 {
             return Ok(None);
         }
-        if !small.is_oblique {
-            self.stride = stride;
-        }
-        if let Some(design) = self.fold.design(basis, control, demand, self.stride) {
+        let now = control.estimate.time;
+        let before = self.restarts.filter(|_| now == self.next_start);
+        let own = Restarts {
+            stride,
+            lengthening: before.map(|before| stride / before.stride),
+            dimension: basis.dimension(),
+            n: a.vectors().order(),
+            products: a.products(),
+        };
+        let restarts = self.restarts.filter(|_| small.is_oblique).unwrap_or(own);
+        (self.restarts, self.next_start) = (Some(restarts), now + stride);
+        if let Some(design) = self.fold.design(basis, control, demand, &restarts) {
             return Ok(Some(Box::new(Folding::new::<T>(design, &mut self.fold.found))));
         }
-        if self.fold.will_pin(basis, small, control, demand, self.stride) || small.is_oblique {
+        if self.fold.will_pin(basis, small, control, demand, &restarts) || small.is_oblique {
             return Ok(None);
         }
-        let thick = self.thick.start(a, first, control, demand, products_left)?;
+        let thick = self.thick.start(a, first, control, (demand, &restarts), products_left)?;
         Ok(thick.map(|thick| Box::new(thick) as _))
     }
 }

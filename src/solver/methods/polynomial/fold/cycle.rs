@@ -22,6 +22,9 @@ pub(crate) const USUAL_STEPS: f64 = 4.0;
 /// from 100.
 const SLOWEST_DESCENT: f64 = 0.25;
 
+/// No table of poles beats this.
+pub(crate) const BEST_ACCURACY: f64 = 5e-14;
+
 /// What the folds so far have found.
 pub(crate) struct Findings {
     /// Whether folds, and whether Lanczos, may be tried.
@@ -80,10 +83,15 @@ impl<T: Scalar> Continuation<T> for Folding<'_> {
         if basis.dimension() < self.next_test && !is_last {
             return Ok(self.not_yet(small));
         }
-        self.abscissa = abscissa(&small.h, small.scale, self.abscissa)?;
+        let (before, is_first) = (self.abscissa, self.next_test == 0);
+        self.abscissa = abscissa(&small.h, small.scale, before)?;
         let (known, is_lost, doubt) = (control.growth, self.is_lost(basis), Growth::scatter(small));
         control.growth.trust(self.abscissa, doubt);
-        let test = self.test_residual(vectors, small, control, sums)?;
+        let is_settled = !is_first && self.abscissa == before && doubt < before.abs();
+        let test = match is_settled && self.loses_digits(small, control) {
+            true => Test::Failed,
+            false => self.test_residual(vectors, small, control, sums)?,
+        };
         let (found, growth, edge) =
             (&mut *self.found, self.abscissa * self.span, self.tails.fold.rational.edge);
         let is_sure = doubt < self.abscissa.abs();
@@ -145,6 +153,14 @@ impl<'p> Folding<'p> {
             residual: self.standing.0,
             done: self.standing.1.max(usual / (1.0 + usual.powi(4)).sqrt().sqrt()),
         }
+    }
+
+    /// Whether y, by a decay that the rational function does not know, ends below its error.
+    fn loses_digits<T>(&self, small: &SmallProblem<T>, control: &Control) -> bool {
+        let growth = self.abscissa * self.span;
+        let tolerance = control.budget.relative_to(small.frame.unit, libm::exp(growth));
+        let is_unknown = !self.found.knows_decay && growth < -1.0;
+        is_unknown && small.frame.base.is_none() && tolerance < BEST_ACCURACY
     }
 
     /// Whether the cycle has stalled, or outlasted what a Hermitian A could need.

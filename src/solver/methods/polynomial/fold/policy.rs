@@ -1,10 +1,11 @@
 //! Whether a cycle is folded, how far, and with which rational function.
 
-use super::cycle::{Design, Findings, PIN, USUAL_STEPS};
+use super::cycle::{BEST_ACCURACY, Design, Findings, PIN, USUAL_STEPS};
 use crate::accuracy::{Control, Growth, SHARE};
 use crate::krylov::{Basis, Pin, Recurrence, Target, span};
 use crate::projected::{Chain, Phi, Rational, SmallProblem};
 use crate::scalar::Scalar;
+use crate::solver::methods::polynomial::cost::Restarts;
 use crate::solver::methods::polynomial::long::Demand;
 
 /// span · ‖Â‖ beyond this would take over 100,000 steps, and H would rival the basis in size.
@@ -14,11 +15,12 @@ const MAX_STIFFNESS: f64 = 1e9;
 const MAX_GROWTH: f64 = 4.0;
 /// and no more decay than this, so that nothing underflows.
 const MAX_DECAY: f64 = 200.0;
+/// Nor more than this and eight times the decay so far. By then the slowest mode is often alone,
+/// and a few steps reach any time. Checked on `cooling`.
+const FIRST_DECAY: f64 = 30.0;
 /// The vectors that a block keeps as long as poles that may not be needed compete for them. Checked
 /// on `heat`.
 const BLOCK: usize = 6;
-/// No table of poles beats this.
-const BEST_ACCURACY: f64 = 5e-14;
 /// The largest span · defect²/‖Â‖ for a pin: the square of the Péclet number on the length that
 /// diffusion covers. Beyond it the vectors of the recurrence grow, and thick restarts are quicker.
 /// Checked on `wall`.
@@ -54,7 +56,9 @@ impl FoldPolicy {
     fn spans<T>(&self, small: &SmallProblem<T>, growth: &Growth, demand: &Demand) -> Vec<f64> {
         let most = (MAX_STIFFNESS / small.scale).min(match growth.edge() {
             rate if rate > 0.0 => MAX_GROWTH / rate,
-            rate if self.shifts(small) => MAX_DECAY / rate.abs(),
+            rate if self.shifts(small) => {
+                (MAX_DECAY / rate.abs()).min(FIRST_DECAY / rate.abs() + 8.0 * (1.0 - demand.rest))
+            }
             _ => f64::MAX,
         });
         let first = demand.dues[0];
@@ -71,7 +75,7 @@ impl FoldPolicy {
         basis: &Basis<T>,
         control: &Control,
         demand: &Demand,
-        stride: f64,
+        restarts: &Restarts,
     ) -> Option<f64> {
         let (small, growth, defect) =
             (&basis.small, &control.growth, self.defect.filter(|_| self.found.folds)?);
@@ -82,13 +86,14 @@ impl FoldPolicy {
             self.spans(small, growth, demand).into_iter().filter(|_| is_safe && is_near);
         spans.find(|&span| {
             let (root, slots) = ((span * small.scale).sqrt(), basis.slots.count as f64);
-            let pays = 2.0 * USUAL_STEPS * root < slots * span / stride
+            let pays = 2.0 * USUAL_STEPS * root < slots * span / restarts.stride
                 && (span == demand.longest() || root > MILD * slots);
             let fits = || {
                 self.fit(basis, control, &demand.targets(span), pin_for(growth, span) * span)
                     .is_some()
             };
-            pays && span > USUAL_STEPS * stride && fits()
+            let is_long = span > USUAL_STEPS * restarts.stride;
+            pays && is_long && restarts.lose_to_fold::<T>(span) && fits()
         })
     }
 
@@ -99,14 +104,14 @@ impl FoldPolicy {
         orthonormal: &SmallProblem<T>,
         control: &Control,
         demand: &Demand,
-        stride: f64,
+        restarts: &Restarts,
     ) -> bool {
         let is_general =
             matches!(basis.recurrence, Recurrence::Arnoldi | Recurrence::Incomplete(_));
         // Waves leave the sector of a fold, and show as a skew part but hardly as a defect.
         let defect = || orthonormal.defect.max(WAVE_DEFECT * orthonormal.h.skewness());
         self.defect = (self.found.folds && is_general).then(defect);
-        let pays = self.pinned_span(basis, control, demand, stride).is_some();
+        let pays = self.pinned_span(basis, control, demand, restarts).is_some();
         self.defect.take_if(|_| !pays);
         pays
     }
@@ -117,10 +122,10 @@ impl FoldPolicy {
         basis: &Basis<T>,
         control: &Control,
         demand: impl FnOnce() -> Demand,
-        stride: f64,
+        restarts: &Restarts,
     ) -> Option<Pin<T>> {
         self.defect?;
-        self.pinned_span = self.pinned_span(basis, control, &demand(), stride)?;
+        self.pinned_span = self.pinned_span(basis, control, &demand(), restarts)?;
         Some(Pin::new(pin_for(&control.growth, self.pinned_span)))
     }
 
@@ -130,7 +135,7 @@ impl FoldPolicy {
         basis: &Basis<T>,
         control: &Control,
         demand: &Demand,
-        stride: f64,
+        restarts: &Restarts,
     ) -> Option<Design> {
         let (small, rate) = (&basis.small, control.growth.edge());
         let is_mild = (demand.longest() * small.scale).sqrt() < MILD * basis.slots.count as f64;
@@ -145,25 +150,29 @@ impl FoldPolicy {
             }
             _ => return None,
         };
-        spans.into_iter().filter(|&span| span >= 2.0 * stride).find_map(|span| {
-            let edge = match (pin, rate * span) {
-                (Some(edge), _) => edge * span,
-                (None, growth) if growth > 0.0 => beyond(growth) + 0.5,
-                (None, decay) if self.shifts(small) => (decay + 0.5).min(0.0),
-                _ => 0.0,
-            };
-            Chain::new(&small.h, span, pin.unwrap_or(rate))?;
-            let targets = demand.targets(span);
-            let rational = self.fit(basis, control, &targets, edge)?;
-            // Where outputs are dense, a fold from this one's end would get less far than from
-            // here.
-            let restart_time = |&due: &f64| span + Rational::TIME_RATIO * (due - span);
-            let next = demand.dues.iter().find(|&&due| due > span && targets[0].time < span);
-            let advances = next
-                .map(restart_time)
-                .is_none_or(|end| end >= demand.longest().min(0.5 * Rational::TIME_RATIO * span));
-            Some(Design { targets, rational, abscissa: rate, advances })
-        })
+        // A pinned recurrence was weighed before it began.
+        let pays = |span| pin.is_some() || restarts.lose_to_fold::<T>(span);
+        spans.into_iter().filter(|&span| span >= 2.0 * restarts.stride && pays(span)).find_map(
+            |span| {
+                let edge = match (pin, rate * span) {
+                    (Some(edge), _) => edge * span,
+                    (None, growth) if growth > 0.0 => beyond(growth) + 0.5,
+                    (None, decay) if self.shifts(small) => (decay + 0.5).min(0.0),
+                    _ => 0.0,
+                };
+                Chain::new(&small.h, span, pin.unwrap_or(rate))?;
+                let targets = demand.targets(span);
+                let rational = self.fit(basis, control, &targets, edge)?;
+                // Where outputs are dense, a fold from this one's end would get less far than from
+                // here.
+                let restart_time = |&due: &f64| span + Rational::TIME_RATIO * (due - span);
+                let next = demand.dues.iter().find(|&&due| due > span && targets[0].time < span);
+                let advances = next.map(restart_time).is_none_or(|end| {
+                    end >= demand.longest().min(0.5 * Rational::TIME_RATIO * span)
+                });
+                Some(Design { targets, rational, abscissa: rate, advances })
+            },
+        )
     }
 
     /// A rational function that is accurate enough, if one fits in the memory.

@@ -7,8 +7,8 @@ use crate::krylov::{Basis, Block, Recurrence};
 use crate::operator::Operator;
 use crate::projected::{Hessenberg, SmallProblem, eigenvalues};
 use crate::scalar::Scalar;
+use crate::solver::methods::polynomial::cost::Restarts;
 use crate::solver::methods::polynomial::long::Demand;
-use crate::solver::methods::polynomial::schedule::{step_cost, test_cost};
 use crate::solver::task::FirstBlock;
 
 /// One in so many vectors is kept. On the application problems, 2 to 6 give about the same
@@ -17,11 +17,9 @@ const KEEP: usize = 3;
 /// The tolerance must be this far above the rounding errors of restarts in time. Checked on the
 /// long random problems.
 const HEADROOM: f64 = 100.0;
-/// A restart costs as much as this many tests of a first block. Checked on short vectors.
-const RESTART_COST: f64 = 6.0;
 /// A first block is held back by waves if its restart time spans the first number of radians for
-/// each step. Thick restarts then save the second factor of the products, and their peak grows by e
-/// to the third for each restart in time that they replace. Checked on `packet` and `membrane`.
+/// each step. Thick restarts then save at least the second factor of the products, and their peak
+/// grows by e to the third for each restart in time that they replace. Checked on `packet` and `membrane`.
 const WAVE_PHASE: f64 = 0.25;
 const WAVE_GAIN: f64 = 1.25;
 const WAVE_PEAK: f64 = 0.26;
@@ -42,16 +40,15 @@ pub(crate) struct ThickPolicy {
     /// 0 rules thick restarts out.
     longest: f64,
     record: Record,
-    has_waves: bool,
-    /// A restart then costs little beside a block, and only the products count.
-    has_long_vectors: bool,
+    /// Once that has been looked into.
+    has_waves: Option<bool>,
     pub was_used: bool,
 }
 
 impl ThickPolicy {
-    pub(crate) fn new(is_allowed: bool, has_long_vectors: bool) -> Self {
+    pub(crate) fn new(is_allowed: bool) -> Self {
         let (longest, record) = (f64::from(is_allowed), Record::default());
-        Self { longest, record, has_waves: false, has_long_vectors, was_used: false }
+        Self { longest, record, has_waves: None, was_used: false }
     }
 
     /// Short blocks have higher peaks, which an A that allows growth cannot afford.
@@ -79,7 +76,7 @@ impl ThickPolicy {
         a: &mut dyn Operator<T>,
         FirstBlock { basis, projection, restart_time, .. }: &mut FirstBlock<T>,
         control: &Control,
-        demand: &Demand,
+        (demand, restarts): (&Demand, &Restarts),
         products_left: u64,
     ) -> Result<Option<Thick<'_, T>>> {
         if let Some(span) = self.record.failed_span.take() {
@@ -91,12 +88,13 @@ impl ThickPolicy {
         }
         let (small, stride, due) = (&projection.small, restart_time.span(), demand.longest());
         let (k, n, slots) = (small.h.order(), a.vectors().order(), basis.slots.count);
-        // Restarts in time take steps in proportion to the span, and these to its root at best.
-        let overhead = RESTART_COST / (1.0 + k as f64 * step_cost::<T>(n) / test_cost::<T>(k));
-        let overhead = if self.has_long_vectors { 0.0 } else { overhead };
+        // A wave needs a step for each radian about the middle of its spectrum, which is twice H's
+        // subdiagonal wide on either side.
+        let wave_pace = (2.0 * small.h.below()).min(k as f64 / (WAVE_GAIN * stride));
         let pays = |span: f64, has_waves: bool| {
-            let gain = (span / stride).sqrt().min(if has_waves { WAVE_GAIN } else { f64::MAX });
-            gain > 1.0 + overhead && (span == due || span > 2.0 * stride)
+            let outputs = demand.dues.partition_point(|&due| due <= span).max(1);
+            let pace = if has_waves { wave_pace } else { 0.0 };
+            (span == due || span > 2.0 * stride) && restarts.lose_to_thick::<T>(span, outputs, pace)
         };
         // A cycle that meets the limit on products is lost.
         let blocks = products_left as f64 / k as f64;
@@ -105,24 +103,30 @@ impl ThickPolicy {
         let mut most = limits.into_iter().fold(self.longest, f64::min);
         // The state and q stay too, and a sum for y and each of its integrals.
         let has_room = slots >= SHORTEST_BLOCK + demand.integrals + 3;
-        if !(has_room && has_headroom(small, control) && pays(due.min(most), self.has_waves)) {
+        let may_pay =
+            |has_waves: bool| self.has_waves != Some(!has_waves) && pays(due.min(most), has_waves);
+        if !(has_room && has_headroom(small, control) && (may_pay(false) || may_pay(true))) {
             return Ok(None);
         }
 
         let frequency = waves(&small.h, stride);
-        self.has_waves = frequency.is_some();
+        let has_waves = *self.has_waves.insert(frequency.is_some());
         if let Some(frequency) = frequency {
             let strides = libm::log(highest_peak(small, control, demand.rest)) / WAVE_PEAK;
             most = most.min(stride * strides).min(MAX_PHASE / frequency);
             // Restarts in time soon show that the limit on products is out of reach.
-            if demand.rest > stride * blocks {
+            if demand.rest * wave_pace > products_left as f64 {
                 return Ok(None);
             }
         }
+        let mut span = due / libm::ceil(due / most);
+        if !pays(span, has_waves) {
+            return Ok(None);
+        }
         let is_short =
-            self.shortens(basis, n, control) && (self.has_waves || due <= FEW_STRIDES * stride);
+            self.shortens(basis, n, control) && (has_waves || due <= FEW_STRIDES * stride);
         // No part of a wave converges long before the rest.
-        let keep = if self.has_waves || is_short { 0 } else { (slots - 2) / KEEP };
+        let keep = if has_waves || is_short { 0 } else { (slots - 2) / KEEP };
         if keep > 0 {
             basis.leave_lanczos(a.vectors())?;
         }
@@ -130,8 +134,7 @@ impl ThickPolicy {
         let norm = (restart_time.end().0.norm / small.frame.unit).max(1.0);
         let shape = Shape { keep, block, norm, plain_pace: k as f64 / stride };
         // Nothing is lost yet if the first block's own peak is too high.
-        let mut span = due / libm::ceil(due / most);
-        while pays(span, self.has_waves) {
+        while pays(span, has_waves) {
             let targets = demand.targets(span);
             let block = Block::solve(basis.project(a.vectors())?, None, &targets)?;
             if let Some(block) = block.filter(|block| shape.affords(block, control, span)) {
@@ -154,7 +157,8 @@ fn has_headroom<T>(small: &SmallProblem<T>, control: &Control) -> bool {
 
 /// The highest frequency that outruns its damping, if that holds a first block back to `stride`.
 fn waves<T: Scalar>(h: &Hessenberg<T>, stride: f64) -> Option<f64> {
-    let least = WAVE_PHASE * h.order() as f64 / stride;
+    // The subdiagonal is at most half of the frequency if all modes are waves.
+    let least = (WAVE_PHASE * h.order() as f64 / stride).min(1.5 * h.below());
     let values = (h.skewness() > least).then(|| eigenvalues(h))??;
     let frequencies = values.iter().filter(|z| z.im.abs() > -z.re).map(|z| z.im.abs());
     frequencies.reduce(f64::max).filter(|&frequency| frequency > least)
