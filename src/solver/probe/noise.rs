@@ -10,6 +10,7 @@ use crate::krylov::Basis;
 use crate::operator::Operator;
 use crate::projected::Hessenberg;
 use crate::scalar::{ROUNDOFF, Scalar};
+use crate::solver::task::Problem;
 
 /// The most products that the noise takes.
 pub(crate) const NOISE_PRODUCTS: u64 = 4;
@@ -77,12 +78,12 @@ fn first_steps<T: Scalar>(Probe { problem, a, known, work, scratch }: &mut Probe
         extend(*a, basis, 2)?;
         // Noise, or a constant term, would leave H less symmetric.
         is_general = basis.dimension() < 2 || basis.small.defect > ROUNDING * basis.small.scale;
-        let digits = -libm::log(problem.settings.tolerance.rtol.min(LOOSEST));
+        let harmful = least_harmful(problem)?;
         while known.stated.is_none()
             && basis.can_extend()
             && (basis.dimension() as u64) < FEWEST_STEPS.min(work.products_left(*a) / 4)
             && NEARBY * basis.small.scale <= MILD_RATE
-            && !settles(&basis.small.h, basis.small.scale, [0.0, digits], known.entries)
+            && !settles(&basis.small.h, basis.small.scale, [0.0, harmful], known.entries)
         {
             basis.extend(*a)?;
         }
@@ -93,6 +94,14 @@ fn first_steps<T: Scalar>(Probe { problem, a, known, work, scratch }: &mut Probe
     known.first_steps = Some(FirstSteps { scale, noise, is_general, entries, products });
     (known.noise, work.check_products) = (noise, work.check_products + products);
     Ok(())
+}
+
+/// The rate that the search is likely to ask about: a pass takes nearly a step for each digit, even
+/// from a smooth vector. Checked on the steps of a time loop.
+fn least_harmful<T: Scalar>(problem: &Problem<T>) -> Result<f64> {
+    let size = problem.forcing()?.iter().fold(problem.v.norm, |sum, (_, f)| sum + f.size);
+    let accuracy = (problem.settings.tolerance.aim(size) / size).min(LOOSEST);
+    Ok((-0.4 * libm::log(accuracy)).max(HARMLESS))
 }
 
 /// Whether the H of the first steps rules out any mode that is well beyond the rate `allowed` for, or
