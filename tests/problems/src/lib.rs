@@ -25,7 +25,8 @@
 //! | `cooling(128)` | symmetric, with a solution that decays far | 16,384 |
 //! | `elements(200)` | finite elements on a graded mesh, with a mass matrix | 40,000 |
 //!
-//! [`step`] makes one step of a time loop from such a problem.
+//! [`step`] makes one step of a time loop from such a problem. A [`Request`] is a stiff problem
+//! with its output times.
 
 mod csr;
 mod diffusion;
@@ -37,6 +38,7 @@ mod market;
 mod markov;
 mod random;
 mod steps;
+mod stiff;
 mod supg;
 mod taylor;
 mod wall;
@@ -51,6 +53,8 @@ pub use lattice::{packet, packet_exact, tiny};
 pub use market::read_matrix_market;
 pub use markov::{enzyme, network, toggle};
 pub use steps::{reaction, step};
+pub use stiff::{HighOrder, Request, high_order, mounted};
+pub use stiff::{bistable, history, inflow, inventory, logistic, sample, spectral, warmed};
 pub use supg::supg;
 pub use taylor::taylor_exact;
 pub use wall::wall;
