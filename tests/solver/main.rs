@@ -5,6 +5,7 @@ mod applications;
 mod bad_pencils;
 mod banded;
 mod bounds;
+mod cancelling;
 mod dense;
 mod driver;
 mod exact;

@@ -129,19 +129,19 @@ impl Estimator<'_> {
         forming + (SAFETY / n.sqrt()).min(1.0) * noise + repeated
     }
 
-    /// The factor on the pass's rounding errors for noise that was found only after it.
+    /// The factor on the pass's rounding errors for noise that it has not allowed for.
     pub(super) fn further_noise(&self) -> f64 {
         let allowed_for = self.model.noise.max(ROUNDOFF * self.model.scale);
-        if self.known.noise > allowed_for {
-            (self.known.noise / allowed_for).min(f64::MAX)
-        } else {
-            1.0
-        }
+        // The errors of forming w are among them, and do not grow with the noise.
+        let forming = FORMING * ROUNDOFF;
+        ((self.product_error() + forming) / (allowed_for + forming)).clamp(1.0, f64::MAX)
     }
 
     /// The error in Â q for a unit vector.
     fn product_error(&self) -> f64 {
-        self.known.noise.max(ROUNDOFF * self.model.scale)
+        let (seen, size) = (self.model.scale, self.known.size());
+        // The model's margin covers a basis that has shown the greater part of A's size.
+        self.known.noise.max(ROUNDOFF * if size > SAFETY * seen { size } else { seen })
     }
 
     /// The relative change in the solution that the errors of the products would cause without

@@ -24,6 +24,8 @@ pub(crate) struct Record {
     /// Whether the callback has shown no noise on products that were not zero.
     pub is_exact: bool,
     pub entries: u64,
+    /// ‖Â‖ as a random vector has shown it. The rounding errors of a product follow from that.
+    pub size: f64,
     /// ‖Â‖, the right edge of its numerical range, and whether it is neither Hermitian nor skew.
     pub scale: f64,
     pub edge: f64,
@@ -38,16 +40,18 @@ impl Record {
     /// What holds for any time, if a bound is stated.
     pub(super) fn of_exactness(self, time: Complex64) -> Option<Self> {
         let (scale, edge) = (f64::INFINITY, f64::INFINITY);
-        self.is_exact.then_some(Self { time, scale, edge, findings: None, ..self })
+        let size = self.size * (time.modulus() / self.time.modulus());
+        self.is_exact.then_some(Self { time, size, scale, edge, findings: None, ..self })
     }
 
     /// What holds for this time, if A has changed little, and no check is due.
     pub(super) fn for_similar(self, time: Complex64) -> Option<Self> {
         let ratio = time.modulus() / self.time.modulus();
         let is_parallel = (time - self.time * ratio).modulus() <= 1e-9 * time.modulus();
-        let [noise, scale, edge] = [self.noise, self.scale, self.edge].map(|rate| rate * ratio);
+        let [noise, size, scale, edge] =
+            [self.noise, self.size, self.scale, self.edge].map(|rate| rate * ratio);
         let holds = is_parallel && ratio <= LONGER && self.age < INTERVAL * self.cost;
-        holds.then_some(Self { time, noise, scale, edge, ..self })
+        holds.then_some(Self { time, noise, size, scale, edge, ..self })
     }
 
     /// Whether a pass has met another A: a larger one, one with more growth, or one that has lost

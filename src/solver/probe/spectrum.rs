@@ -1,7 +1,7 @@
 //! What is known of A beside the bases of a solve: proven, stated or probed.
 
 use super::record::Record;
-use crate::accuracy::{Envelope, Growth};
+use crate::accuracy::{Envelope, Growth, HARMLESS};
 use crate::operator::{Operator, Rates};
 use crate::projected::Roots;
 use crate::scalar::{ROUNDOFF, Scalar};
@@ -167,6 +167,7 @@ impl Spectrum {
             noise: first.map_or(0.0, |first| first.noise),
             is_exact: first.is_some_and(|first| first.noise == 0.0 && first.scale > 0.0),
             entries: self.entries,
+            size: self.size(),
             scale: self.extent(scale),
             edge: seen.edge(),
             is_general: seen.is_general && seen.coupling == 0.0
@@ -195,6 +196,17 @@ impl Spectrum {
     pub(crate) fn extent(&self, scale: f64) -> f64 {
         let probed = self.first_steps.map(|first| first.scale);
         self.stiffness.or(probed).unwrap_or(0.0).max(scale)
+    }
+
+    /// The size of the terms that may cancel in Â q, as far as a basis may fail to show it. It does
+    /// where A maps both the inputs and its own rounding errors near 0. That takes an A far from
+    /// normal, which the discs of a stored one can rule out.
+    pub(crate) fn size(&self) -> f64 {
+        match self.rates {
+            Some(rates) => self.stiffness.filter(|_| rates.least > HARMLESS),
+            None => self.first_steps.map(|it| it.scale).or(self.recalled.map(|it| it.size)),
+        }
+        .unwrap_or(0.0)
     }
 
     /// Whether a search has looked into all that a pass with this need has assumed, or has found more already.
