@@ -16,6 +16,12 @@ pub(crate) enum Solves<'a, T: Scalar> {
     Factors(&'a mut Factors<T>, Stored<'a, T>, u64),
 }
 
+impl<T: Scalar> Solves<'_, T> {
+    pub(crate) fn has_factors_for(&self, gamma: f64) -> bool {
+        matches!(self, Self::Factors(factors, ..) if factors.outcome_for(gamma).is_some())
+    }
+}
+
 pub(crate) struct Inverse<'p, 'a, T: Scalar> {
     pub pencil: Pencil<'p, 'a, T>,
     pub by: Solves<'a, T>,

@@ -49,10 +49,11 @@ impl<'p, 'a, T: Scalar> Pencil<'p, 'a, T> {
 
     /// x = M q
     pub(super) fn weigh(&mut self, q: Id, x: Id) -> Result<()> {
-        match self.mass {
-            Some(_) => self.a.weigh(q, x),
-            None => self.assign(x, &[(q, T::ONE)]),
+        if self.mass.is_none() {
+            return self.assign(x, &[(q, T::ONE)]);
         }
+        self.a.weigh(q, x)?;
+        check_image(self.a.vectors(), q, x)
     }
 
     /// x = M⁻¹ u. A second solve, for the residual in `spare`, measures its error.
@@ -64,11 +65,21 @@ impl<'p, 'a, T: Scalar> Pencil<'p, 'a, T> {
             return Ok(());
         }
         a.weigh(x, spare)?;
+        check_image(a.vectors(), x, spare)?;
         a.vectors().assign(spare, &[(u, T::ONE), (spare, -T::ONE)])?;
         mass.solve(a, spare)?;
         self.input_error = self.input_error.max(self.norm(spare)? / self.norm(x)?);
         Ok(())
     }
+}
+
+/// Fails if the `image` of q under M is not finite, and q is not to blame.
+fn check_image<T: Scalar>(vectors: &mut dyn Vectors<T>, q: Id, image: Id) -> Result<()> {
+    if !vectors.norm(image)?.is_nan() {
+        return Ok(());
+    }
+    let size = vectors.norm(q)?;
+    if size.is_nan() || safe_scale(size * size) < 1.0 { Ok(()) } else { Err(mass_not_finite()) }
 }
 
 impl<T: Scalar> Operator<T> for Pencil<'_, '_, T> {
@@ -124,15 +135,13 @@ impl<T: Scalar> Vectors<T> for Pencil<'_, '_, T> {
         let window: Vec<_> = what.window.iter().copied().chain([x]).collect();
         a.vectors().inner_products(Measure { x: mx, scale: 1.0, q: mq, window: &window }, sums)?;
         let mut square = sums[sums.len() - 2].re();
+        if mq != mx && !sums[2].finite() {
+            check_image(a.vectors(), what.q, mq)?;
+        }
         if !square.is_finite() {
+            check_image(a.vectors(), x, mx)?;
             // Terms of both signs may have overflowed, which a smaller scale mends.
-            square = match [a.vectors().norm(x)?, a.vectors().norm(mx)?].map(f64::is_nan) {
-                [true, _] => f64::NAN,
-                [false, true] if safe_scale(a.vectors().norm(x)?.powi(2)) >= 1.0 => {
-                    return Err(mass_not_finite());
-                }
-                _ => f64::INFINITY,
-            };
+            square = if a.vectors().norm(x)?.is_nan() { f64::NAN } else { f64::INFINITY };
         } else if square <= -f64::MIN_POSITIVE {
             return Err(mass_indefinite());
         }

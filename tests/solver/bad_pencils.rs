@@ -94,6 +94,42 @@ fn a_callback_may_fail_at_any_call() {
 }
 
 #[test]
+fn a_nan_from_the_mass_matrix_is_reported_at_any_call() {
+    let (mut problem, shifts) = (problem(), RefCell::default());
+    problem.t = 1e-3;
+    let (calls, bad) = (Cell::new(0), Cell::new([0; 2]));
+    for (method, lasting) in [Method::Auto, Method::Rt, Method::ShiftInvert]
+        .into_iter()
+        .flat_map(|it| [(it, 1), (it, 1 << 30)])
+    {
+        for first in 0.. {
+            let mut solver = Options::new(method, 1e-8).solver(&problem.a);
+            solver.set_shifted_solve(direct(&problem.a, None, &shifts));
+            solver.set_mass(|x, y| {
+                y.copy_from_slice(x);
+                if (bad.get()[0]..bad.get()[1]).contains(&calls.replace(calls.get() + 1)) {
+                    y[7] = f64::NAN;
+                }
+                Ok(())
+            });
+            calls.set(0);
+            bad.set([first, first + lasting]);
+            let outcome =
+                solver.solve(problem.t, Some(&problem.u), Some(&problem.v), &mut [0.0; N]);
+            if calls.get() <= first {
+                break;
+            }
+            let is_named = outcome.as_ref().is_err_and(|error| {
+                error.status() == Status::NotFinite && error.to_string().contains("mass matrix")
+            });
+            assert!(is_named, "{method:?} {first} {lasting}: {outcome:?}");
+            bad.set([0; 2]);
+            works(&mut solver, &problem);
+        }
+    }
+}
+
+#[test]
 fn shift_and_invert_needs_a_way_to_solve_and_a_sound_shift() {
     let (problem, shifts) = (problem(), RefCell::default());
     let mut solver = Options::new(Method::ShiftInvert, 1e-8).solver(&problem.a);
@@ -126,6 +162,46 @@ fn a_singular_matrix_gets_another_shift_if_the_choice_is_ours() {
     assert_eq!(shifts.borrow().len(), 2);
     solver.set_shift(gamma).unwrap();
     refuses(&mut solver, &problem, Status::NotFinite, "singular");
+}
+
+#[test]
+fn a_nan_from_the_shifted_solve_leaves_no_trace_in_later_calls() {
+    let (problem, shifts, fails) = (problem(), RefCell::default(), Cell::new(false));
+    let mut solver = Options::new(Method::ShiftInvert, 1e-8).solver(&problem.a);
+    let mut solve = direct(&problem.a, None, &shifts);
+    let fails = &fails;
+    solver.set_shifted_solve(move |gamma, b, x| {
+        solve(gamma, b, x).map(|()| x[0] = if fails.take() { f64::NAN } else { x[0] })
+    });
+    works(&mut solver, &problem);
+    let (first, solves) = (shifts.borrow()[0], solver.report().solves);
+    for _ in 0..40 {
+        fails.set(true);
+        works(&mut solver, &problem);
+    }
+    works(&mut solver, &problem);
+    assert_eq!((shifts.borrow().last(), solver.report().solves), (Some(&first), solves));
+}
+
+#[cfg(feature = "faer")]
+#[test]
+fn a_shift_that_growth_has_lowered_goes_with_that_growth() {
+    let (sound, mut growing) = (problem(), problem());
+    let mut solver = Options::new(Method::ShiftInvert, 1e-8).stored(&sound.a);
+    works(&mut solver, &sound);
+    let solves = solver.report().solves;
+    for rate in [20.0, 1e4] {
+        growing.a.value[0] = rate;
+        solver.matrix_mut().unwrap().set_values(&growing.a.value).unwrap();
+        for call in 0..5 {
+            let outcome = solver.solve(1.0, Some(&growing.u), Some(&growing.v), &mut [0.0; N]);
+            assert_eq!(outcome.is_ok(), rate == 20.0);
+            assert!(call == 0 || outcome.is_err() || solver.report().factorisations == 0);
+        }
+        solver.matrix_mut().unwrap().set_values(&sound.a.value).unwrap();
+        works(&mut solver, &sound);
+        assert_eq!(solver.report().solves, solves);
+    }
 }
 
 #[cfg(feature = "faer")]

@@ -27,6 +27,10 @@ impl<T: Scalar> Factors<T> {
         x.fill(T::from(f64::NAN));
     }
 
+    pub(crate) fn outcome_for(&self, _: f64) -> Option<Factored> {
+        None
+    }
+
     pub(crate) fn bytes(&self) -> u64 {
         0
     }

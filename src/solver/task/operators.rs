@@ -9,7 +9,7 @@ use crate::scalar::Scalar;
 pub(crate) struct Shift {
     /// Zero before the first.
     pub gamma: f64,
-    /// The best γ at the time when that was chosen.
+    /// The best γ at the time when that was chosen. They differ only if this one has failed.
     pub best: f64,
 }
 

@@ -119,7 +119,8 @@ impl<T: Scalar> Factors<T> {
         parts.into_iter().flatten().sum()
     }
 
-    fn outcome_for(&self, gamma: f64) -> Option<Factored> {
+    /// What came of this γ, if it is the latest and the values have not changed.
+    pub(crate) fn outcome_for(&self, gamma: f64) -> Option<Factored> {
         self.outcome.filter(|outcome| outcome.0 == gamma).map(|outcome| outcome.1)
     }
 

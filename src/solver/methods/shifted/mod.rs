@@ -34,6 +34,8 @@ const MOST_STARTS: usize = 6;
 /// shrink.
 const BESIDE_SINGULAR: f64 = 0.7;
 const BELOW_INDEFINITE: f64 = 0.25;
+/// It does so twice at most.
+const LEAST_SHIFT: f64 = BELOW_INDEFINITE * BELOW_INDEFINITE;
 /// Products are cheaper than the caller's solves below this ‖Â‖, and where the spectrum has this
 /// height at a quarter of that depth. Checked on the application problems.
 const MILD: f64 = 100.0;
@@ -58,18 +60,18 @@ pub(crate) fn solves_pay<T: Scalar>(
     work: &mut Work,
 ) -> Result<bool> {
     let Operators { pencil, solves, shift } = operators;
+    let Some(solves) = solves else { return Ok(false) };
+    let groups = groups(problem, Prelude::length(&problem.forcing()?));
+    let gamma = shift::choose(*shift, solves, problem, &groups[groups.len() - 1]).gamma;
     match solves {
-        None => Ok(false),
-        Some(Solves::Factors(factors, stored, limit)) => {
-            let groups = groups(problem, Prelude::length(&problem.forcing()?));
-            let gamma = shift::choose(*shift, problem, &groups[groups.len() - 1]).gamma;
+        Solves::Factors(factors, stored, limit) => {
             // About one for each factor of e in the tolerance, and those that measure their errors.
             let steps = shift::digits(&problem.settings) + 3.0;
             let solves = steps * groups.iter().map(Group::effort).sum::<f64>();
             Ok(operator::pays(factors, *stored, problem.time, gamma, solves, *limit))
         }
-        Some(Solves::Callers) if pencil.mass.is_some() => Ok(true),
-        Some(Solves::Callers) => {
+        Solves::Callers if pencil.mass.is_some() => Ok(true),
+        Solves::Callers => {
             let (time, bound) = (problem.time, discs(pencil, problem.time));
             let outline = probe::outline(pencil, time, own_slots(problem), bound, known, work)?;
             let height = Region::around(&outline.points, 0.0).height(0.25 * WAVY);
@@ -147,8 +149,8 @@ impl<T: Scalar> Pass<'_, '_, '_, '_, '_, T> {
             return Ok(End::Stopped(cause));
         }
         let (is_free, mut found) = (self.problem.settings.shift == 0.0, Vec::new());
-        let mut shift = shift::choose(*self.shift, self.problem, group);
-        let mut has_moved = !is_free;
+        let mut shift = shift::choose(*self.shift, &self.b.by, self.problem, group);
+        let mut has_moved = !is_free || shift.gamma != shift.best;
         for left in (0..MOST_STARTS).rev() {
             let factored = match self.b.shift(shift.gamma) {
                 Err(cause) if cause.status() == Status::OutOfMemory => {
@@ -156,7 +158,8 @@ impl<T: Scalar> Pass<'_, '_, '_, '_, '_, T> {
                 }
                 factored => factored?,
             };
-            let is_indefinite = factored == Factored::Indefinite && left > MOST_STARTS / 2;
+            let is_indefinite =
+                factored == Factored::Indefinite && shift.gamma / shift.best > LEAST_SHIFT;
             if factored == Factored::Singular && !is_free {
                 let message = format!("M - gamma A is singular for gamma = {:e}", shift.gamma);
                 return Err(Error::argument(message));
@@ -167,7 +170,7 @@ impl<T: Scalar> Pass<'_, '_, '_, '_, '_, T> {
             let outcome = self.start(group, factored, &found);
             // The caller's solve shows a singular matrix only by what it gives.
             let seems_singular = match &outcome {
-                Err(error) => error.status() == Status::NotFinite && self.b.solves > 0,
+                Err(error) => *error == self.b.not_finite(),
                 Ok(_) => self.b.is_near_singular(),
             };
             match outcome {

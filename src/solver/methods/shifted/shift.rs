@@ -1,5 +1,6 @@
 //! The choice of γ, and the groups of outputs that share one.
 
+use crate::operator::Solves;
 use crate::scalar::Scalar;
 use crate::solver::task::{Problem, Settings, Shift};
 use std::ops::Range;
@@ -48,8 +49,14 @@ pub(super) fn digits(settings: &Settings) -> f64 {
     -libm::log(settings.tolerance.rtol.clamp(f64::EPSILON, 0.5))
 }
 
-/// The shift for a group: the caller's, the one that is `kept`, or the best.
-pub(super) fn choose<T: Scalar>(kept: Shift, problem: &Problem<T>, group: &Group) -> Shift {
+/// The shift for a group: the caller's, the one that is `kept`, or the best. A γ that was moved after
+/// a failure holds only as long as our factors for it do.
+pub(super) fn choose<T: Scalar>(
+    kept: Shift,
+    solves: &Solves<T>,
+    problem: &Problem<T>,
+    group: &Group,
+) -> Shift {
     let (settings, time) = (&problem.settings, problem.time);
     let ratio = (SPEED * digits(settings)).clamp(6.0, 13.0);
     let size = time.modulus() * group.last * group.first.sqrt() / ratio;
@@ -57,7 +64,7 @@ pub(super) fn choose<T: Scalar>(kept: Shift, problem: &Problem<T>, group: &Group
     if settings.shift != 0.0 {
         Shift { gamma: settings.shift, best: 0.0 }
     } else if (1.0 / SIMILAR..=SIMILAR).contains(&(best / kept.best)) {
-        kept
+        if solves.has_factors_for(kept.gamma) { kept } else { Shift { gamma: kept.best, ..kept } }
     } else {
         Shift { gamma: best, best }
     }
