@@ -14,7 +14,7 @@
 
 use super::contour::{Contour, error_of_sum, exp};
 use super::{Hessenberg, Region, eigenvalues};
-use crate::scalar::{Number, Scalar, norm};
+use crate::scalar::{Number, ROUNDOFF, Scalar, norm};
 use num_complex::Complex64;
 
 /// The contour keeps this gap from the region. A wider one takes fewer nodes, and cancels more.
@@ -36,7 +36,7 @@ impl Roots {
         Some(Self(eigenvalues(g)?.into_iter().zip(below).collect()))
     }
 
-    fn at(&self, b: Complex64) -> Complex64 {
+    pub(crate) fn at(&self, b: Complex64) -> Complex64 {
         self.0.iter().fold(Complex64::ONE, |s, &(root, h)| s * (b - root).inv() * h)
     }
 }
@@ -139,9 +139,26 @@ impl Inverted {
         self.region.admits(point) || self.region.edge - point.re > self.depth
     }
 
+    /// The highest in the region, of the modes that last until the first time.
+    pub(crate) fn frequency(&self) -> f64 {
+        self.region.height(self.depth)
+    }
+
     /// The factors by which the nodes enter the solution at this time.
     pub(crate) fn weights(&self, time: f64) -> Vec<Complex64> {
         self.nodes.iter().map(|node| node.weight * exp(node.z * time)).collect()
+    }
+
+    /// The length of time from `start` on, over which a polynomial through so many of Chebyshev's
+    /// points gives all weights to rounding.
+    pub(crate) fn span(&self, start: f64, points: usize) -> f64 {
+        // For exp(zs) on a length h, it errs by 4 (|z| h/4)ᵖ/p!.
+        let allowed = libm::lgamma(points as f64 + 1.0) + libm::log(0.25 * ROUNDOFF);
+        let of_node = |node: &Node| {
+            let decay = (self.region.edge - node.z.re).max(0.0) * start;
+            4.0 * libm::exp((allowed + decay) / points as f64) / node.z.modulus()
+        };
+        self.nodes.iter().map(of_node).fold(f64::INFINITY, f64::min)
     }
 
     /// s after a block with these roots. It takes less work than [`Self::solve`].

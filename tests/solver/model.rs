@@ -130,6 +130,11 @@ impl Model {
         y.iter().zip(&self.weights).map(|(&y, &w)| y * R::from(w)).collect()
     }
 
+    /// D Q x: the vector that has these shares of the blocks.
+    pub fn with_shares(&self, x: Vec<f64>) -> Vec<f64> {
+        self.around::<_, f64>(&mut [], |_| x)
+    }
+
     /// The product with `scale` · A.
     pub fn callback<T: Kind>(&self, scale: f64) -> impl FnMut(&[T], &mut [T]) -> Result<(), i32> {
         move |x, y| {

@@ -6,6 +6,7 @@ pub(super) mod entries;
 mod formats;
 mod from_sprs;
 mod pattern;
+mod reversible;
 mod weighted;
 
 pub use formats::Index;

@@ -7,7 +7,7 @@
 use super::verdict::Verdict;
 use crate::dense::distinct_gaps;
 use crate::error::{Error, Result};
-use crate::scalar::Scalar;
+use crate::scalar::{ROUNDOFF, Scalar};
 use crate::solver::methods::{Candidate, Effort, Obstacle, Plan, solves_pay};
 use crate::solver::probe::Spectrum;
 use crate::solver::task::{Method, Operators, Problem, Work};
@@ -108,7 +108,7 @@ impl Choice {
             (Plan::ShiftInvert, _) if method == Method::ShiftInvert => None,
             // Products cope with more, but with a mass matrix they are too slow to try for digits.
             (Plan::ShiftInvert, Verdict::Warn(Obstacle::Rounding | Obstacle::InexactSolves)) => {
-                PRODUCTS.filter(|_| !operators.has_mass())
+                PRODUCTS.filter(|_| !operators.has_mass() && leaves_digits(candidate, known))
             }
             (Plan::ShiftInvert, Verdict::Warn(_)) => PRODUCTS,
             (Plan::Polynomial(_), Verdict::Stopped) if method == Method::Rt => None,
@@ -134,6 +134,12 @@ impl Choice {
     fn budget(&self) -> Option<u64> {
         self.dense?.budget
     }
+}
+
+/// Whether some output of shift-and-invert errs by more than rounding would make products err.
+fn leaves_digits(candidate: &Candidate, known: &Spectrum) -> bool {
+    let floor = ROUNDOFF * known.extent(known.outline.as_ref().map_or(0.0, |it| it.scale));
+    candidate.outputs.iter().any(|it| it.truncation + it.rounding > floor * it.norm)
 }
 
 /// [`Method::Rt`] goes there only after a warning, and only where it has nothing to restart.

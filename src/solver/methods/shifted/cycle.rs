@@ -4,7 +4,8 @@
 //! Later blocks have to live with that choice, or ask for a new start.
 
 use super::enclosure::{Enclosure, Grounds};
-use super::shift::Group;
+use super::ringing::{self, Allowance, Ringing};
+use super::shift::{self, Group};
 use super::sums::{Block, CHECK_PRODUCTS, CHECK_SOLVES, Sums};
 use crate::accuracy::HARMLESS;
 use crate::error::{Error, Result, Status};
@@ -35,6 +36,13 @@ pub(super) enum End {
     Stopped(Error),
 }
 
+impl End {
+    /// The next start allows for some more than these modes, so that it is the last.
+    fn outgrown(modes: &[Complex64]) -> Self {
+        Self::Outgrown(modes.iter().map(|it| Complex64::new(it.re + 2.0, 1.5 * it.im)).collect())
+    }
+}
+
 /// A value, or the end that stands in its way.
 type Or<V> = std::result::Result<V, End>;
 
@@ -48,6 +56,7 @@ struct Cycle<'c, 'w, 'p, 'a, T: Scalar> {
     prelude: Prelude<T>,
     basis: Basis<T>,
     sums: Sums<'c>,
+    ringing: Ringing,
     /// That of the latest test.
     small: Option<Inverted>,
     /// The blocks that have been added. They all have one region.
@@ -85,26 +94,40 @@ pub(super) fn run<T: Scalar>(
     basis.tries_lanczos = false;
     // The least remainder may be a mode that grows.
     basis.keep_any_remainder();
-    Cycle { b, work, enclosure, group, reached, prelude, basis, sums, small: None, blocks: 0 }.run()
+    let ringing = Ringing::new::<T>(enclosure.sigma, prelude.vectors.len(), prelude.beta);
+    let (small, blocks) = (None, 0);
+    Cycle { b, work, enclosure, group, reached, prelude, basis, sums, ringing, small, blocks }
+        .run(shift::digits(&problem.settings))
 }
 
 impl<'c, 'p, 'a, T: Scalar> Cycle<'c, '_, 'p, 'a, T> {
-    fn run(&mut self) -> Result<End> {
+    fn run(&mut self, digits: f64) -> Result<End> {
         let (first, mut best) = (self.b.solves, (f64::INFINITY, self.b.solves));
+        self.basis.start(self.b, 1.0, None, None)?;
         loop {
             let (roots, solved) = match self.block()? {
                 Ok(block) => block,
                 Err(end) => return Ok(end),
             };
+            let (solves_left, products_left) =
+                (self.work.limit.saturating_sub(self.b.solves), self.work.products_left(self.b));
+            let room = solves_left.min(products_left / (CHECK_PRODUCTS / CHECK_SOLVES));
             let (b, block, sums) = self.parts(&roots);
+            let may_ring = block.is_general;
             let solved = solved.unwrap_or_else(|| sums.solve(&block));
-            let (miss, edge) = (sums.add(b, &block, &solved)?, block.small.region.edge);
+            let (miss, edge) = (sums.add(b, &block, &solved, room)?, block.small.region.edge);
             self.blocks += 1;
             self.work.cycles += 1;
             self.tell()?;
             if miss <= 1.0 && edge > self.enclosure.exceeded {
                 let growth = edge + libm::log(self.sums.amplification);
-                return Ok(End::Done(self.enclosure.grounds(growth)));
+                let done = End::Done(self.enclosure.grounds(growth));
+                if !may_ring || self.enclosure.is_real || self.prelude.beta == 0.0 {
+                    return Ok(done);
+                }
+                let (taken, block) = (self.b.solves - first, self.basis.slots.count - 1);
+                let last = first + ringing::most_steps(digits, taken, block);
+                return Ok(self.listen(roots, last)?.unwrap_or(done));
             } else if miss <= 1.0 {
                 return Ok(End::Unsuitable);
             } else if let Some(cause) = self.work.cancellation() {
@@ -118,15 +141,55 @@ impl<'c, 'p, 'a, T: Scalar> Cycle<'c, '_, 'p, 'a, T> {
             }
             self.small.iter_mut().for_each(|small| small.restart(&solved, &roots));
             (self.prelude.vectors, self.prelude.norms) = (Vec::new(), Vec::new());
-            let state = self.b.vectors().slot(STATE)?;
-            self.b.vectors().assign(state, &[(self.basis.latest(), T::ONE)])?;
+            self.restart(&roots)?;
         }
     }
 
-    /// Extends a new basis until its error is small enough or the memory is full. Returns its
+    /// Starts a new basis from q, after a block with these roots.
+    fn restart(&mut self, roots: &Roots) -> Result<()> {
+        self.ringing.restart(roots);
+        let state = self.b.vectors().slot(STATE)?;
+        self.b.vectors().assign(state, &[(self.basis.latest(), T::ONE)])?;
+        self.basis.start(self.b, 1.0, None, None)
+    }
+
+    /// Goes on from a block with these `roots`, and leaves the outputs alone, until ringing is ruled
+    /// out or the count of solves is at `last`. A suspect is followed to the end of its block.
+    /// Returns the end that stands in the way of the outputs, if there is one.
+    fn listen(&mut self, mut roots: Roots, last: u64) -> Result<Option<End>> {
+        let small = self.small.take().expect("a block has been added");
+        let (share, first) = (self.sums.negligible_share(), self.group.first);
+        let allowed = Allowance { small: &small, share, first };
+        loop {
+            let suspects = self.ringing.suspects(&self.basis.small.h, &roots, &allowed);
+            let is_over = self.b.solves >= last
+                || self.basis.history.is_invariant
+                || self.ringing.is_ruled_out(&allowed);
+            let is_full = !self.basis.can_extend();
+            if is_full && !suspects.is_empty() {
+                return Ok(Some(End::outgrown(&suspects)));
+            } else if is_over && suspects.is_empty() {
+                return Ok(None);
+            } else if let Some(cause) = cause_to_stop(self.work, self.b, 1) {
+                return Ok(Some(End::Stopped(cause)));
+            } else if is_full {
+                self.restart(&roots)?;
+            }
+            self.basis.extend(self.b)?;
+            let Some(next) = Roots::new(&self.basis.small.h) else {
+                return Ok(Some(End::Unsuitable));
+            };
+            self.ringing.note(&next);
+            roots = next;
+            if self.b.solves.is_multiple_of(QUIET_STEPS as u64) {
+                self.tell()?;
+            }
+        }
+    }
+
+    /// Extends the basis until its error is small enough or the memory is full. Returns its
     /// roots, with `small` fit for them, and its solution if a test has needed that.
     fn block(&mut self) -> Result<Or<(Roots, Option<Solved>)>> {
-        self.basis.start(self.b, 1.0, None, None)?;
         if self.prelude.beta == 0.0 {
             return Ok(self.look().map(|roots| (roots, None)));
         }
@@ -158,15 +221,11 @@ impl<'c, 'p, 'a, T: Scalar> Cycle<'c, '_, 'p, 'a, T> {
     /// for.
     fn look(&mut self) -> Or<Roots> {
         let roots = Roots::new(&self.basis.small.h).ok_or(End::Unsuitable)?;
+        self.ringing.note(&roots);
         let mut modes = self.enclosure.modes(&roots, self.basis.small.scale);
         if let Some(small) = self.small.as_ref().filter(|_| self.blocks > 0) {
             modes.retain(|&mode| !small.admits(mode));
-            // The next start allows for some more, so that it is the last.
-            let further = |mode: &Complex64| Complex64::new(mode.re + 2.0, 1.5 * mode.im);
-            return match modes.is_empty() {
-                true => Ok(roots),
-                false => Err(End::Outgrown(modes.iter().map(further).collect())),
-            };
+            return if modes.is_empty() { Ok(roots) } else { Err(End::outgrown(&modes)) };
         }
         modes.extend(&self.enclosure.points);
         let prelude = (self.prelude.vectors.len(), self.prelude.beta);

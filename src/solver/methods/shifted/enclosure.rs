@@ -4,7 +4,7 @@
 //! Cholesky's factors prove that all modes are real, and slower than 1/γ if they grow. Otherwise
 //! the probe's outline of the spectrum stands in for that.
 
-use crate::accuracy::SAFETY;
+use crate::accuracy::{HARMLESS, SAFETY};
 use crate::error::Result;
 use crate::operator::{Factored, Inverse, Pencil};
 use crate::projected::{Hessenberg, Roots};
@@ -32,6 +32,8 @@ pub(super) struct Enclosure {
     shape: Shape,
     /// If the spectrum is proven real: the factor by which ‖f(A)‖ may exceed the largest |f|.
     spread: Option<f64>,
+    /// Whether it is, however large that factor, and the outline has shown no transport.
+    pub is_real: bool,
     /// No mode grows faster than this by the entries and factors, and than that by the caller too.
     proven_bound: f64,
     bound: f64,
@@ -81,6 +83,7 @@ impl Enclosure {
             sigma,
             shape: Shape::Hermitian,
             spread,
+            is_real: factored != Factored::General,
             proven_bound,
             bound,
             ceiling: if bound <= covered { bound } else { sigma.modulus().min(covered) },
@@ -91,6 +94,12 @@ impl Enclosure {
             let outline = probe::outline(&mut b.pencil, time, all, discs, known, work)?;
             own.points = outline.points.iter().map(|point| own.bounded(point * fraction)).collect();
             own.shape = outline.shape;
+            // Drift gives Ritz values that look like waves. The solve's own show how far that matters.
+            if own.shape == Shape::Steep && discs <= HARMLESS && has_real_spectrum(&b.pencil, time)?
+            {
+                own.points.iter_mut().for_each(|point| point.im = 0.0);
+                (own.shape, own.is_real) = (Shape::General, false);
+            }
         }
         if bound > COVERED
             && own.shape == Shape::General
@@ -134,6 +143,14 @@ impl Enclosure {
         let is_general = self.shape == Shape::General;
         let is_proven = !is_general && self.bound <= self.ceiling && !is_refuted;
         Grounds { growth, is_proven, is_estimate: !is_proven && (is_general || growth > NO_GROWTH) }
+    }
+}
+
+/// Whether the entries of a stored A prove that of `time` · A.
+fn has_real_spectrum<T: Scalar>(pencil: &Pencil<T>, time: T) -> Result<bool> {
+    match pencil.a.stored()[0] {
+        Some(a) if pencil.mass.is_none() && time.im() == 0.0 => a.has_real_spectrum(),
+        _ => Ok(false),
     }
 }
 

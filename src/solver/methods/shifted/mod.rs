@@ -3,10 +3,12 @@
 //! Van den Eshof and Hochbruck, SIAM J. Sci. Comput. 27, 2006. The steps do not depend on ‖A‖. The
 //! outputs go in groups that one γ serves ([`shift`]). For each, [`cycle`] goes from time 0, until
 //! the error function is small on an [`enclosure`] of the spectrum, and [`sums`] adds its blocks to
-//! the outputs.
+//! the outputs. Unless the spectrum is known to be real, further steps look for [`ringing`].
 
 mod cycle;
 mod enclosure;
+mod panels;
+mod ringing;
 mod shift;
 mod sums;
 

@@ -3,6 +3,7 @@
 //! The truncation error is that of the latest block. The errors of the solves are measured after
 //! each block, on a random combination of its columns, each weighted by what it can do to w.
 
+use super::panels::Panel;
 use super::shift::Group;
 use crate::accuracy::{FORMING, LOOSEST, NOISE_SHARE};
 use crate::error::Result;
@@ -21,6 +22,11 @@ const ROUNDINGS: f64 = 2.0 * FORMING;
 /// The safety factors with one to four samples of the solves' errors. Those errors may lie along
 /// one mode, where a random combination cancels by so much about once in a thousand times.
 const LUCK: [f64; 4] = [500.0, 40.0, 15.0, 8.0];
+/// That on one column's error. Its step of refinement may itself err by a third, or by rounding.
+const ALONE: f64 = 2.0;
+/// The sensitivities are found at times up to this factor apart. They are norms of sums of
+/// exponentials, and so are interpolated by their logarithms.
+const SPARSE: f64 = 1.5;
 /// The outputs that are tested at each step. All are after each block, so this affects only the
 /// cost.
 const WATCHED: usize = 4;
@@ -34,6 +40,13 @@ pub(super) struct Block<'s, T> {
     pub roots: &'s Roots,
     pub is_general: bool,
     pub margin: f64,
+}
+
+/// What a block adds at one time, in its unit, and the errors that it leaves.
+struct Part<T> {
+    coefficients: Vec<T>,
+    truncation: f64,
+    rounding: f64,
 }
 
 /// An output, with the latest estimates of its norm and its rounding error.
@@ -101,6 +114,12 @@ impl<'o> Sums<'o> {
         (self.error.min(f64::MAX), if left < 1.0 { 1.0 - left } else { 0.0 })
     }
 
+    /// The share of the unit that a mode may have in the outputs without being noticed.
+    pub(super) fn negligible_share(&self) -> f64 {
+        let goals = self.outputs.iter().map(|output| self.goal(output.norm, output.rounding));
+        goals.fold(f64::MAX, f64::min) / self.unit
+    }
+
     /// The solution of a block with which the watched outputs would be accurate enough.
     pub(super) fn would_do<T: Scalar>(
         &mut self,
@@ -119,13 +138,14 @@ impl<'o> Sums<'o> {
         let solved = block.small.solve(&block.basis.small.h, dimension);
         for (i, (_, weights)) in weights.iter().enumerate() {
             let output = self.outputs[self.watched[i].index];
-            let (mut terms, rounding) = block.terms(&solved, weights, self.unit);
-            terms.push((output.id, T::ONE));
+            let (c, rounding) = block.coefficients(&solved, weights);
+            let terms = block.vectors().zip(c).map(|(id, c)| (id, c.times(self.unit)));
+            let terms: Vec<_> = terms.chain([(output.id, T::ONE)]).collect();
             let spare = b.scratch[1];
             b.vectors().assign(spare, &terms)?;
             let norm = b.vectors().norm(spare)?.min(f64::MAX);
-            self.watched[i] =
-                Watched { norm, rounding: output.rounding + rounding, ..self.watched[i] };
+            let rounding = output.rounding + self.unit * rounding;
+            self.watched[i] = Watched { norm, rounding, ..self.watched[i] };
         }
         if self.miss(&errors) > 1.0 {
             return Ok(None);
@@ -184,44 +204,50 @@ impl<'o> Sums<'o> {
         }
     }
 
-    /// Adds a block to all outputs. Returns the most by which one then misses its goal.
+    /// Adds a block to all outputs. Returns the most by which one then misses its goal. The limit
+    /// leaves `room` for so many measurements of the solves' errors.
     pub(super) fn add<T: Scalar>(
         &mut self,
         b: &mut Inverse<T>,
         block: &Block<T>,
         solved: &Solved,
+        room: u64,
     ) -> Result<f64> {
-        let (mut shape, mut reaches) = (Vec::new(), Vec::new());
-        for outputs in self.outputs.chunks_mut(IN_A_PASS) {
-            let mut combinations = Vec::new();
-            for output in outputs.iter_mut() {
-                let time = output.time / self.last;
-                let (weights, factor) = (block.small.weights(time), self.unit * self.amplification);
-                let (mut terms, rounding) = block.terms(solved, &weights, self.unit);
-                terms.push((output.id, T::ONE));
-                combinations.push(Combination { target: output.id, terms });
-                output.truncation = factor * block.truncation((time, &weights), &solved.residuals);
-                output.rounding += rounding;
-                if block.is_general {
-                    output.rounding += self.unit * block.small.quadrature_error(solved, &weights);
+        let times: Vec<_> = self.outputs.iter().map(|output| output.time / self.last).collect();
+        let (factor, mut done) = (self.unit * self.amplification, 0);
+        while done < times.len() {
+            let panel = Panel::new(block.small, &times[done..]);
+            let parts: Vec<_> = panel.times.iter().map(|&t| block.part(solved, t)).collect();
+            for outputs in self.outputs[done..][..panel.outputs].chunks_mut(IN_A_PASS) {
+                let mut combinations = Vec::new();
+                for output in outputs.iter_mut() {
+                    let time = output.time / self.last;
+                    let mut terms: Vec<_> = block.vectors().map(|id| (id, T::ZERO)).collect();
+                    terms.truncate(parts[0].coefficients.len());
+                    for (part, share) in parts.iter().zip(panel.factors(time)) {
+                        let pairs = terms.iter_mut().zip(&part.coefficients);
+                        pairs.for_each(|(term, c)| term.1 += c.times(share * self.unit));
+                    }
+                    terms.push((output.id, T::ONE));
+                    combinations.push(Combination { target: output.id, terms });
+                    let [before, after] = panel.beside(time).map(|j| &parts[j]);
+                    output.truncation = factor * before.truncation.max(after.truncation);
+                    output.rounding += self.unit * before.rounding.max(after.rounding);
                 }
-
-                let sensitivities = block.small.sensitivities(solved, &weights);
-                let most = sensitivities.iter().copied().fold(f64::MIN_POSITIVE, f64::max);
-                shape.resize(sensitivities.len(), 0.0f64);
-                shape.iter_mut().zip(sensitivities).for_each(|(a, own)| *a = a.max(own / most));
-                reaches.push(factor * block.margin * most);
+                b.vectors().combine(&combinations)?;
+                output::measure(outputs, b.vectors())?;
             }
-            b.vectors().combine(&combinations)?;
-            output::measure(outputs, b.vectors())?;
+            done += panel.outputs;
         }
+        let (shape, mut reaches) = block.sensitivities(solved, &times);
+        reaches.iter_mut().for_each(|reach| *reach *= factor * block.margin);
         let outputs = self.outputs.iter().zip(&reaches);
         let allowed = outputs.map(|(output, reach)| {
             let tolerance = self.tolerance(output.norm);
             let left = tolerance - output.truncation - output.rounding;
             left.max(NOISE_SHARE * tolerance) / reach
         });
-        let noise = Self::measure(b, block, &shape, allowed.fold(f64::MAX, f64::min))?;
+        let noise = Self::measure(b, block, &shape, allowed.fold(f64::MAX, f64::min), room)?;
 
         let mut worst = (0.0, self.watched[0]);
         for (index, reach) in reaches.into_iter().enumerate() {
@@ -249,8 +275,17 @@ impl<'o> Sums<'o> {
         block: &Block<T>,
         shape: &[f64],
         allowed: f64,
+        room: u64,
     ) -> Result<f64> {
-        let (mut factors, mut measured, mut noise) = (shape.to_vec(), Vec::new(), 0.0);
+        let sizes = shape.iter().zip(block.prelude.norms.iter().chain(std::iter::repeat(&1.0)));
+        let least =
+            ROUNDOFF * block.basis.small.scale.max(1.0) * sizes.map(|(a, b)| a * b).sum::<f64>();
+        let defect = |b: &mut Inverse<T>, factors: &[f64]| {
+            let [source, load, image] = block.relation(factors);
+            b.defect([&source, &load, &image])
+        };
+        let (mut factors, mut measured) = (shape.to_vec(), Vec::new());
+        let (mut mean, mut noise) = (0.0, 0.0);
         for (draw, luck) in LUCK.into_iter().enumerate() {
             randomise(&mut factors, None, b.solves);
             // With even odds for the signs.
@@ -258,17 +293,21 @@ impl<'o> Sums<'o> {
             signed.for_each(|(j, (a, size))| {
                 *a *= if (j >> (draw % 2)) % 2 == 0 { *size } else { -size }
             });
-            let [source, load, image] = block.relation(&factors);
-            measured.push(b.defect([&source, &load, &image])?);
-            let sizes = shape.iter().zip(block.prelude.norms.iter().chain(std::iter::repeat(&1.0)));
-            let least = ROUNDOFF
-                * block.basis.small.scale.max(1.0)
-                * sizes.map(|(a, b)| a * b).sum::<f64>();
-            let mean = norm(&measured) / (measured.len() as f64).sqrt();
+            measured.push(defect(b, &factors)?);
+            mean = norm(&measured) / (measured.len() as f64).sqrt();
             noise = luck * mean + least;
             if noise <= allowed {
-                break;
+                return Ok(noise);
             }
+        }
+        // Where only the allowance for bad luck is in the way, each column is measured by itself.
+        if ALONE * mean + least <= allowed && CHECK_SOLVES + shape.len() as u64 <= room {
+            let mut sum = 0.0;
+            for (j, size) in shape.iter().enumerate() {
+                let column: Vec<_> = (0..shape.len()).map(|i| f64::from(i == j)).collect();
+                sum += size * defect(b, &column)?;
+            }
+            noise = noise.min(ALONE * sum + least);
         }
         Ok(noise)
     }
@@ -280,15 +319,44 @@ impl<T: Scalar> Block<'_, T> {
         self.prelude.vectors.iter().chain(self.basis.vectors()).copied()
     }
 
-    /// What it adds to an output with these weights, and the rounding error of that.
-    fn terms(&self, solved: &Solved, weights: &[Complex64], unit: f64) -> (Vec<(Id, T)>, f64) {
+    /// The coefficients of what it adds with these weights, and the rounding error of that.
+    fn coefficients(&self, solved: &Solved, weights: &[Complex64]) -> (Vec<T>, f64) {
         let (c, sizes) = self.small.combination::<T>(solved, weights);
         let (length, edge) = (self.prelude.norms.len(), self.small.region.edge);
         let early: f64 =
             sizes.iter().zip(&self.prelude.norms).map(|(size, norm)| size * norm).sum();
-        let rounding = ROUNDOFF * (ROUNDINGS + edge.abs()) * (early + norm(&sizes[length..]));
-        let terms = self.vectors().zip(c).map(|(id, c)| (id, c.times(unit)));
-        (terms.collect(), unit * rounding)
+        (c, ROUNDOFF * (ROUNDINGS + edge.abs()) * (early + norm(&sizes[length..])))
+    }
+
+    fn part(&self, solved: &Solved, time: f64) -> Part<T> {
+        let weights = self.small.weights(time);
+        let (coefficients, mut rounding) = self.coefficients(solved, &weights);
+        if self.is_general {
+            rounding += self.small.quadrature_error(solved, &weights);
+        }
+        let truncation = self.truncation((time, &weights), &solved.residuals);
+        Part { coefficients, truncation, rounding }
+    }
+
+    /// How errors in the columns' solves enter w: the share of each column, and the factor at each time.
+    fn sensitivities(&self, solved: &Solved, times: &[f64]) -> (Vec<f64>, Vec<f64>) {
+        let (mut shape, mut reaches) = (Vec::new(), Vec::with_capacity(times.len()));
+        let mut latest = (0.0, 1.0);
+        while let rest @ [_, ..] = &times[reaches.len()..] {
+            let count = rest.partition_point(|&time| time <= SPARSE * latest.0).max(1);
+            let (start, end) = (latest.0, rest[count - 1]);
+            let sensitivities = self.small.sensitivities(solved, &self.small.weights(end));
+            let most = sensitivities.iter().copied().fold(f64::MIN_POSITIVE, f64::max);
+            shape.resize(sensitivities.len(), 0.0f64);
+            shape.iter_mut().zip(sensitivities).for_each(|(a, own)| *a = a.max(own / most));
+            let between = |&time: &f64| match time < end && most.is_finite() {
+                true => most * libm::pow(latest.1 / most, (end - time) / (end - start)),
+                false => most,
+            };
+            reaches.extend(rest[..count].iter().map(between));
+            latest = (end, most);
+        }
+        (shape, reaches)
     }
 
     /// The norm of what the steps since an `earlier` one add, beyond rounding.
