@@ -1,8 +1,8 @@
 //! Stiff requests, by shift-and-invert.
 
 use crate::banded::direct;
-use crate::support::Options;
-use phirt::{Method, Report, Status};
+use crate::support::{Options, diagonal, noise};
+use phirt::{Complex64, Method, Report, Status};
 use phirt_problems::{Problem, Request, norm, relative_error};
 use phirt_problems::{bistable, history, inflow, inventory, logistic, sample, spectral, warmed};
 use std::cell::RefCell;
@@ -97,4 +97,23 @@ fn products_do_not_follow_solves_that_were_nearer_to_the_tolerance_than_they_can
     let (status, report, w) = solve(&request, Options::new(Method::Auto, 1e-12));
     assert!(status == Status::RoundingFloor && report.products <= 200, "{status:?} {report:?}");
     assert!(worst_error(&request, &w) <= report.error_bound / report.norm);
+}
+
+#[test]
+fn close_times_are_right_where_modes_turn_grow_or_decay_far() {
+    const N: usize = 60;
+    let times: Vec<_> = (1..=1500).map(|i| (f64::from(i) / 1500.0).powf(0.7)).collect();
+    for (first, turn, load) in [(0.0, 12.0, 1.0), (4.0, 2.0, 0.5), (-60.0, 0.0, 0.0)] {
+        let rate = |k: usize| Complex64::new(first - (k * k) as f64, turn * (k as f64).sqrt() + 0.1);
+        let (a, shifts) = (diagonal((0..N).map(rate)), RefCell::default());
+        let (u, v) = (vec![Complex64::from(load); N], noise::<Complex64>(N, 1));
+        let mut solver = Options::new(Method::ShiftInvert, 1e-10).solver(&a);
+        solver.set_shifted_solve(direct(&a, None, &shifts));
+        let mut w = v.repeat(times.len());
+        solver.solve_poly(&times, &u, Some(&v), &mut w).unwrap();
+        for (w, t) in w.chunks(N).zip(&times) {
+            let entry = |k: usize| (rate(k) * t).exp() * (v[k] + load / rate(k)) - load / rate(k);
+            assert!(relative_error(w, &Vec::from_iter((0..N).map(entry))) <= 1e-10, "{first} {t}");
+        }
+    }
 }
