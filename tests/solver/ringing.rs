@@ -182,7 +182,7 @@ impl Case {
 
 #[test]
 fn random_structures_and_circuits_are_right_or_flagged() {
-    tally::check(120, &[13, 22, 126, 339, 536], |random| Case::new(random).run(random));
+    tally::check(120, &[13, 22, 126, 339, 536, 9001083], |random| Case::new(random).run(random));
 }
 
 /// Each has m = 10, and the short blocks of such a basis do not bring the mode to light.

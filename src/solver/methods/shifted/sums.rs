@@ -117,7 +117,8 @@ impl<'o> Sums<'o> {
     /// The share of the unit that a mode may have in the outputs without being noticed.
     pub(super) fn negligible_share(&self) -> f64 {
         let goals = self.outputs.iter().map(|output| self.goal(output.norm, output.rounding));
-        goals.fold(f64::MAX, f64::min) / self.unit
+        // The truncation error may have taken up the goal, and such modes come in pairs.
+        NOISE_SHARE * goals.fold(f64::MAX, f64::min) / self.unit
     }
 
     /// The solution of a block with which the watched outputs would be accurate enough.
