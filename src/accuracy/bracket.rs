@@ -33,7 +33,8 @@ impl Bracket {
         let guess = high * libm::exp(-above / power);
         // The excess jumps from 0 where the residual stops counting as noise. Bisection finds that,
         // and ensures an end.
-        let is_trusted = (above + power).is_finite() && (self.trials < 3 || self.trials % 2 == 0);
+        let is_trusted =
+            (above + power).is_finite() && (self.trials < 3 || self.trials.is_multiple_of(2));
         if is_trusted && guess < SHARPNESS * low {
             return None;
         }

@@ -79,7 +79,7 @@ fn is_positive_definite<T: Scalar>(
         for strip in (first..part.len()).step_by(k) {
             let mut sum = part[strip + j];
             for (rows, &entry) in factor[strip..].iter().zip(&row[..j]) {
-                sum.iter_mut().zip(rows).for_each(|(sum, &a)| *sum = *sum - a * entry);
+                sum.iter_mut().zip(rows).for_each(|(sum, &a)| *sum -= a * entry);
             }
             factor[strip + j] = sum;
         }

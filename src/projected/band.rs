@@ -88,7 +88,7 @@ impl Band {
                 }
             }
             let turned = |i: usize| {
-                if i % 2 == 0 { by_re[i] - by_im[i + 1] } else { by_re[i] + by_im[i - 1] }
+                if i.is_multiple_of(2) { by_re[i] - by_im[i + 1] } else { by_re[i] + by_im[i - 1] }
             };
             *y = if T::IS_COMPLEX { std::array::from_fn(turned) } else { by_re };
         }

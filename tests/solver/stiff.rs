@@ -104,7 +104,8 @@ fn close_times_are_right_where_modes_turn_grow_or_decay_far() {
     const N: usize = 60;
     let times: Vec<_> = (1..=1500).map(|i| (f64::from(i) / 1500.0).powf(0.7)).collect();
     for (first, turn, load) in [(0.0, 12.0, 1.0), (4.0, 2.0, 0.5), (-60.0, 0.0, 0.0)] {
-        let rate = |k: usize| Complex64::new(first - (k * k) as f64, turn * (k as f64).sqrt() + 0.1);
+        let rate =
+            |k: usize| Complex64::new(first - (k * k) as f64, turn * (k as f64).sqrt() + 0.1);
         let (a, shifts) = (diagonal((0..N).map(rate)), RefCell::default());
         let (u, v) = (vec![Complex64::from(load); N], noise::<Complex64>(N, 1));
         let mut solver = Options::new(Method::ShiftInvert, 1e-10).solver(&a);

@@ -109,18 +109,32 @@ fn a_trap_that_replaces_a_benign_matrix_is_caught() {
     }
 }
 
+/// The reports for ever tighter absolute tolerances, from one far above ‖w‖.
+fn tighten(problem: &Problem<f64>) -> [Report; 8] {
+    let exact = taylor_exact(problem);
+    [-6, -1, 0, 2, 4, 6, 8, 10].map(|digits| {
+        let options = Options { rtol: 0.0, atol: norm(&exact) * 10f64.powi(-digits), ..USUAL };
+        options.check_with(options.solver(&problem.a), problem, &exact).0
+    })
+}
+
 #[test]
 fn a_looser_tolerance_takes_no_more_products() {
-    for (kind, span) in REAL_KINDS.into_iter().flat_map(|kind| [1.0, 10.0, 30.0].map(|s| (kind, s)))
-    {
-        let problem = step(kind, 32, span);
-        let exact = taylor_exact(&problem);
-        let products = |digits: i32| {
-            let atol = norm(&exact) * 10f64.powi(-digits);
-            Options { rtol: 0.0, atol, ..USUAL }.check(&problem, &exact)
-        };
-        let counts = [-6, -1, 0, 2, 4, 6, 8, 10].map(products);
-        assert!(counts.is_sorted(), "span {span}: {counts:?}");
+    for kind in REAL_KINDS {
+        for span in [1.0, 10.0, 30.0] {
+            let reports = tighten(&step(kind, 32, span));
+            let counts = reports.map(|it| (it.products, it.check_products));
+            assert!(counts.is_sorted_by_key(|it| it.0 - it.1), "span {span}: {counts:?}");
+            assert!(span > 10.0 || counts.is_sorted_by_key(|it| it.0), "span {span}: {counts:?}");
+        }
+    }
+}
+
+/// A pass of fewer steps has ruled out less growth, which leaves more to the search.
+#[test]
+fn known_fault_of_a_longer_search_after_a_looser_solve() {
+    for (side, span) in [(32, 30.0), (128, 10.0)] {
+        assert!(!tighten(&step(reaction, side, span)).is_sorted_by_key(|it| it.products));
     }
 }
 

@@ -97,10 +97,10 @@ impl Search {
         for &name in self.found.iter().filter(|&&name| !is_single(name)) {
             let (class, lanes) = (&mut classes[self.served(name)], u32::from(self.lanes[name]));
             class.count += 1;
-            for lane in 0..HEIGHT {
+            for (lane, (own, left)) in class.lengths.iter_mut().zip(&mut lengths).enumerate() {
                 let entry = u32::from(lanes & 1 << lane != 0);
-                class.lengths[lane] += entry;
-                lengths[lane] -= entry;
+                *own += entry;
+                *left -= entry;
             }
         }
         classes[1] = Class { count: lengths.iter().sum::<u32>() as usize, lengths };

@@ -51,9 +51,9 @@ impl<S: Simd> Ends<S> {
         if rows < HEIGHT {
             // The missing rows repeat the first.
             let lanes = Lanes::new(self.simd, std::array::from_fn(|lane| lane as f64));
-            for k in 0..sum_count::<T>() {
-                let first = Lanes::splat(self.simd, sums[k].get()[0]);
-                sums[k] = lanes.if_below(Lanes::splat(self.simd, rows as f64), sums[k], first);
+            for sum in &mut sums[..sum_count::<T>()] {
+                let first = Lanes::splat(self.simd, sum.get()[0]);
+                *sum = lanes.if_below(Lanes::splat(self.simd, rows as f64), *sum, first);
             }
         }
         let (zero, half) = (Lanes::splat(self.simd, 0.0), Lanes::splat(self.simd, 0.5));

@@ -13,8 +13,10 @@ use crate::vectors::{Id, Vectors};
 /// Shorter vectors stay in the first caches. Arnoldi's steps then cost less than a Gram matrix.
 /// Checked on the application problems.
 const LONG_VECTORS: u64 = 1000;
-/// The first guess at ‖w‖ over the norm of a balanced solution, and the least rtol that it may ask
-/// for. Checked on waves in SI units.
+/// The first guess at ‖w‖ over the norm of a balanced solution is this share of the inputs' ratio,
+/// but no less than the second number. The third is the least rtol that it may ask for. Checked on
+/// waves in SI units.
+const BALANCED_SHARE: f64 = 0.25;
 const BALANCED_RATIO: f64 = 4e-3;
 const BALANCED_RTOL: f64 = 1e-11;
 
@@ -56,6 +58,8 @@ pub(crate) struct Problem<'p, T> {
     pub n: u64,
     /// The slots that a polynomial basis may use.
     pub slots: usize,
+    /// The least ratio of an input's norm in the caller's units to its balanced one.
+    input_ratio: f64,
 }
 
 impl<'p, T: Scalar> Problem<'p, T> {
@@ -79,7 +83,23 @@ impl<'p, T: Scalar> Problem<'p, T> {
             return Err(Error::overflow());
         }
         let (is_divided, slots) = (!operators.has_mass(), settings.slots(n));
-        Ok(Self { settings, direction, times, time, v, u, is_divided, layout, n, slots })
+        let input_ratio = 1.0;
+        let own = Self {
+            settings,
+            direction,
+            times,
+            time,
+            v,
+            u,
+            is_divided,
+            layout,
+            n,
+            slots,
+            input_ratio,
+        };
+        let inputs = own.u.iter().chain([&own.v]).filter(|input| input.norm > 0.0);
+        let ratios = inputs.map(|it| own.unbalanced_norm(operators, it.id, it.norm) / it.norm);
+        Ok(Self { input_ratio: ratios.fold(1.0, f64::min), ..own })
     }
 
     pub(crate) fn last_time(&self) -> f64 {
@@ -140,7 +160,8 @@ impl<'p, T: Scalar> Problem<'p, T> {
     /// The tolerance by the norms that a method sees, as far as it can be known beforehand.
     pub(crate) fn working_tolerance(&self) -> Tolerance {
         let tolerance = self.settings.tolerance;
-        let guess = (BALANCED_RATIO * tolerance.rtol).max(BALANCED_RTOL.min(tolerance.rtol));
+        let ratio = BALANCED_RATIO.max(BALANCED_SHARE * self.input_ratio);
+        let guess = (ratio * tolerance.rtol).max(BALANCED_RTOL.min(tolerance.rtol));
         if self.layout.scales.is_some() {
             Tolerance { rtol: guess, ..tolerance }
         } else {

@@ -10,8 +10,9 @@ use crate::scalar::Scalar;
 /// A long cycle takes this many times the steps that its forecast has at best.
 const LONG_EXCESS: f64 = 1.5;
 /// Restarts in time lengthen as a solution smooths. So only this share of the forecast saving is
-/// counted on, and the second until two strides have shown a trend.
-const SURE_SHARE: [f64; 2] = [0.8, 0.5];
+/// counted on, and the second as a reason not to wait for their trend.
+const SURE_SHARE: f64 = 0.8;
+const URGENT_SHARE: f64 = 0.1;
 
 /// A step on vectors of length n.
 pub(super) fn step_cost<T: Scalar>(n: u64) -> f64 {
@@ -45,9 +46,9 @@ impl Restarts {
         let fills = (span / self.stride).sqrt().max(pace * span / k);
         // Without waves, a third of the memory is kept from block to block.
         let blocks = if pace > 0.0 { fills + 1.0 } else { 1.5 * LONG_EXCESS * fills };
-        let share = if pace > 0.0 { 1.0 } else { self.sure_share() };
-        self.have_cost::<T>(2.0 * restart)
-            && share * self.saving::<T>(span, fills) > blocks * (restart + sums)
+        let share = if pace > 0.0 { 1.0 } else { SURE_SHARE };
+        let saving = self.saving::<T>(span, fills);
+        self.is_due::<T>(2.0 * restart, saving) && share * saving > blocks * (restart + sums)
     }
 
     /// The same for a fold, whose tests take time in proportion to its steps.
@@ -55,29 +56,25 @@ impl Restarts {
         let fills = (span / self.stride).sqrt();
         let tests =
             |fills: f64| T::PARTS as f64 * 3e4 * LONG_EXCESS * fills * self.dimension as f64;
-        self.have_cost::<T>(tests(2.0))
-            && self.sure_share() * self.saving::<T>(span, fills) > tests(fills)
+        let saving = self.saving::<T>(span, fills);
+        self.is_due::<T>(tests(2.0), saving) && SURE_SHARE * saving > tests(fills)
     }
 
     /// Restarts in time often end far sooner than their first strides promise. So they go on until
-    /// they have cost as much as the `least` that a long cycle would.
-    fn have_cost<T: Scalar>(&self, least: f64) -> bool {
-        self.cycle::<T>() * self.products.max(self.dimension as u64) as f64
-            >= least * self.dimension as f64
+    /// they have cost as much as the `least` that a long cycle would, less a share of its
+    /// forecast `saving`.
+    fn is_due<T: Scalar>(&self, least: f64, saving: f64) -> bool {
+        let cycles = (self.products as f64 / self.dimension as f64).max(1.0);
+        cycles * self.cycle::<T>() + URGENT_SHARE * saving >= least
     }
 
     /// The cost of the cycles in a `span`, less that of filling the memory so many times.
     fn saving<T: Scalar>(&self, span: f64, fills: f64) -> f64 {
-        let (strides, gain) = (span / self.stride - 1.0, self.lengthening.unwrap_or(1.0) - 1.0);
-        let later = match gain > 0.0 {
-            true => libm::log1p(strides * gain / (1.0 + gain)) / libm::log1p(gain),
-            false => strides,
-        };
+        // Each later stride is taken to be longer by as much again.
+        let gain = self.lengthening.map_or(0.0, |factor| (factor - 1.0).max(0.0));
+        let (strides, next) = (span / self.stride - 1.0, 1.0 + 0.5 * gain);
+        let later = 2.0 * strides / (next + (next * next + 2.0 * gain * strides).max(0.0).sqrt());
         (1.0 + later - fills) * self.cycle::<T>()
-    }
-
-    fn sure_share(&self) -> f64 {
-        SURE_SHARE[usize::from(self.lengthening.is_none())]
     }
 
     /// With the search for the restart time.
@@ -101,12 +98,13 @@ mod tests {
     }
 
     #[test]
-    fn short_vectors_wait_for_the_strides_to_settle() {
-        let first = Restarts { n: 400, stride: 1e-3, ..FIRST };
+    fn short_vectors_wait_for_the_strides_to_settle_unless_there_are_very_many() {
+        let first = Restarts { n: 400, stride: 0.04, ..FIRST };
         let later = Restarts { products: 300, ..first };
-        assert!(!first.lose_to_thick::<f64>(1.0, 1, 0.0) && !first.lose_to_fold::<f64>(1.0));
-        assert!(later.lose_to_thick::<f64>(1.0, 1, 0.0) && later.lose_to_fold::<f64>(1.0));
-        assert!(!later.lose_to_thick::<f64>(1.0, 1000, 0.0));
-        assert!(!Restarts { lengthening: Some(1.5), ..later }.lose_to_thick::<f64>(1.0, 1, 0.0));
+        assert!(!first.lose_to_fold::<f64>(1.0) && later.lose_to_fold::<f64>(1.0));
+        assert!(!Restarts { lengthening: Some(1.5), ..later }.lose_to_fold::<f64>(1.0));
+        let stiff = Restarts { stride: 1e-3, ..first };
+        assert!(stiff.lose_to_thick::<f64>(1.0, 1, 0.0) && stiff.lose_to_fold::<f64>(1.0));
+        assert!(!stiff.lose_to_thick::<f64>(1.0, 1000, 0.0));
     }
 }
