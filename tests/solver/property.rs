@@ -336,7 +336,7 @@ fn so_it_does_on_the_callers_vectors() {
 
 #[test]
 fn so_it_does_with_the_required_operations_alone() {
-    check(Case::mixed, Carrier::Bare, 500, &[]);
+    check(Case::mixed, Carrier::Bare, 500, &[195]);
 }
 
 #[test]

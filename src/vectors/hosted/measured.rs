@@ -4,7 +4,7 @@
 //! while its rounding errors have not grown much on the way.
 
 use crate::error::{Result, try_filled, try_reserve};
-use crate::scalar::{Scalar, safe_scale};
+use crate::scalar::{Scalar, norm, safe_scale};
 use crate::vectors::Id;
 
 /// The most by which a derived value may exceed the error of a measured one. The worst basis that is
@@ -92,13 +92,15 @@ impl<T: Scalar> Measured<T> {
             Some(self.get([id, id]).map(T::re).filter(is_safe)?.sqrt() * factor.modulus())
         };
         let sizes: Vec<_> = terms.iter().map(size).collect::<Option<_>>()?;
-        // The inner product with b, and the square of its error for a b of norm 1.
+        // The inner product with b, and its error for a b of norm 1. The errors of measurements are
+        // independent. What derived values have beyond those is not, and may add up step after step.
+        let fresh = norm(&sizes);
         let with = |b: Id| {
             terms.iter().zip(&sizes).try_fold(
-                (T::ZERO, 0.0),
+                (T::ZERO, fresh),
                 |(sum, error), (&(id, factor), size)| {
                     let Entry { value, doubt, .. } = self.entry([b, id])?;
-                    Some((sum + factor * value, error + (size * doubt) * (size * doubt)))
+                    Some((sum + factor * value, error + size * (doubt - 1.0).max(0.0)))
                 },
             )
         };
@@ -106,7 +108,7 @@ impl<T: Scalar> Measured<T> {
         let (mut square, mut error) = (0.0, 0.0);
         for ((&(_, factor), size), (value, own)) in terms.iter().zip(&sizes).zip(&own) {
             square += (factor.conjugate() * *value).re();
-            error = libm::hypot(error, size * own.sqrt());
+            error = libm::hypot(error, size * own);
         }
         let whole = (target, T::from(square), error / Some(square).filter(is_safe)?);
         let others = others.iter().filter(|&&b| terms.iter().all(|term| term.0 != b));
@@ -117,7 +119,7 @@ impl<T: Scalar> Measured<T> {
             .chain(others.filter_map(|&b| Some((b, with(b)?))));
         let all = all
             .filter(|it| it.0 != target)
-            .map(|(b, (value, error))| (b, value, (error / square).sqrt()));
+            .map(|(b, (value, error))| (b, value, error / square.sqrt()));
         let is_sure = |entry: &(Id, T, f64)| entry.2 <= MOST_DOUBT;
         is_sure(&whole).then(|| all.chain([whole]).filter(is_sure).collect())
     }
