@@ -92,7 +92,10 @@ impl<T: Scalar> RestartTime<T> {
             self.estimates.pop();
         }
         self.reach = within.time;
-        let Some(beyond) = beyond else { return Ok(()) };
+        let Some(beyond) = beyond else {
+            self.end_on_the_clock(rest);
+            return Ok(());
+        };
         let mut bracket = Bracket { within, beyond, steepest: k as f64, trials: 0 };
         self.reach = bracket.next_time().unwrap_or(within.time);
         while let Some(time) =
@@ -106,7 +109,23 @@ impl<T: Scalar> RestartTime<T> {
                 self.estimates.push(next);
             }
         }
+        self.end_on_the_clock(rest);
         Ok(())
+    }
+
+    /// Shortens the span to one that adds to the time without rounding. Each such rounding would
+    /// turn a wave by ε‖Â‖, and cycles of equal length would all turn it the same way.
+    fn end_on_the_clock(&mut self, rest: f64) {
+        let start = self.propagation.start.time;
+        if let ([.., before, piece], [.., estimate]) =
+            (&mut self.pieces[..], &mut self.estimates[..])
+        {
+            let nearest = start + piece.time;
+            let end = if nearest - start > piece.time { nearest.next_down() } else { nearest };
+            if piece.time < rest && end - start > before.time {
+                (piece.time, estimate.time) = (end - start, end);
+            }
+        }
     }
 
     fn last(&self) -> (Piece, ErrorEstimate) {

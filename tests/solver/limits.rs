@@ -1,7 +1,7 @@
 //! Requests that cannot be met end soon, with a status that says so and a state that is as reported.
 
 use crate::support::{METHODS, Options, diagonal, diagonal_exact, noise, tridiagonal};
-use phirt::{Report, Solver, Status};
+use phirt::{Complex64, Method, Report, Solver, Status};
 use phirt_problems::{Problem, norm, relative_error};
 use std::ops::ControlFlow;
 
@@ -82,5 +82,23 @@ fn a_monitor_that_cancels() {
         });
         let report = stop(solver, &problem, Status::Cancelled);
         assert!(report.products < 340 && report.time_reached > 0.0, "{report:?}");
+    }
+}
+
+/// Thousands of cycles of equal length must not add up the rounding errors of their times.
+#[test]
+fn the_bound_holds_for_waves_at_the_rounding_floor() {
+    for (m, size, seed) in [(10, 300.0, 1), (10, 300.0, 3), (10, 3000.0, 8), (30, 300.0, 8)] {
+        let rates =
+            noise::<f64>(200, seed).into_iter().map(|x| Complex64::new(0.0, size * x.sin()));
+        let (rates, v) = (Vec::from_iter(rates), noise::<Complex64>(200, 77));
+        let exact: Vec<_> = rates.iter().zip(&v).map(|(rate, v)| rate.exp() * v).collect();
+        let (a, mut w) = (diagonal(rates), v.clone());
+        let mut solver = Options { m, ..Options::new(Method::Rt, 1e-17) }.solver(&a);
+        let warning = solver.solve(1.0, None, Some(&v), &mut w).unwrap_err();
+        let (error, bound) =
+            (relative_error(&w, &exact) * norm(&exact), solver.report().error_bound);
+        assert_eq!(warning.status(), Status::RoundingFloor);
+        assert!(error <= bound, "m = {m}, size {size}: {error:e} against {bound:e}");
     }
 }
