@@ -96,12 +96,12 @@ fn first_steps<T: Scalar>(Probe { problem, a, known, work, scratch }: &mut Probe
     Ok(())
 }
 
-/// The rate that the search is likely to ask about: a pass takes nearly a step for each digit, even
+/// The rate that the search is likely to ask about: a pass takes about a step for each digit, even
 /// from a smooth vector. Checked on the steps of a time loop.
 fn least_harmful<T: Scalar>(problem: &Problem<T>) -> Result<f64> {
     let size = problem.forcing()?.iter().fold(problem.v.norm, |sum, (_, f)| sum + f.size);
     let accuracy = (problem.settings.tolerance.aim(size) / size).min(LOOSEST);
-    Ok((-0.4 * libm::log(accuracy)).max(HARMLESS))
+    Ok((-0.5 * libm::log(accuracy)).max(HARMLESS))
 }
 
 /// Whether the H of the first steps rules out any mode that is well beyond the rate `allowed` for, or
