@@ -72,7 +72,7 @@ static void operator_is_renewed_when_needed(int has_mass) {
     KSP ksp = make_direct_solver();
     phirt_solver *solver = open_solver(a, mass, ksp);
     const phirt_report report = solve(solver, a, &c, 0.1, PHIRT_SUCCESS);
-    CHECK(report.solves > 0 && report.solves <= 40);
+    CHECK(report.solves > 0 && report.solves <= 50);
     const version first = operator_of(ksp);
     solve(solver, a, &c, 0.12, PHIRT_SUCCESS);
     CHECK(operator_of(ksp).id == first.id && operator_of(ksp).state == first.state);

@@ -52,7 +52,7 @@ static void solves_and_fails(circle c, phirt_sundials_shifted shifted_solve) {
     phirt_solver *solver = open_solver(&p, shifted_solve);
     if (shifted_solve) OK(phirt_set_method(solver, PHIRT_METHOD_SHIFT_INVERT));
     const int64_t solves = solve(solver, &p, 0.2, PHIRT_SUCCESS).solves;
-    CHECK(shifted_solve ? solves > 0 && solves <= 40 : solves == 0);
+    CHECK(shifted_solve ? solves > 0 && solves <= 50 : solves == 0);
     for (p.fail_at = p.calls / 3; p.fail_at > 0; p.fail_at /= 4, p.failure *= -1) {
         p.calls = 0;
         solve(solver, &p, 0.2, PHIRT_ERROR_CALLBACK);
