@@ -103,6 +103,7 @@ impl Choice {
         let is_due = self.budget().is_some_and(|budget| spent >= budget);
         Ok(match (plan, verdict) {
             (_, Verdict::Accept | Verdict::Probe(_) | Verdict::Recheck) => None,
+            (_, Verdict::Tolerate) if !problem.settings.tolerance.insists => None,
             _ if work.is_cancelled() => None,
             (_, &Verdict::Retry(effort)) if !is_due => Some(Plan::Polynomial(effort)),
             (Plan::ShiftInvert, _) if method == Method::ShiftInvert => None,

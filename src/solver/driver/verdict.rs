@@ -22,6 +22,8 @@ const STRICTER: f64 = 1e-3;
 #[derive(Debug)]
 pub(super) enum Verdict {
     Accept,
+    /// The error will do, but growth that the pass has not allowed for keeps it from its aim.
+    Tolerate,
     /// The estimate rests on assumptions that nothing has confirmed.
     Probe(Question),
     /// It rests on an earlier check, which no longer does.
@@ -58,8 +60,12 @@ pub(super) fn verify(case: &Case) -> Verdict {
         let moved = case.readings().filter(|reading| reading.output.time > 0.0);
         let deadlines = moved.map(|it| Deadline { time: it.output.time, tolerance: it.aim });
         Verdict::Probe(Question { assumed: pass.assumed(), deadlines: deadlines.collect() })
+    } else if let Some(worst) = miss {
+        Verdict::Warn(obstacle(&pass, &worst))
+    } else if pass.unheeded().is_some() && case.worst(|reading| reading.aim).is_some() {
+        Verdict::Tolerate
     } else {
-        miss.map_or(Verdict::Accept, |worst| Verdict::Warn(obstacle(&pass, &worst)))
+        Verdict::Accept
     }
 }
 
@@ -112,7 +118,9 @@ fn for_limit(case: &Case, pass: &Estimator, worst: &Reading, same: Effort) -> Op
 /// An error within the limit is not worth measuring, but is worth lowering where it is no floor.
 fn for_aim(pass: &Estimator, worst: &Reading, same: Effort) -> Option<Effort> {
     let (model, Reading { output, error, aim, .. }) = (pass.model, worst);
-    let mut next = same.stricter(error.truncation / aim.max(error.rounding));
+    // The model of rounding errs on the safe side, so a further pass goes for the aim itself.
+    let is_worth_it = error.truncation > error.rounding;
+    let mut next = if is_worth_it { same.stricter(error.truncation / aim) } else { same };
     let strictest = libm::exp(-gain_of_shorter_steps(pass.settings.krylov_dim));
     next.strictness = next.strictness.max(strictest.min(same.strictness));
     let has_lost_digits = error.rounding > aim.max(SAFETY * SAFETY * pass.floor() * output.norm);
