@@ -76,6 +76,12 @@ def test_factor_memory():
         phirt.solve(a, 1e6, v, factor_memory=10, method="shift_invert")
 
 
+def test_counts_may_be_written_as_floats():
+    a, v = band(50, 1, -2, 1), np.ones(50)
+    w = phirt.solve(a, 1.0, v, factor_memory=1e9, max_products=1e8)
+    assert np.array_equal(w, phirt.solve(a, 1.0, v, factor_memory=10**9, max_products=10**8))
+
+
 def test_options_reach_the_library():
     def report(**options):
         solver = phirt.Solver(A.dot, **{"method": "rt"} | options)

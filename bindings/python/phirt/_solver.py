@@ -39,11 +39,11 @@ class Options(TypedDict, total=False):
     method: Literal["auto", "rt", "shift_invert"]
     shifted_solve: Callable[[float, Array], ArrayLike] | None
     shift: float
-    factor_memory: int
+    factor_memory: float
     krylov_dim: int
     growth_bound: tuple[float, float] | None
     checks: Literal["always", "occasional"]
-    max_products: int
+    max_products: float
     threads: int
     monitor: Callable[[Progress], object] | None
 
@@ -56,6 +56,8 @@ def convert(name: str, value: Any) -> Any:
     """An option as a Handle takes it, with no share in the caller's arrays."""
     if name not in Options.__optional_keys__:
         raise TypeError(f"there is no option {name!r}")
+    if NUMBERS.get(name) is Integral and isinstance(value, float) and value.is_integer():
+        value = int(value)
     if name in NUMBERS and not isinstance(value, NUMBERS[name]):
         raise TypeError(f"{name} must be {NUMBERS[name].__name__.lower()}, not {value!r}")
     if name in CHOICES and not (isinstance(value, str) and value in CHOICES[name]):
