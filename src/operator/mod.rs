@@ -22,6 +22,7 @@ pub(crate) use factors::{Factored, Factors, Stored, pays};
 pub(crate) use interface::{Forcing, Operator, Rates};
 pub(crate) use inverse::{Inverse, Solves};
 pub(crate) use mass::{Mass, MassChecks};
+pub(crate) use matrix::Limits;
 pub use matrix::{Index, Matrix};
 pub(crate) use on_arrays::{OnArrays, ShiftedSolve};
 pub(crate) use on_host::OnHost;

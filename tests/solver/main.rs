@@ -19,6 +19,7 @@ mod model;
 mod orani678;
 mod paper;
 mod phase;
+mod populations;
 mod positive;
 mod problem_values;
 mod products;

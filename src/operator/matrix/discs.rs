@@ -72,10 +72,15 @@ impl Discs {
     /// Otherwise 0, as it is whenever the pattern lacks a diagonal entry.
     pub(super) fn centre<T: Scalar>(&self) -> T {
         let [re, im] = self.hulls[1].map(|[low, high]| 0.5 * low + 0.5 * high);
-        let [width, height] = self.hulls[1].map(|[low, high]| high.max(-low));
         let centre = if re.abs() > im.abs() { T::from(re) } else { T::from_parts(0.0, im) };
-        let is_most = T::IS_COMPLEX && centre.modulus() > MOST * libm::hypot(width, height);
+        let is_most = T::IS_COMPLEX && centre.modulus() > MOST * self.size();
         if is_most { centre } else { T::ZERO }
+    }
+
+    /// About ‖A‖, by the discs of the rows.
+    pub(super) fn size(&self) -> f64 {
+        let [width, height] = self.hulls[1].map(|[low, high]| high.max(-low));
+        libm::hypot(width, height)
     }
 
     /// For exp(s · time · A).

@@ -6,10 +6,12 @@ pub(super) mod entries;
 mod formats;
 mod from_sprs;
 mod pattern;
+mod reach;
 mod reversible;
 mod weighted;
 
 pub use formats::Index;
+pub(crate) use reach::Limits;
 
 use crate::error::{Result, try_filled, try_with_capacity};
 use crate::kernels::{Isa, Sliced, Weights, apply_rows, lay_out, mix};
@@ -49,6 +51,8 @@ pub struct Matrix<T: Scalar> {
     /// Those of the norm for which the discs and the balancing hold.
     weights: Option<Arc<Weights>>,
     digest: OnceLock<u64>,
+    /// Whether the entries off the diagonal are all at most 0, and all at least 0.
+    signs: OnceLock<[bool; 2]>,
 }
 
 /// What a matrix keeps if it may need balancing.
@@ -112,6 +116,7 @@ impl<T: Scalar> Matrix<T> {
             lopsided: None,
             weights: None,
             digest: OnceLock::new(),
+            signs: OnceLock::new(),
         };
         matrix.set_values(value)?;
         Ok(matrix)
@@ -161,7 +166,7 @@ impl<T: Scalar> Matrix<T> {
         } else {
             None
         };
-        (self.discs, self.weights) = (discs, weights);
+        (self.discs, self.weights, self.signs) = (discs, weights, OnceLock::new());
         (self.centre, self.is_centred) = (discs.centre(), false);
         self.sliced.fill(merged);
         Ok(())
@@ -223,6 +228,29 @@ impl<T: Scalar> Matrix<T> {
         self.adopt(&self.values()?, self.weights.clone())
     }
 
+    /// The unknowns that the sources can come to, in rising order, unless that is beyond the `limits`.
+    pub(crate) fn reach(&self, is_source: Vec<bool>, limits: Limits) -> Result<Option<Vec<usize>>> {
+        reach::closure(&self.pattern, &self.values()?, is_source, limits)
+    }
+
+    /// The rows and columns of such unknowns.
+    pub(crate) fn block(&self, unknowns: &[usize]) -> Result<Self> {
+        let (pattern, value) = reach::block(&self.pattern, &self.values()?, unknowns)?;
+        Self::new(pattern, &value)
+    }
+
+    /// Whether exp(sA) has no negative entry for s of this `sign`. False without memory to find out.
+    pub(crate) fn keeps_signs(&self, sign: f64) -> bool {
+        let find = || {
+            let value = self.values().ok()?;
+            let holds = |sign: f64, (i, j, k): (usize, usize, usize)| {
+                value[k].im() == 0.0 && (i == j || sign * value[k].re() >= 0.0)
+            };
+            Some([-1.0, 1.0].map(|sign| self.pattern.entries().all(|entry| holds(sign, entry))))
+        };
+        self.signs.get_or_init(|| find().unwrap_or_default())[usize::from(sign > 0.0)]
+    }
+
     /// Tells patterns apart.
     pub(crate) fn pattern_digest(&self) -> u64 {
         *self.digest.get_or_init(|| {
@@ -236,6 +264,11 @@ impl<T: Scalar> Matrix<T> {
     /// What the entries tell of exp(s · time · A).
     pub(crate) fn rates(&self, time: T) -> Rates {
         self.discs.rates(time)
+    }
+
+    /// About the norm of the matrix that products use.
+    pub(crate) fn size(&self) -> f64 {
+        self.discs.size()
     }
 
     /// The number of rows, and of columns.

@@ -3,7 +3,9 @@
 mod arrays;
 mod hosted;
 mod options;
+mod part;
 mod session;
+mod signs;
 mod solver;
 mod systems;
 mod vector_solver;

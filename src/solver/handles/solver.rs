@@ -2,7 +2,9 @@
 
 use super::arrays::OnSlices;
 use super::options::options;
+use super::part::Part;
 use super::session::Experience;
+use super::signs;
 use super::systems::Systems;
 use crate::error::{Error, Result};
 use crate::kernels::{Few, Isa, Memory, Ranks, Reduction, Team, Weights, reserve_few};
@@ -33,6 +35,8 @@ pub struct Solver<'a, T: Scalar> {
     report: Report,
     experience: Experience,
     scratch: Box<Scratch<T>>,
+    /// The latest part of a stored system that was solved by itself.
+    part: Option<Box<(Part, Self)>>,
 }
 
 options!(['a, T: Scalar] Solver<'a, T>, 'a);
@@ -93,6 +97,7 @@ impl<'a, T: Scalar> Solver<'a, T> {
             report,
             experience: Experience::default(),
             scratch: Box::default(),
+            part: None,
         })
     }
 
@@ -104,6 +109,7 @@ impl<'a, T: Scalar> Solver<'a, T> {
     /// The stored matrix, if there is one, so that its values can be replaced.
     pub fn matrix_mut(&mut self) -> Option<&mut Matrix<T>> {
         self.systems.outdate();
+        self.part = None;
         self.source.stored_mut()
     }
 
@@ -122,7 +128,7 @@ impl<'a, T: Scalar> Solver<'a, T> {
 
     /// Returns to the 2-norm.
     pub fn clear_weights(&mut self) {
-        self.weights = None;
+        (self.weights, self.part) = (None, None);
         self.systems.outdate();
     }
 
@@ -259,6 +265,65 @@ impl<'a, T: Scalar> Solver<'a, T> {
     /// does not compile the solver again.
     #[inline(never)]
     pub(crate) fn run(&mut self, request: Request<T>) -> Result<Report> {
+        if self.source.stored_mut().is_none() || self.systems.has_mass() {
+            return self.run_whole(request);
+        }
+        request.check(self.n).map_err(|error| self.refuse(error))?;
+        let (sign, Request { direction, times, u, v, w }) = (signs::of_inputs(&request), request);
+        let request = Request { direction, times, u, v, w: &mut *w };
+        // Without memory for a part, the whole system still needs none.
+        let outcome = match self.part_for(&request).unwrap_or(None) {
+            Some(mut kept) => {
+                self.report = Report::default();
+                let outcome = kept.0.serve(request, |own| self.delegate(&mut kept.1, own));
+                self.part = Some(kept);
+                outcome
+            }
+            None => self.run_whole(request),
+        };
+        let is_usable = outcome.as_ref().err().is_none_or(|error| error.status().is_usable());
+        if let (Some(a), Some(sign), true) = (self.source.stored_mut(), sign, is_usable) {
+            signs::mend(a, sign, w);
+        }
+        outcome
+    }
+
+    /// The part that a request can come to, and a solver for it with our options.
+    fn part_for(&mut self, request: &Request<T>) -> Result<Option<Box<(Part, Self)>>> {
+        let Some(a) = self.source.stored_mut().filter(|_| self.systems.is_plain()) else {
+            return Ok(None);
+        };
+        let Some(part) = Part::find(a, request)? else { return Ok(None) };
+        let mut kept = match self.part.take().filter(|kept| kept.0 == part) {
+            Some(kept) => kept,
+            None => {
+                let mut own = Self::from_matrix(a.block(part.unknowns())?)?;
+                if let Some(weights) = &self.weights {
+                    own.set_weights(&part.gather(weights.given())?)?;
+                }
+                Box::new((part, own))
+            }
+        };
+        kept.1.set_krylov_dim(self.settings.krylov_dim)?;
+        kept.1.set_factor_memory(self.systems.factor_memory());
+        kept.1.settings = self.settings;
+        Ok(Some(kept))
+    }
+
+    /// Has the solver of a part answer, with our threads and our monitor.
+    fn delegate(&mut self, other: &mut Self, request: Request<T>) -> Result<Report> {
+        let exchange = |a: &mut Self, b: &mut Self| {
+            std::mem::swap(&mut a.team, &mut b.team);
+            std::mem::swap(&mut a.monitor, &mut b.monitor);
+        };
+        exchange(self, other);
+        let outcome = other.run_whole(request);
+        exchange(self, other);
+        self.report = other.report;
+        outcome
+    }
+
+    fn run_whole(&mut self, request: Request<T>) -> Result<Report> {
         self.team.revive();
         // Where the products are ours too, wide registers gain more than a lower clock loses.
         if matches!(self.source, Source::Stored(_)) {

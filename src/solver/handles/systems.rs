@@ -37,6 +37,15 @@ impl<'a, T: Scalar> Systems<'a, T> {
         self.mass.is_some()
     }
 
+    /// Whether the system is w' = A w + u, and only we solve with it.
+    pub(super) fn is_plain(&self) -> bool {
+        self.mass.is_none() && self.solve.is_none()
+    }
+
+    pub(super) fn factor_memory(&self) -> u64 {
+        self.factor_memory
+    }
+
     /// Whether this method may solve with M − γA, for a stored A.
     pub(super) fn may_solve(&self, method: Method) -> bool {
         let has_way = self.solve.is_some() || self.factor_memory > 0;

@@ -36,6 +36,21 @@ impl<'a, T: Scalar> Request<'a, T> {
         [self.v].into_iter().chain(self.u.iter().copied())
     }
 
+    /// The entries of an input, or none for zero. The request has passed its check.
+    pub(crate) fn vector(&self, input: Input<&'a [T]>) -> &[T] {
+        let n = self.w.len() / self.times.len();
+        match input {
+            Input::Zero => &[],
+            Input::Given(vector) => vector,
+            Input::Output(column) => &self.w[column * n..][..n],
+        }
+    }
+
+    /// With its direction.
+    pub(crate) fn last_time(&self) -> T {
+        self.direction.times(self.times[self.times.len() - 1])
+    }
+
     /// Checks all but the vectors' values, for vectors of length `n`.
     pub(crate) fn check(&self, n: usize) -> Result<()> {
         let Self { direction, times, u, v, w } = self;
