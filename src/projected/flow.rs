@@ -34,6 +34,9 @@ pub(crate) struct Flow<T> {
     /// |h|, and a bound on the frequencies in the residual.
     below: f64,
     pub skewness: f64,
+    /// The series drops terms of the size of a rounding error, and the same ones in every pass. So
+    /// a pass that is to be compared with the one before does without it.
+    pub avoids_series: bool,
     /// The integral of the residual starts as exp(`log_product`) · s^`power`/`power`!, where the
     /// product is that of H's subdiagonal and h.
     log_product: f64,
@@ -66,6 +69,7 @@ impl<T: Scalar> Default for Flow<T> {
             size,
             below,
             skewness,
+            avoids_series: false,
             log_product,
             power,
         }
@@ -86,7 +90,10 @@ impl<T: Scalar> Flow<T> {
         pieces.clear();
         pieces.push(frame.origin());
         let mut curve = Curve { pieces, integral: 0.0, is_hopeless, is_forced: self.chain > 0 };
-        if integrals == 0 && !self.follow_series(h, frame, extent, &mut curve)? {
+        if integrals == 0
+            && !self.avoids_series
+            && !self.follow_series(h, frame, extent, &mut curve)?
+        {
             return Ok(());
         }
         self.ladder.start(h, self.chain, self.size, integrals > 0)?;

@@ -343,16 +343,19 @@ fn so_it_does_with_the_required_operations_alone() {
 fn known_faults() {
     let run = |random: &mut Random| run(Case::new(random), random, Carrier::Arrays);
     // A matrix far from normal amplifies errors more than the safety factors allow for.
-    tally::known("low estimate", &[6018971, 7056495, 8062383], run);
+    tally::known("low estimate", &[6018971, 7056495, 8062383, 10000136], run);
     // The error exceeds the model by up to a quarter, within the tolerance.
-    tally::known("false bound", &[9002227, 9091672], run);
+    tally::known("false bound", &[9002227, 9091672, 10018287, 10064466], run);
     tally::known("low estimate", &[9073193], run);
     // Stiff growth under restarts in time leaves no products for a further pass.
     tally::known("needless alarm", &[369114], run);
-    // Five vectors leave the transient of a badly scaled matrix unconfirmed.
-    tally::known("needless alarm", &[7027467], run);
+    // The transient of a badly scaled matrix stays unconfirmed.
+    tally::known("needless alarm", &[7027467, 10093708], run);
     // The dense way confirms no digit of a result that is right.
     tally::known("needless alarm", &[8091024], run);
+    // Two vectors show too little of a matrix that grows.
+    let weighted = |random: &mut Random| self::run(Case::weighted(random), random, Carrier::Arrays);
+    tally::known("false bound", &[10001982], weighted);
 }
 
 #[test]
@@ -360,7 +363,7 @@ fn known_faults_on_long_and_on_bare_vectors() {
     // The truncation error exceeds its estimate by up to an eighth, within the tolerance.
     let long = |random: &mut Random| run(Case::large(random), random, Carrier::Arrays);
     tally::known("low estimate", &[8000577, 8004590], long);
-    tally::known("false bound", &[8003378], long);
+    tally::known("false bound", &[8003378, 10004222], long);
     let bare = |random: &mut Random| run(Case::mixed(random), random, Carrier::Bare);
     // Each stricter pass meets more of a badly scaled matrix, so that none confirms the one before.
     tally::known("needless alarm", &[8001902, 8007811], bare);

@@ -193,10 +193,14 @@ fn known_faults() {
     let run = |random: &mut Random| draw_and_run(random, Carrier::Arrays);
     // The error of an inexact solve lies along one vector, and cancels in the sample.
     tally::known("false bound", &[207581], run);
+    // Ten vectors show a thousandth of the transient of a matrix far from normal, which amplifies the
+    // rounding errors to 3.6 tolerances.
+    tally::known("wrong", &[10000780], run);
     // Shift-and-invert refuses some Markov chains.
     let seeds =
         [300495, 7003924, 7004175, 7004407, 7008531, 7009114, 8002784, 8003116, 8005461, 8005746];
     tally::known("needless alarm", &seeds, run);
+    tally::known("needless alarm", &[10002168, 10007216, 10008022], run);
 }
 
 fn draw_and_run(random: &mut Random, carrier: Carrier) -> Outcome {

@@ -73,6 +73,7 @@ pub(super) fn run<T: Scalar>(effort: Effort, mut probe: Probe<T>) -> Result<Cand
     if !may_cancel {
         basis.set_general(Recurrence::Arnoldi);
     }
+    scratch.block.restart_time.flow.avoids_series = effort.round > 0;
     let thick = ThickPolicy::new(is_auto && may_cancel);
     let (products, cycles) = (a.products(), work.cycles);
     let mut pass = Pass {
