@@ -172,9 +172,11 @@ impl Control {
             let spare = SHARE * allowance.tolerance * end.time;
             let as_noise =
                 propagation.noise_share * estimate.local_rounding + EXACT_ENOUGH * forming;
-            // A long cycle may always lose a few times what restarts in time would.
+            let unspent = SHARE * allowance.tolerance - start.truncation.value(allowance.margins);
+            // A long cycle may always lose a few times what restarts in time would. And it is too
+            // dear to give up for a defect that the cycles before it have left room for.
             arrival.is_precise &= estimate.local_rounding <= spare.max(SAFETY * plain)
-                && defect <= spare.max(as_noise);
+                && defect <= spare.max(unspent).max(as_noise);
             estimate.truncation.add(if defect > as_noise { defect } else { 0.0 });
             estimate.round(forming + if defect > as_noise { 0.0 } else { defect });
             arrival.estimates.push(estimate);

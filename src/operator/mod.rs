@@ -17,7 +17,7 @@ mod system;
 mod varied;
 
 pub(crate) use array_mass::{ArrayMass, MassMatrix};
-pub(crate) use augmented::{Augmented, Tail};
+pub(crate) use augmented::Augmented;
 pub(crate) use factors::{Factored, Factors, Stored, pays};
 pub(crate) use interface::{Forcing, Operator, Rates};
 pub(crate) use inverse::{Inverse, Solves};

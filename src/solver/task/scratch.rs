@@ -5,7 +5,6 @@ use crate::accuracy::{Control, Fill, RestartTime};
 use crate::error::Result;
 use crate::kernels::{PerVector, USUAL_DIM};
 use crate::krylov::{Basis, Projection, STATE};
-use crate::operator::Tail;
 use crate::projected::{Hessenberg, Laplace};
 use crate::scalar::{Scalar, taylor_term};
 use crate::vectors::{Combination, Id, Vectors};
@@ -16,7 +15,7 @@ pub(crate) struct Scratch<T> {
     /// The H of the first steps from a random vector.
     pub first_steps: Hessenberg<T>,
     /// For the rows of polynomial forcing.
-    pub tails: Vec<Tail<T>>,
+    pub tails: Vec<T>,
 }
 
 pub(crate) struct FirstBlock<T> {

@@ -55,6 +55,7 @@ pub use markov::{enzyme, network, toggle};
 pub use steps::{reaction, step};
 pub use stiff::{HighOrder, Request, high_order, mounted};
 pub use stiff::{bistable, history, inflow, inventory, logistic, sample, spectral, warmed};
+pub use stiff::{drift, insulated, ramped, sampled, series};
 pub use supg::supg;
 pub use taylor::taylor_exact;
 pub use wall::wall;

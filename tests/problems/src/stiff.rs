@@ -9,11 +9,21 @@ use std::f64::consts::PI;
 pub struct Request {
     pub problem: Problem<f64>,
     pub count: usize,
+    /// The terms of polynomial forcing after u, one after the other.
+    pub further_terms: Vec<f64>,
 }
 
 impl Request {
+    pub fn new(problem: Problem<f64>, count: usize) -> Self {
+        Self { problem, count, further_terms: Vec::new() }
+    }
+
     fn unforced(a: Csr<f64>, t: f64, v: Vec<f64>, count: usize) -> Self {
-        Self { problem: Problem { a, u: vec![0.0; v.len()], v, t }, count }
+        Self::new(Problem { a, u: vec![0.0; v.len()], v, t }, count)
+    }
+
+    pub fn terms(&self) -> Vec<f64> {
+        [&self.problem.u[..], &self.further_terms].concat()
     }
 
     pub fn times(&self) -> Vec<f64> {
@@ -75,7 +85,7 @@ pub fn sample() -> Request {
 pub fn warmed() -> Request {
     const N: usize = 10_000;
     let v = (0..N).map(|i| f64::from((i as f64 / (N - 1) as f64 - 0.4).abs() < 0.1)).collect();
-    Request { problem: Problem { a: rod(N), u: vec![1.0; N], v, t: 1.0 }, count: 50 }
+    Request::new(Problem { a: rod(N), u: vec![1.0; N], v, t: 1.0 }, 50)
 }
 
 /// Upwind transport, diffusion and decay on cells that crowd towards the inlet.
@@ -90,7 +100,7 @@ pub fn inflow() -> Request {
     let losses = (0..N).map(|i| (i, i, -1.0 - 0.5 * width(i)));
     let a = Csr::from_triplets(N, exchanges.chain(losses).map(|(i, j, a)| (i, j, a / width(i))));
     let u = unit(N, 0).iter().map(|x| x / width(0)).collect();
-    Request { problem: Problem { a, u, v: vec![0.0; N], t: 2.0 }, count: 50 }
+    Request::new(Problem { a, u, v: vec![0.0; N], t: 2.0 }, 50)
 }
 
 /// Diffusion by Chebyshev collocation: a dense matrix.
@@ -114,6 +124,49 @@ pub fn spectral() -> Request {
 /// A short rod at 10,000 times.
 pub fn history() -> Request {
     Request::unforced(rod(200), 0.1, vec![1.0; 200], 10_000)
+}
+
+/// A rod whose ends are closed by ghost points.
+pub fn insulated(t: f64) -> Request {
+    const N: usize = 2000;
+    let (open, hop) = (rod(N), ((N + 1) as f64).powi(2));
+    let a = Csr::from_triplets(N, open.triplets().chain([(0, 1, hop), (N - 1, N - 2, hop)]));
+    Request::unforced(a, t, (0..N).map(|i| (i as f64 / (N - 1) as f64).powi(2)).collect(), 1)
+}
+
+/// A rod with upwind transport.
+pub fn drift(t: f64) -> Request {
+    const N: usize = 1500;
+    let (still, speed) = (rod(N), 20.0 * (N + 1) as f64);
+    let moves = (0..N).map(|i| (i, i, -speed)).chain((1..N).map(|i| (i, i - 1, speed)));
+    Request::unforced(Csr::from_triplets(N, still.triplets().chain(moves)), t, vec![1.0; N], 1)
+}
+
+/// A cooling rod at `count` times.
+pub fn sampled(count: usize) -> Request {
+    Request::unforced(rod(2000), 0.1, vec![1.0; 2000], count)
+}
+
+/// The same with a source that rises.
+pub fn ramped(count: usize) -> Request {
+    let problem = Problem { u: vec![1.0; 2000], ..sampled(count).problem };
+    Request { problem, count, further_terms: vec![10.0; 2000] }
+}
+
+/// A plate whose source is the first `terms` of a Taylor series.
+pub fn series(terms: usize) -> Request {
+    const SIDE: usize = 60;
+    let (line, mut entries) = (rod(SIDE), uniform());
+    let crossed = line.triplets().flat_map(|(i, j, a)| {
+        (0..SIDE)
+            .flat_map(move |k| [(i * SIDE + k, j * SIDE + k, a), (k * SIDE + i, k * SIDE + j, a)])
+    });
+    let mut term = |j: usize| -> Vec<f64> {
+        entries.by_ref().take(SIDE * SIDE).map(|x| x * 20f64.powi(j as i32)).collect()
+    };
+    let problem =
+        Problem { a: Csr::from_triplets(SIDE * SIDE, crossed), v: term(0), u: term(1), t: 0.05 };
+    Request { problem, count: 1, further_terms: (2..=terms).flat_map(term).collect() }
 }
 
 /// A damped bar of `cells` masses that carries a light `part` on a nearly undamped mount, in energy
