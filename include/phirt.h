@@ -86,7 +86,7 @@ typedef double _Complex phirt_complex;
 #define PHIRT_ERROR_INTERNAL -6
 
 /// The default method: the cheapest kind of cycle that A turns out to allow. That includes
-/// shift-and-invert, after phirt_dset_shifted_solve or phirt_set_factor_memory.
+/// shift-and-invert, with factors of a stored matrix or after phirt_dset_shifted_solve.
 #define PHIRT_METHOD_AUTO 0
 
 /// Residual-time restarting alone, with no shifted solves.
@@ -533,8 +533,10 @@ int phirt_zset_shifted_solve(struct phirt_solver *solver, phirt_zshifted solve, 
 int phirt_set_shift(struct phirt_solver *solver, double gamma);
 
 /// Sets the memory for factors of M - gamma A, where A and any M are stored. PHIRT_METHOD_AUTO
-/// makes them if they fit and pay, so never with the default of 0. PHIRT_METHOD_SHIFT_INVERT takes
-/// 0 for no limit, and gives PHIRT_ERROR_MEMORY beyond any other. Factors are kept between solves.
+/// makes them if they fit and pay, and goes on with products where the memory cannot be had. By
+/// default it may take as much again as the handle holds, and 0 means never.
+/// PHIRT_METHOD_SHIFT_INVERT has no limit by default or with 0, and gives PHIRT_ERROR_MEMORY beyond
+/// any other. Factors are kept between solves.
 int phirt_set_factor_memory(struct phirt_solver *solver, int64_t bytes);
 
 /// Makes a handle on the caller's own vectors, for the _vectors solves alone. It copies *ops. The

@@ -24,13 +24,19 @@ BUDGET = 1.0
 TURNS = 25
 
 
-def load(folder: Path) -> tuple[Any, NDArray[Any]]:
-    """tA and v, from the worker's files. A forcing becomes one more column, as SciPy needs it."""
+def arrays(folder: Path) -> tuple[Any, NDArray[Any], NDArray[Any], float]:
+    """A, u, v and t, from the worker's files."""
     starts, columns = (np.fromfile(folder / name, np.int32) for name in ("row_start", "column"))
     n, t = len(starts) - 1, np.fromfile(folder / "t")[0]
     dtype = float if (folder / "v").stat().st_size == 8 * n else complex
     values, u, v = (np.fromfile(folder / name, dtype) for name in ("value", "u", "v"))
-    a: Any = scipy.sparse.csr_array((t * values, columns, starts), shape=(n, n))
+    return scipy.sparse.csr_array((values, columns, starts), shape=(n, n)), u, v, t
+
+
+def load(folder: Path) -> tuple[Any, NDArray[Any]]:
+    """tA and v. A forcing becomes one more column, as SciPy needs it."""
+    a, u, v, t = arrays(folder)
+    a = t * a
     if u.any():
         size = np.linalg.norm(v) or np.linalg.norm(t * u)
         blocks: Any = [[a, t * u[:, None] / size], [None, scipy.sparse.csr_array((1, 1))]]

@@ -21,6 +21,7 @@ import nonlinear
 import petsc
 import sizes
 import steps
+import stiff
 from bench import Bench
 
 SECTIONS: dict[str, Callable[[Bench], None]] = {
@@ -36,6 +37,7 @@ SECTIONS: dict[str, Callable[[Bench], None]] = {
     "elements": factors.elements,
     "factors": factors.factors,
     "python": drop_in.python,
+    "stiff": stiff.stiff,
     "stored": machine.stored,
     "product": machine.product,
     "kernels": machine.kernels,

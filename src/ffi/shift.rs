@@ -48,8 +48,10 @@ pub unsafe extern "C" fn phirt_set_shift(solver: *mut Handle, gamma: f64) -> c_i
 }
 
 /// Sets the memory for factors of M - gamma A, where A and any M are stored. PHIRT_METHOD_AUTO
-/// makes them if they fit and pay, so never with the default of 0. PHIRT_METHOD_SHIFT_INVERT takes
-/// 0 for no limit, and gives PHIRT_ERROR_MEMORY beyond any other. Factors are kept between solves.
+/// makes them if they fit and pay, and goes on with products where the memory cannot be had. By
+/// default it may take as much again as the handle holds, and 0 means never.
+/// PHIRT_METHOD_SHIFT_INVERT has no limit by default or with 0, and gives PHIRT_ERROR_MEMORY beyond
+/// any other. Factors are kept between solves.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn phirt_set_factor_memory(solver: *mut Handle, bytes: i64) -> c_int {
     let bytes = u64::try_from(bytes)

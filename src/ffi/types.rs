@@ -32,7 +32,7 @@ pub const PHIRT_ERROR_OVERFLOW: c_int = -5;
 pub const PHIRT_ERROR_INTERNAL: c_int = -6;
 
 /// The default method: the cheapest kind of cycle that A turns out to allow. That includes
-/// shift-and-invert, after phirt_dset_shifted_solve or phirt_set_factor_memory.
+/// shift-and-invert, with factors of a stored matrix or after phirt_dset_shifted_solve.
 pub const PHIRT_METHOD_AUTO: c_int = 0;
 /// Residual-time restarting alone, with no shifted solves.
 pub const PHIRT_METHOD_RT: c_int = 1;

@@ -32,6 +32,8 @@ pub(crate) struct Inverse<'p, 'a, T: Scalar> {
     pub scratch: [Id; Inverse::<f64>::SCRATCH],
     pub solves: u64,
     pub factorisations: u64,
+    /// The solves after which a method that has not converged should give up.
+    pub most_solves: u64,
 }
 
 impl<'p, 'a, T: Scalar> Inverse<'p, 'a, T> {
@@ -39,8 +41,17 @@ impl<'p, 'a, T: Scalar> Inverse<'p, 'a, T> {
 
     /// It needs a [`Self::shift`] before the first solve.
     pub(crate) fn new(pencil: Pencil<'p, 'a, T>, by: Solves<'a, T>) -> Self {
-        let scratch = [Id::ZERO; _];
-        Self { pencil, by, gamma: 0.0, norm: 0.0, scratch, solves: 0, factorisations: 0 }
+        let (scratch, most_solves) = ([Id::ZERO; _], u64::MAX);
+        Self {
+            pencil,
+            by,
+            gamma: 0.0,
+            norm: 0.0,
+            scratch,
+            solves: 0,
+            factorisations: 0,
+            most_solves,
+        }
     }
 
     /// Sets γ, and returns what our factors show of M − γA.

@@ -18,7 +18,7 @@ mod varied;
 
 pub(crate) use array_mass::{ArrayMass, MassMatrix};
 pub(crate) use augmented::Augmented;
-pub(crate) use factors::{Factored, Factors, Stored, pays};
+pub(crate) use factors::{Factored, Factors, Job, Prospect, Stored, prospect};
 pub(crate) use interface::{Forcing, Operator, Rates};
 pub(crate) use inverse::{Inverse, Solves};
 pub(crate) use mass::{Mass, MassChecks};

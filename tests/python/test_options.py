@@ -188,3 +188,19 @@ def test_a_solve_lets_go_without_the_collector():
         assert alive() is None
     finally:
         gc.enable()
+
+
+def test_a_stiff_matrix_is_factored_unless_that_is_forbidden():
+    a, v = band(2000, 1, -2, 1), np.ones(2000)
+    solver = phirt.Solver(a, rtol=1e-6)
+    w = solver.solve(1e5, v)
+    assert solver.report.factorisations == 1
+    for memory, factorisations in (0, 0), (None, 1):
+        solver.update(factor_memory=memory)
+        assert error(solver.solve(1e5, v), w) < 2e-6
+        assert solver.report.factorisations == factorisations
+
+
+def test_a_message_names_the_options_as_python_has_them():
+    with pytest.raises(phirt.Stopped, match=r"\(max_products\).*\(krylov_dim\).*\(shifted_solve\)"):
+        phirt.solve(band(2000, 1, -2, 1).dot, 1e7, np.arange(2000), max_products=200)

@@ -6,6 +6,8 @@ mod bad_pencils;
 mod banded;
 mod bounds;
 mod cancelling;
+mod cliffs;
+mod defaults;
 mod dense;
 mod driver;
 mod exact;

@@ -186,8 +186,9 @@ fn without_solves_an_inner_iteration_takes_their_place() {
     let mut through_callbacks = plate.through_callbacks(Options::new(Method::Auto, 1e-8));
     through_callbacks.clear_shifted_solve();
     let restarted = plate.through_callbacks(Options::new(Method::Rt, 1e-8));
-    for mut solver in [through_callbacks, restarted, plate.stored(Options::new(Method::Auto, 1e-8))]
-    {
+    let mut stored = plate.stored(Options::new(Method::Auto, 1e-8));
+    stored.set_factor_memory(0);
+    for mut solver in [through_callbacks, restarted, stored] {
         assert_eq!(plate.check(&mut solver, 0.02, 1e-8).solves, 0);
     }
 }

@@ -12,13 +12,13 @@ const RTOL: f64 = 1e-8;
 
 /// With a stored matrix, and our factors if there are any.
 fn solve(request: &Request, options: Options) -> (Status, Report, Vec<f64>) {
-    let (Problem { a, u, v, .. }, shifts) = (&request.problem, RefCell::default());
+    let (Problem { a, v, .. }, shifts) = (&request.problem, RefCell::default());
     let (mut solver, mut w) = (options.stored(a), v.repeat(request.count));
     solver.set_factor_memory(1 << 30);
     if !cfg!(feature = "faer") {
         solver.set_shifted_solve(direct(a, None, &shifts));
     }
-    let outcome = solver.solve_poly(&request.times(), u, Some(v), &mut w);
+    let outcome = solver.solve_poly(&request.times(), &request.terms(), Some(v), &mut w);
     (outcome.map_or_else(|error| error.status(), |_| Status::Success), solver.report(), w)
 }
 

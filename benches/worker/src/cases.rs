@@ -6,6 +6,7 @@ use phirt_problems::{Csr, Problem, Source, heat, packet, read_matrix_market, sup
 use phirt_problems::{
     absorber, cooling, cylinder, elements, enzyme, held, heston, membrane, stretched, toggle,
 };
+use phirt_problems::{bistable, history, inflow, inventory, logistic, sample, spectral, warmed};
 use phirt_problems::{network, reaction, step};
 
 pub enum Case {
@@ -39,6 +40,14 @@ pub fn generate(name: &str) -> Result<Case> {
         ["membrane", side] => Case::Real(membrane(side.parse()?)),
         ["absorber", side] => Case::Complex(absorber(side.parse()?)),
         ["cooling", side] => Case::Real(cooling(side.parse()?)),
+        ["bistable"] => Case::Real(bistable().problem),
+        ["history"] => Case::Real(history().problem),
+        ["inflow"] => Case::Real(inflow().problem),
+        ["inventory"] => Case::Real(inventory().problem),
+        ["logistic"] => Case::Real(logistic().problem),
+        ["sample"] => Case::Real(sample().problem),
+        ["spectral"] => Case::Real(spectral().problem),
+        ["warmed"] => Case::Real(warmed().problem),
         ["elements", side] => {
             let (problem, mass) = elements(side.parse()?);
             Case::Elements(problem, mass)

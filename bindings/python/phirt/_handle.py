@@ -135,6 +135,8 @@ class Handle:
                 )
                 self.kept[name] = monitor, watch
                 check(lib.phirt_python_set_watch(solver, watch))
+            case "factor_memory" if value is None:
+                pass
             case _:
                 check(getattr(lib, f"phirt_set_{name}")(solver, int(value)))
 

@@ -54,7 +54,8 @@ VERSION = text(lib.phirt_version())
 
 
 def last_message() -> str:
-    return text(lib.phirt_last_message())
+    """The library names an option by its setter, which Python has not."""
+    return re.sub(r"\(set_(\w+)\)", r"(\1)", text(lib.phirt_last_message()))
 
 
 def check(status: int) -> None:

@@ -39,7 +39,7 @@ class Options(TypedDict, total=False):
     method: Literal["auto", "rt", "shift_invert"]
     shifted_solve: Callable[[float, Array], ArrayLike] | None
     shift: float
-    factor_memory: float
+    factor_memory: float | None
     krylov_dim: int
     growth_bound: tuple[float, float] | None
     checks: Literal["always", "occasional"]
@@ -56,6 +56,8 @@ def convert(name: str, value: Any) -> Any:
     """An option as a Handle takes it, with no share in the caller's arrays."""
     if name not in Options.__optional_keys__:
         raise TypeError(f"there is no option {name!r}")
+    if name == "factor_memory" and value is None:
+        return None
     if NUMBERS.get(name) is Integral and isinstance(value, float) and value.is_integer():
         value = int(value)
     if name in NUMBERS and not isinstance(value, NUMBERS[name]):
@@ -130,7 +132,8 @@ class Solver:
     method         "auto", "rt" (restarts in time alone) or "shift_invert".
     shifted_solve  A function (gamma, b) -> x that solves (M - gamma A) x = b.
     shift          A fixed gamma. With 0, the default, it is about t / 10.
-    factor_memory  The bytes that "auto" may spend on its own factors of a stored A and M. 0.
+    factor_memory  The bytes that "auto" may spend on its own factors of a stored A and M. With
+                   None, the default, as much again as the solver holds. 0 means never.
     krylov_dim     The solver keeps about so many vectors. 30.
     growth_bound   (factor, rate) states that norm(exp(sA)) <= factor * exp(rate * abs(s)).
     checks         How often A is checked for noise and hidden growth: "always", the default, or
@@ -174,6 +177,9 @@ class Solver:
             # After an error the solver is as it was, and makes new handles.
             handles, self._handles = self._handles, {}
             if a is not self._a and not continues(a, self._a, merged.get("checks")):
+                handles = {}
+            # Only a new handle has the default.
+            if merged.get("factor_memory") is None and self._options.get("factor_memory") is not None:
                 handles = {}
             old_a, old_options = self._a, self._options
             self._a, self._options = a, merged

@@ -1,6 +1,6 @@
 //! The factors of a library that was built without faer: there never are any.
 
-use super::stored::{Factored, Stored};
+use super::stored::{Factored, Job, Prospect, Stored};
 use crate::error::{Error, Result};
 use crate::scalar::Scalar;
 use std::marker::PhantomData;
@@ -36,20 +36,18 @@ impl<T: Scalar> Factors<T> {
     }
 }
 
-pub(crate) fn pays<T: Scalar>(
+pub(crate) fn prospect<T: Scalar>(
     _: &mut Factors<T>,
     _: Stored<T>,
-    _: T,
-    _: f64,
-    _: f64,
+    _: Job<T>,
     _: u64,
-) -> bool {
-    false
+) -> Option<Prospect> {
+    None
 }
 
 #[cfg(test)]
 mod tests {
-    use super::{Factors, Stored, pays};
+    use super::{Factors, Job, Stored, prospect};
     use crate::{Matrix, Status};
 
     #[test]
@@ -57,7 +55,8 @@ mod tests {
         let a = Matrix::from_csr(1, &[0, 1], &[0], &[-1e9], 0).unwrap();
         let (stored, mut factors) =
             (Stored { a: &a, mass: None, weights: None }, Factors::default());
-        assert!(!pays(&mut factors, stored, 1.0, 0.1, 16.0, u64::MAX));
+        let job = Job { time: 1.0, gamma: 0.1, solves: 16.0, products: None };
+        assert!(prospect(&mut factors, stored, job, u64::MAX).is_none());
         let error = factors.prepare(stored, 0.1, u64::MAX).unwrap_err();
         assert_eq!(error.status(), Status::InvalidArgument);
         assert!(error.to_string().contains("without faer"));

@@ -7,7 +7,7 @@ mod direct;
 mod stored;
 
 #[cfg(not(feature = "faer"))]
-pub(crate) use absent::{Factors, pays};
+pub(crate) use absent::{Factors, prospect};
 #[cfg(feature = "faer")]
-pub(crate) use direct::{Factors, decision::pays};
-pub(crate) use stored::{Factored, Stored};
+pub(crate) use direct::{Factors, decision::prospect};
+pub(crate) use stored::{Factored, Job, Prospect, Stored};

@@ -1,4 +1,4 @@
-//! The entries of a stored matrix as they were given, whatever has been done to its products.
+//! What single entries of a stored matrix show, as its products use them.
 
 use super::Matrix;
 use super::pattern::PURPOSE;
@@ -9,8 +9,8 @@ use num_complex::Complex64;
 /// What the rounding of an assembly may leave of m_ij − conj(m_ji), relative to √(m_ii m_jj).
 const ASSEMBLY_ROUNDING: f64 = 1e-12;
 
-/// The first few entries of row i beside the diagonal, each with its mirror image, as products
-/// use them. It reads no other values.
+/// The first few entries of row i beside the diagonal, each with its mirror image. It reads no
+/// other values.
 #[cfg(feature = "faer")]
 pub(in crate::operator) fn pairs<T: Scalar>(
     matrix: &Matrix<T>,
@@ -24,10 +24,16 @@ pub(in crate::operator) fn pairs<T: Scalar>(
     })
 }
 
+/// The entry at (i, i). It reads no other value.
+#[cfg(feature = "faer")]
+pub(in crate::operator) fn own<T: Scalar>(matrix: &Matrix<T>, i: usize) -> T {
+    matrix.pattern.place(i, i).map_or(T::ZERO, |k| matrix.sliced.value_at(i, k))
+}
+
 /// Rejects what the entries show to be no mass matrix. One that passes may still be indefinite.
 /// Returns the diagonal.
 pub(crate) fn check_mass<T: Scalar>(matrix: &Matrix<T>) -> Result<Vec<T>> {
-    let value = matrix.values()?;
+    let value = matrix.working_values()?;
     let diagonal = diagonal_of(matrix, &value)?;
     let refuse = |property: &str, [i, j]: [usize; 2], fault: &str| {
         let [row, column] = [i, j].map(|index| index + matrix.pattern.index_base);
@@ -61,7 +67,7 @@ pub(in crate::operator) fn for_each_local_mode<T: Scalar>(
     scale: impl Fn(usize) -> f64,
     mut visit: impl FnMut(Complex64),
 ) -> Result<()> {
-    let value = matrix.values()?;
+    let value = matrix.working_values()?;
     let diagonal = diagonal_of(matrix, &value)?;
     let scaled = |i: usize, j: usize, a: T| (factor * a).times(scale(i) * scale(j)).complex();
     for (i, j, k) in matrix.pattern.entries().filter(|entry| entry.0 <= entry.1) {

@@ -53,6 +53,8 @@ pub struct Matrix<T: Scalar> {
     digest: OnceLock<u64>,
     /// Whether the entries off the diagonal are all at most 0, and all at least 0.
     signs: OnceLock<[bool; 2]>,
+    /// Counts the changes of the values that products use.
+    edition: u64,
 }
 
 /// What a matrix keeps if it may need balancing.
@@ -117,6 +119,7 @@ impl<T: Scalar> Matrix<T> {
             weights: None,
             digest: OnceLock::new(),
             signs: OnceLock::new(),
+            edition: 0,
         };
         matrix.set_values(value)?;
         Ok(matrix)
@@ -143,14 +146,18 @@ impl<T: Scalar> Matrix<T> {
 
     /// The values as given, in the order of the pattern.
     pub(super) fn values(&self) -> Result<Vec<T>> {
-        let mut value = try_filled(T::ZERO, self.pattern.column.len(), PURPOSE)?;
-        match &self.lopsided {
-            Some(own) => value.copy_from_slice(&own.value),
-            None => self.sliced.copy_values(&mut value),
-        }
+        let mut value = self.working_values()?;
+        self.lopsided.iter().for_each(|own| value.copy_from_slice(&own.value));
         if self.is_centred {
             self.pattern.diagonal().for_each(|k| value[k] += self.centre);
         }
+        Ok(value)
+    }
+
+    /// Those that products use, in the same order.
+    pub(super) fn working_values(&self) -> Result<Vec<T>> {
+        let mut value = try_filled(T::ZERO, self.pattern.column.len(), PURPOSE)?;
+        self.sliced.copy_values(&mut value);
         Ok(value)
     }
 
@@ -169,6 +176,7 @@ impl<T: Scalar> Matrix<T> {
         (self.discs, self.weights, self.signs) = (discs, weights, OnceLock::new());
         (self.centre, self.is_centred) = (discs.centre(), false);
         self.sliced.fill(merged);
+        self.edition += 1;
         Ok(())
     }
 
@@ -214,6 +222,7 @@ impl<T: Scalar> Matrix<T> {
                 let value = scaled.as_ref().unwrap_or(&own.value);
                 self.discs = survey(&self.pattern, &mut self.sliced, value, roots.as_ref())?.discs;
                 self.sliced.fill(value);
+                self.edition += 1;
             }
             (own.least, own.scales) = (least, scales.map(Arc::new));
         }
@@ -259,6 +268,23 @@ impl<T: Scalar> Matrix<T> {
             let words = (0u64..).zip(indices).map(|(k, &index)| mix(k << 32, index.into()));
             words.fold(0, u64::wrapping_add)
         })
+    }
+
+    /// It changes whenever the values that products use do.
+    pub(crate) fn edition(&self) -> u64 {
+        self.edition
+    }
+
+    /// About the bytes that it holds.
+    pub(crate) fn bytes(&self) -> usize {
+        let given = self.lopsided.as_ref().map_or(0, |own| size_of_val(&*own.value));
+        // The layout has an index for each entry too.
+        let indices = self.pattern.row_start.len() + 2 * self.entry_count();
+        indices * size_of::<u32>() + self.sliced.bytes() + given
+    }
+
+    pub(crate) fn entry_count(&self) -> usize {
+        self.pattern.column.len()
     }
 
     /// What the entries tell of exp(s · time · A).

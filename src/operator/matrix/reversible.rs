@@ -15,7 +15,7 @@ const ROUNDING: f64 = 1e-9;
 impl<T: Scalar> Matrix<T> {
     /// False if that cannot be shown.
     pub(crate) fn has_real_spectrum(&self) -> Result<bool> {
-        let (pattern, value, n) = (&self.pattern, self.values()?, self.order());
+        let (pattern, value, n) = (&self.pattern, self.working_values()?, self.order());
         // Each entry of a row that is not zero, with its column and its mirror image.
         let row = |i: usize| {
             let (value, places) = (&value, pattern.row(i).filter(|&k| value[k] != T::ZERO));

@@ -1,16 +1,17 @@
 //! The one choice of the method, for the first pass and for each after it.
 //!
-//! A system that one basis would all but span goes the dense way at once. A somewhat larger one
-//! first gives the Krylov method as many products as the dense way is worth, and goes there if that
-//! ends with a warning. So a mild problem pays nothing, and a hard one at most about double.
+//! The dense way, or solves, come first where they are sure to be the quickest. Otherwise they wait
+//! as rivals of the products, and take over if those get on too slowly or end with a warning. So a
+//! mild problem pays nothing for them, and a hard one little more than they cost.
 
 use super::verdict::Verdict;
 use crate::dense::distinct_gaps;
 use crate::error::{Error, Result};
+use crate::operator::{Prospect, Solves};
 use crate::scalar::{ROUNDOFF, Scalar};
-use crate::solver::methods::{Candidate, Effort, Obstacle, Plan, solves_pay};
-use crate::solver::probe::Spectrum;
-use crate::solver::task::{Method, Operators, Problem, Work};
+use crate::solver::methods::{Candidate, Effort, Obstacle, Plan, prospect_of_solves};
+use crate::solver::probe::{self, Probe, Spectrum};
+use crate::solver::task::{Method, Operators, Outlook, Problem, Rival, Scratch, Work};
 
 /// The limits of the dense way, which the manual states: the largest n at once and after the Krylov
 /// method, the most for n³ times the exponentials at once, and the most terms.
@@ -18,8 +19,20 @@ const MOST_AT_ONCE: u64 = 512;
 const MOST_AFTER_KRYLOV: u64 = 400;
 const MOST_WORK_AT_ONCE: u64 = 1 << 31;
 const MOST_TERMS: usize = 100;
-/// Fewer products than this take a few milliseconds at such an n, which is not worth saving.
-const LEAST_BUDGET: u64 = 2000;
+/// An exponential takes as long as n³ over the first number of steps, and as n² over the second at
+/// most, since steps become dearer too. Measured on decay chains.
+const DENSE_SPEED: [f64; 2] = [2500.0, 12.0];
+
+const PRODUCTS: Option<Plan> = Some(Plan::Polynomial(Effort::FIRST));
+
+/// What the choice may look into.
+pub(super) struct Situation<'s, 'r, 'p, 'a, 'w, T: Scalar> {
+    pub problem: &'s Problem<'r, T>,
+    pub operators: &'s mut Operators<'p, 'a, T>,
+    pub known: &'s mut Spectrum,
+    pub work: &'s mut Work<'w>,
+    pub scratch: &'s mut Scratch<T>,
+}
 
 /// The pass before.
 pub(super) struct Last<'l> {
@@ -30,25 +43,20 @@ pub(super) struct Last<'l> {
 
 /// What the choice remembers from pass to pass.
 pub(super) struct Choice {
-    max_products: u64,
-    /// Until it has been tried.
+    /// Each until it has been tried.
     dense: Option<DenseWay>,
-    products: Products,
-}
-
-#[derive(Clone, Copy, PartialEq)]
-enum Products {
-    Untried,
-    /// Only to leave room for the dense way.
-    Interrupted,
-    Tried,
+    solves: Option<Rival>,
+    /// Whether products have come to an end of their own.
+    has_tried_products: bool,
+    /// Whether one basis would all but span the space.
+    is_small: bool,
 }
 
 #[derive(Clone, Copy)]
 struct DenseWay {
     is_first: bool,
-    /// The products after which it takes over, if the limit leaves room for it then.
-    budget: Option<u64>,
+    /// If the limit on products leaves it room to wait.
+    rival: Option<Rival>,
 }
 
 impl Choice {
@@ -58,73 +66,142 @@ impl Choice {
     ) -> Result<Self> {
         if problem.settings.method == Method::ShiftInvert && operators.solves.is_none() {
             return Err(Error::argument(
-                "shift-and-invert has no way to solve with M - gamma A: set a shifted solve, or \
-                 store both A and any mass matrix",
+                "shift-and-invert has no way to solve with M - gamma A: set a shifted solve \
+                 (set_shifted_solve), or store both A and any mass matrix",
             ));
         }
         let has_entries = !operators.has_mass()
             && operators.arrays().is_some_and(|a| !a.arrays.ranks.is_spread());
         let dense = dense_way(problem).filter(|_| has_entries);
-        let may_solve = operators.solves.is_some() && !dense.is_some_and(|it| it.is_first);
+        let is_small = dense.is_some_and(|it| it.is_first);
+        let may_solve = operators.solves.is_some() && !is_small;
         let direction = problem.time.re();
         if may_solve && direction != 0.0 && problem.settings.shift * direction.signum() < 0.0 {
-            return Err(Error::argument("the shift gamma must have the sign of t"));
+            let is_asked_for = problem.settings.method == Method::ShiftInvert;
+            if matches!(operators.solves.take(), Some(Solves::Callers)) || is_asked_for {
+                return Err(Error::argument("the shift gamma must have the sign of t"));
+            }
         }
-        Ok(Self { max_products: problem.settings.max_products, dense, products: Products::Untried })
+        Ok(Self { dense, solves: None, has_tried_products: false, is_small })
     }
 
     /// The next plan, if there is one that could do better than the `last`.
     pub(super) fn choose<T: Scalar>(
         &mut self,
         last: Option<Last>,
-        problem: &Problem<T>,
-        operators: &mut Operators<T>,
-        known: &mut Spectrum,
-        work: &mut Work,
+        now: &mut Situation<T>,
     ) -> Result<Option<Plan>> {
-        const PRODUCTS: Option<Plan> = Some(Plan::Polynomial(Effort::FIRST));
-        let (method, spent) = (problem.settings.method, operators.a().products());
-        let dense = self.dense.filter(|_| spent + problem.n + 2 <= self.max_products);
-        let Some(Last { plan, candidate, verdict }) = last else {
-            return Ok(match method {
-                _ if problem.is_trivial() => PRODUCTS,
-                Method::ShiftInvert => Some(Plan::ShiftInvert),
-                _ if dense.is_some_and(|it| it.is_first) => self.dense.take().map(|_| Plan::Dense),
-                Method::Auto if solves_pay(problem, operators, known, work)? => {
-                    Some(Plan::ShiftInvert)
-                }
-                _ => PRODUCTS,
-            });
-        };
-        if matches!(plan, Plan::Polynomial(_)) && self.products != Products::Tried {
-            let is_interrupted = candidate.stop.is_some() && self.budget().is_some();
-            self.products = if is_interrupted { Products::Interrupted } else { Products::Tried };
+        let (settings, spent) = (&now.problem.settings, now.operators.a().products());
+        self.dense.take_if(|_| spent + now.problem.n + 2 > settings.max_products);
+        let Some(Last { plan, candidate, verdict }) = last else { return self.first(now) };
+        // Another pass would take as long as those before it.
+        let again = Outlook { spent: spent as f64, to_go: spent as f64 };
+        let is_due = |rival: Option<Rival>, outlook| rival.is_some_and(|it| it.is_due(outlook));
+        let (rivals, outlook) = (now.work.rivals, now.work.outlook);
+        if matches!(plan, Plan::Polynomial(_)) {
+            self.has_tried_products |=
+                candidate.stop.is_none() || !rivals.iter().any(|&rival| is_due(rival, outlook));
         }
-        let is_due = self.budget().is_some_and(|budget| spent >= budget);
         Ok(match (plan, verdict) {
             (_, Verdict::Accept | Verdict::Probe(_) | Verdict::Recheck) => None,
-            (_, Verdict::Tolerate) if !problem.settings.tolerance.insists => None,
-            _ if work.is_cancelled() => None,
-            (_, &Verdict::Retry(effort)) if !is_due => Some(Plan::Polynomial(effort)),
-            (Plan::ShiftInvert, _) if method == Method::ShiftInvert => None,
-            // Products cope with more, but with a mass matrix they are too slow to try for digits.
-            (Plan::ShiftInvert, Verdict::Warn(Obstacle::Rounding | Obstacle::InexactSolves)) => {
-                PRODUCTS.filter(|_| !operators.has_mass() && leaves_digits(candidate, known))
+            (_, Verdict::Tolerate) if !settings.tolerance.insists => None,
+            _ if now.work.is_cancelled() => None,
+            (_, &Verdict::Retry(effort)) if !is_due(self.dense_rival(), again) => {
+                Some(Plan::Polynomial(effort))
             }
-            (Plan::ShiftInvert, Verdict::Warn(_)) => PRODUCTS,
-            (Plan::Polynomial(_), Verdict::Stopped) if method == Method::Rt => None,
-            (Plan::Polynomial(_), _) => dense.and(self.dense.take()).map(|_| Plan::Dense),
-            _ if !candidate.is_void() => None,
+            (Plan::Polynomial(_), Verdict::Stopped) if settings.method == Method::Rt => None,
+            (Plan::Polynomial(_), Verdict::Stopped) if is_due(self.solves, outlook) => {
+                self.try_solves(outlook.to_go, now)?.or_else(|| self.fall_back())
+            }
+            (Plan::Polynomial(_), _) if self.dense.is_some() => self.go_dense(),
+            // Solves round less, and are worth as much again as a result that is of no use.
+            (Plan::Polynomial(_), Verdict::Stopped | Verdict::Warn(Obstacle::Rounding)) => {
+                self.try_solves(again.to_go, now)?
+            }
+            (Plan::Polynomial(_), _) => None,
+            (Plan::ShiftInvert { .. }, _) if settings.method == Method::ShiftInvert => None,
+            // Products cope with more, but with a mass matrix they are too slow to try for digits.
+            (
+                Plan::ShiftInvert { .. },
+                Verdict::Warn(Obstacle::Rounding | Obstacle::InexactSolves),
+            ) if now.operators.has_mass() || !leaves_digits(candidate, now.known) => {
+                self.go_dense()
+            }
+            (Plan::ShiftInvert { .. }, Verdict::Warn(_)) => self.fall_back(),
             // Memory for factors or for a dense matrix was lacking.
-            (_, Verdict::Stopped) if self.products == Products::Untried => PRODUCTS,
-            _ => PRODUCTS.filter(|_| self.products == Products::Interrupted),
+            (_, Verdict::Stopped) if candidate.is_void() => self.fall_back(),
+            (_, Verdict::Warn(Obstacle::NoDigit)) if !self.is_small => self.fall_back(),
+            _ => None,
         })
     }
 
-    /// The products at which a pass must stop.
-    pub(super) fn limit(&self, plan: Plan) -> u64 {
-        let budget = self.budget().filter(|_| matches!(plan, Plan::Polynomial(_)));
-        budget.unwrap_or(self.max_products)
+    fn first<T: Scalar>(&mut self, now: &mut Situation<T>) -> Result<Option<Plan>> {
+        let method = now.problem.settings.method;
+        match method {
+            _ if now.problem.is_trivial() => return Ok(PRODUCTS),
+            Method::ShiftInvert => return Ok(Some(Plan::ShiftInvert { patience: f64::INFINITY })),
+            Method::Rt => return Ok(PRODUCTS),
+            Method::Auto if self.is_dense_quicker(now)? => return Ok(self.go_dense()),
+            Method::Auto => (),
+        }
+        let Situation { problem, operators, known, work, .. } = now;
+        let most = self.dense_rival().map_or(f64::INFINITY, |dense| dense.worth);
+        let prospect = prospect_of_solves(None, problem, operators, known, work)?;
+        let Some(prospect) = prospect.filter(|it| it.worth < most) else { return Ok(PRODUCTS) };
+        let rival = Rival { worth: prospect.worth, may_fail: prospect.is_doubtful };
+        self.solves = Some(rival).filter(|_| !prospect.is_due);
+        Ok(solves_if_due(prospect).or(PRODUCTS))
+    }
+
+    /// Products take 2√‖Â‖ steps, unless a few times n are enough for the gaps in the spectrum.
+    fn is_dense_quicker<T: Scalar>(&self, now: &mut Situation<T>) -> Result<bool> {
+        let Situation { problem, operators, known, work, scratch } = now;
+        match self.dense {
+            Some(DenseWay { is_first: false, rival: Some(Rival { worth, .. }) })
+                if worth <= 3.0 * problem.n as f64 =>
+            {
+                probe::measure_noise(&mut Probe {
+                    problem,
+                    a: operators.a(),
+                    known,
+                    work,
+                    scratch,
+                })?;
+                Ok(2.0 * known.extent(known.size()).sqrt() >= worth)
+            }
+            dense => Ok(dense.is_some() && self.is_small),
+        }
+    }
+
+    /// If their factors fit, and are worth less than the products that are `to_go`.
+    fn try_solves<T: Scalar>(
+        &mut self,
+        to_go: f64,
+        now: &mut Situation<T>,
+    ) -> Result<Option<Plan>> {
+        let Situation { problem, operators, known, work, .. } = now;
+        if self.solves.take().is_none() {
+            return Ok(None);
+        }
+        Ok(prospect_of_solves(Some(to_go), problem, operators, known, work)?
+            .and_then(solves_if_due))
+    }
+
+    fn go_dense(&mut self) -> Option<Plan> {
+        self.dense.take().map(|_| Plan::Dense)
+    }
+
+    /// After another method has failed.
+    fn fall_back(&mut self) -> Option<Plan> {
+        if self.has_tried_products { self.go_dense() } else { PRODUCTS }
+    }
+
+    /// Those that may take over from a pass.
+    pub(super) fn rivals(&self, plan: Plan) -> [Option<Rival>; 2] {
+        match plan {
+            Plan::Polynomial(Effort { round: 0, .. }) => [self.solves, self.dense_rival()],
+            _ => [None; 2],
+        }
     }
 
     /// Whether another polynomial pass would leave the dense way one of those that are left.
@@ -132,9 +209,13 @@ impl Choice {
         passes_left > usize::from(self.dense.is_some())
     }
 
-    fn budget(&self) -> Option<u64> {
-        self.dense?.budget
+    fn dense_rival(&self) -> Option<Rival> {
+        self.dense?.rival
     }
+}
+
+fn solves_if_due(prospect: Prospect) -> Option<Plan> {
+    prospect.is_due.then(|| Plan::ShiftInvert { patience: prospect.patience() })
 }
 
 /// Whether some output of shift-and-invert errs by more than rounding would make products err.
@@ -152,14 +233,17 @@ fn dense_way<T: Scalar>(problem: &Problem<T>) -> Option<DenseWay> {
     let exponentials = distinct_gaps(problem.times);
     let is_small = n <= (settings.krylov_dim as u64).saturating_add(1)
         && n.pow(3).saturating_mul(exponentials) <= MOST_WORK_AT_ONCE;
-    // Some fifty dense products of 2n³ operations, against steps of some 200n at a lower speed.
-    let worth = (n * n / 4).saturating_mul(exponentials).max(LEAST_BUDGET);
-    let budget = Some(worth).filter(|worth| worth.saturating_add(n + 2) <= settings.max_products);
+    let order = n as f64;
+    let each = order * order * (order / DENSE_SPEED[0]).min(1.0 / DENSE_SPEED[1]);
+    let rival = Rival { worth: order + each * exponentials as f64, may_fail: false };
+    // It may have to wait for the end of a block.
+    let needed = rival.patience() + (settings.slots(n) as u64 + n + 2) as f64;
+    let rival = Some(rival).filter(|_| needed <= settings.max_products as f64);
     match settings.method {
         Method::Auto if is_small || n <= MOST_AFTER_KRYLOV => {
-            Some(DenseWay { is_first: is_small, budget })
+            Some(DenseWay { is_first: is_small, rival })
         }
-        Method::Rt if is_small => Some(DenseWay { is_first: false, budget: None }),
+        Method::Rt if is_small => Some(DenseWay { is_first: false, rival: None }),
         _ => None,
     }
 }

@@ -1,5 +1,6 @@
 //! The report and the status that a final verdict comes to.
 
+use super::advice;
 use super::case::{Case, Reading};
 use super::estimate::Grounds;
 use super::verdict::Verdict;
@@ -7,9 +8,6 @@ use crate::error::{Error, Result, Status};
 use crate::scalar::Scalar;
 use crate::solver::methods::{Evidence, Obstacle};
 use crate::solver::task::{Problem, Report, Work};
-
-const SCALING_ADVICE: &str = "if the unknowns are in very different units, scale them to like size, \
-                              set weights, or pass a stored matrix, which is balanced";
 
 pub(super) fn conclude<T: Scalar>(
     case: &Case,
@@ -41,18 +39,17 @@ pub(super) fn conclude<T: Scalar>(
         (Verdict::Warn(obstacle), Some(worst)) => Some(missed(obstacle, &worst)),
         _ => stop.map(|stop| stop.cause.clone()),
     };
-    let is_badly_scaled =
-        matches!(case.candidate.evidence, Evidence::Modelled(it) if it.growth.is_badly_scaled());
     match (cause, work.cancellation()) {
         (Some(error), _) if !error.status().is_usable() => Err(error),
         (Some(cause), Some(cancelled)) if stop.is_none() => {
             Ok((report, Some(cancelled.with_advice(&cause.to_string()))))
         }
         (Some(_), Some(cancelled)) => Ok((report, Some(cancelled))),
-        (Some(cause), None) if is_badly_scaled => {
-            Ok((report, Some(cause.with_advice(SCALING_ADVICE))))
-        }
-        (cause, _) => Ok((report, cause)),
+        (Some(cause), None) => match advice::for_status(cause.status(), case, work) {
+            Some(advice) => Ok((report, Some(cause.with_advice(advice)))),
+            None => Ok((report, Some(cause))),
+        },
+        (None, _) => Ok((report, None)),
     }
 }
 
@@ -94,21 +91,23 @@ fn missed(obstacle: Obstacle, worst: &Reading) -> Error {
              (shorten t)",
         ),
         Obstacle::Unconfirmed => unmet(
-            "the problem amplifies errors, and there was no room for a stricter solve (raise the \
-             limit on products; on your own vectors, give the operation that makes random ones, \
-             raise m, or ask for fewer times)",
+            "the problem amplifies errors, and there was no room for a stricter solve: raise the \
+             limit on products (set_max_products), or on your own vectors give the operation that \
+             makes random ones, raise m (set_krylov_dim), or ask for fewer times",
         ),
         Obstacle::Spectrum => unmet(
             "shift-and-invert does not converge here: A has waves, fast growth or unknowns of very \
-             different scale, or gamma is far from t/10 (use the default method)",
+             different scale, or gamma is far from t/10: use the default method (set_method)",
         ),
         Obstacle::NoDigit => unmet("t times A is so large that rounding errors leave no digit"),
     };
-    let message = match (worst.limit, worst.error.total()) {
-        (_, f64::INFINITY) => format!("the tolerance {cause}"),
-        (limit, error) => {
-            format!("the tolerance {limit:.1e} {cause}: the error may be {error:.1e}")
-        }
-    };
+    let (limit, error) = (worst.limit, worst.error.total());
+    let mut message = format!("the absolute tolerance {limit:.1e} {cause}");
+    if error.is_finite() {
+        message += &format!(": the error may be {error:.1e}");
+    }
+    if let Some(share) = Some(error / worst.output.unbalanced_norm).filter(|it| it.is_finite()) {
+        message += &format!(", or {share:.1e} relative to the norm of w");
+    }
     Error::new(status, message)
 }

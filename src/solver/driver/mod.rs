@@ -1,5 +1,6 @@
 //! The loop over passes: choose a method, run it, verify its result, and retry if that can help.
 
+mod advice;
 mod case;
 mod choice;
 mod conclusion;
@@ -15,7 +16,7 @@ use super::task::{Operators, Problem, Report, Scratch, Work};
 use crate::error::{Error, Result};
 use crate::scalar::Scalar;
 use case::Case;
-use choice::{Choice, Last};
+use choice::{Choice, Last, Situation};
 use shelf::Shelf;
 use verdict::{Verdict, verify};
 
@@ -56,7 +57,7 @@ impl<T: Scalar> Driver<'_, '_, '_, '_, '_, T> {
         let (latest, verdict) = loop {
             passes_left -= 1;
             let Self { problem, operators, work, scratch, known, shelf, .. } = self;
-            work.limit = choice.limit(plan);
+            work.rivals = choice.rivals(plan);
             let mut candidate = methods::run(plan, problem, operators, known, work, scratch)?;
             shelf.compare(&mut candidate, operators)?;
             (work.limit, work.must_finish) = (problem.settings.max_products, false);
@@ -79,7 +80,8 @@ impl<T: Scalar> Driver<'_, '_, '_, '_, '_, T> {
     }
 
     fn choose(&mut self, choice: &mut Choice, last: Option<Last>) -> Result<Option<methods::Plan>> {
-        choice.choose(last, self.problem, self.operators, &mut self.known, self.work)
+        let Self { problem, operators, known, work, scratch, .. } = self;
+        choice.choose(last, &mut Situation { problem, operators, known, work, scratch })
     }
 
     /// The verdict, after the probe that it may ask for.

@@ -8,7 +8,7 @@ use super::signs;
 use super::systems::Systems;
 use crate::error::{Error, Result};
 use crate::kernels::{Few, Isa, Memory, Ranks, Reduction, Team, Weights, reserve_few};
-use crate::operator::{MassMatrix, Matrix, Source};
+use crate::operator::{MassMatrix, Matrix, Solves, Source};
 use crate::scalar::Scalar;
 use crate::solver::task::{Input, Method, Monitor, Report, Request, Scratch, Settings};
 use std::fmt;
@@ -211,9 +211,10 @@ impl<'a, T: Scalar> Solver<'a, T> {
         self.systems.set_solve(None);
     }
 
-    /// Sets the bytes that [`Method::Auto`] may spend on factors of the stored matrices. The
-    /// default is 0. Any other number limits [`Method::ShiftInvert`] too. Factors beyond it are
-    /// freed.
+    /// Sets the bytes that [`Method::Auto`] may spend on factors of the stored matrices. By
+    /// default that is as much again as the solver holds, and 0 means never. Where the memory cannot
+    /// be had, it goes on with products. Any other number limits [`Method::ShiftInvert`] too. Factors
+    /// beyond it are freed.
     pub fn set_factor_memory(&mut self, bytes: u64) {
         self.systems.set_factor_memory(bytes);
     }
@@ -305,7 +306,7 @@ impl<'a, T: Scalar> Solver<'a, T> {
             }
         };
         kept.1.set_krylov_dim(self.settings.krylov_dim)?;
-        kept.1.set_factor_memory(self.systems.factor_memory());
+        self.systems.factor_memory().inspect(|&bytes| kept.1.set_factor_memory(bytes));
         kept.1.settings = self.settings;
         Ok(Some(kept))
     }
@@ -333,11 +334,12 @@ impl<'a, T: Scalar> Solver<'a, T> {
         let prepared = self.prepare_matrix(&request, weights.as_ref());
         let (centre, scales) = prepared.map_err(|error| self.refuse(error))?;
         let (product, weights) = (self.source.product(), weights.as_deref());
-        let mut systems = self.systems.borrow(self.settings.method, product.stored(), weights);
+        let mut systems = self.systems.borrow(&self.settings, product.stored(), weights);
         let mut settings = self.settings;
         if scales.is_some() {
-            // The caller's bound and the shifted solves do not hold for the balanced matrix.
-            (settings.envelope, systems.solves) = (None, None);
+            // The caller's bound and solves do not hold for the balanced matrix.
+            settings.envelope = None;
+            systems.solves.take_if(|solves| matches!(solves, Solves::Callers));
         }
         let solver = OnSlices {
             n: self.n,
@@ -372,12 +374,12 @@ impl<'a, T: Scalar> Solver<'a, T> {
             return Ok((T::ZERO, None));
         };
         matrix.weigh(weights)?;
-        // M and the shifted solves are those of A as given.
+        // M, and solves that must be taken, are those of A as given.
         if self.systems.has_mass() || method == Method::ShiftInvert {
             return matrix.unbalance().map(|()| (T::ZERO, None));
         }
         let is_forced = request.u.iter().any(|u| !matches!(u, Input::Zero));
-        let may_centre = !is_forced && !self.systems.may_solve(method);
+        let may_centre = !is_forced && !self.systems.needs_given_matrix(method);
         let centre = matrix.take_out_phase(may_centre.then_some((request.direction, last_time)))?;
         Ok((centre, matrix.balance(length)?))
     }

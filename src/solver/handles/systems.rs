@@ -5,15 +5,21 @@ use crate::operator::{
     ArrayMass, Factors, MassChecks, MassMatrix, Matrix, ShiftedSolve, Solves, Source, Stored,
 };
 use crate::scalar::Scalar;
-use crate::solver::task::Method;
+use crate::solver::task::{Method, Settings};
+
+/// Factors with no fill take up to this many numbers for each entry of A while they are made. That
+/// is more than a handle holds for a dense A.
+const WITHOUT_FILL: usize = 5;
 
 pub(super) struct Systems<'a, T: Scalar> {
     mass: Option<MassMatrix<'a, T>>,
     solve: Option<Box<ShiftedSolve<'a, T>>>,
     factors: Factors<T>,
-    factor_memory: u64,
-    /// The digest of the pattern of A that the factors are for.
+    /// If the caller has set it.
+    factor_memory: Option<u64>,
+    /// The digest of the pattern of A that the factors are for, and the edition of its values.
     pattern: u64,
+    edition: u64,
     checks: MassChecks,
 }
 
@@ -27,8 +33,8 @@ pub(super) struct Borrowed<'s, T: Scalar> {
 
 impl<T: Scalar> Default for Systems<'_, T> {
     fn default() -> Self {
-        let (factors, checks) = Default::default();
-        Self { mass: None, solve: None, factors, factor_memory: 0, pattern: 0, checks }
+        let (factors, factor_memory, pattern, edition, checks) = Default::default();
+        Self { mass: None, solve: None, factors, factor_memory, pattern, edition, checks }
     }
 }
 
@@ -42,14 +48,13 @@ impl<'a, T: Scalar> Systems<'a, T> {
         self.mass.is_none() && self.solve.is_none()
     }
 
-    pub(super) fn factor_memory(&self) -> u64 {
+    pub(super) fn factor_memory(&self) -> Option<u64> {
         self.factor_memory
     }
 
-    /// Whether this method may solve with M − γA, for a stored A.
-    pub(super) fn may_solve(&self, method: Method) -> bool {
-        let has_way = self.solve.is_some() || self.factor_memory > 0;
-        method == Method::ShiftInvert || method == Method::Auto && has_way
+    /// Whether this method may take the caller's solves, which are for A as given.
+    pub(super) fn needs_given_matrix(&self, method: Method) -> bool {
+        self.solve.is_some() && method != Method::Rt
     }
 
     pub(super) fn has_stored_mass(&self) -> bool {
@@ -61,28 +66,31 @@ impl<'a, T: Scalar> Systems<'a, T> {
         self.factors.outdate();
     }
 
-    /// What a solve by this method may use. `a` is the stored matrix, if there is one.
+    /// What a solve with these settings may use. `a` is the stored matrix, if there is one.
     pub(super) fn borrow<'s>(
         &'s mut self,
-        method: Method,
+        settings: &Settings,
         a: Option<&'s Matrix<T>>,
         weights: Option<&'s Weights>,
     ) -> Borrowed<'s, T> {
-        let mass = self.mass.as_mut().map(MassMatrix::borrow);
-        let limit = match (method, self.factor_memory) {
-            (Method::ShiftInvert, 0) => u64::MAX,
-            (_, limit) => limit,
-        };
+        let (mass, method) = (self.mass.as_mut().map(MassMatrix::borrow), settings.method);
         let stored_mass = mass.as_ref().map_or(Some(None), |mass| mass.stored().map(Some));
         let solves = match (&self.solve, a.zip(stored_mass)) {
             _ if method == Method::Rt => None,
             (Some(_), _) => Some(Solves::Callers),
-            (None, Some((a, mass))) if limit > 0 => {
+            (None, Some((a, mass))) => {
+                let limit = match (method, self.factor_memory) {
+                    (Method::ShiftInvert, None | Some(0)) => u64::MAX,
+                    (_, limit) => limit.unwrap_or_else(|| default_limit(settings, a, mass)),
+                };
+                if std::mem::replace(&mut self.edition, a.edition()) != self.edition {
+                    self.factors.outdate();
+                }
                 if std::mem::replace(&mut self.pattern, a.pattern_digest()) != self.pattern {
                     self.factors = Factors::default();
                 }
                 let stored = Stored { a, mass, weights: weights.map(Weights::given) };
-                Some(Solves::Factors(&mut self.factors, stored, limit))
+                (limit > 0).then_some(Solves::Factors(&mut self.factors, stored, limit))
             }
             _ => None,
         };
@@ -101,7 +109,7 @@ impl<'a, T: Scalar> Systems<'a, T> {
         if self.factors.bytes() > bytes {
             self.factors = Factors::default();
         }
-        self.factor_memory = bytes;
+        self.factor_memory = Some(bytes);
     }
 
     pub(super) fn replace_mass(&mut self, mass: Option<MassMatrix<'a, T>>) {
@@ -115,4 +123,11 @@ impl<'a, T: Scalar> Systems<'a, T> {
         (self.mass, self.checks) = (mass, MassChecks::default());
         self.outdate();
     }
+}
+
+/// As much again as the matrices and the basis take.
+fn default_limit<T: Scalar>(settings: &Settings, a: &Matrix<T>, mass: Option<&Matrix<T>>) -> u64 {
+    let basis = (settings.slots(a.order() as u64) + 1) * a.order() * size_of::<T>();
+    let held = a.bytes() + mass.map_or(0, Matrix::bytes) + basis;
+    held.max(WITHOUT_FILL * a.entry_count() * size_of::<T>()) as u64
 }

@@ -58,6 +58,8 @@ pub(crate) struct Model {
     /// Whether v and u₀ shared a basis, and whether thick restarts or further rows of A were used.
     pub may_split: bool,
     pub may_have_cancelled: bool,
+    /// Whether waves were found to hold its cycles back.
+    pub has_waves: bool,
 }
 
 /// Why a tolerance may be out of reach.
@@ -96,6 +98,7 @@ impl Model {
             is_whole: false,
             may_split: false,
             may_have_cancelled: false,
+            has_waves: false,
         }
     }
 }

@@ -13,7 +13,7 @@ pub(super) use candidate::Stop;
 pub(super) use candidate::{Candidate, Evidence, Model, Obstacle};
 pub(super) use output::Output;
 pub(super) use plan::{Effort, Plan};
-pub(super) use shifted::{slots as slots_for_solves, solves_pay};
+pub(super) use shifted::{prospect_of_solves, slots as slots_for_solves};
 
 use super::probe::{Probe, Spectrum};
 use super::task::{Operators, Part, Problem, Scratch, Work};
@@ -35,7 +35,7 @@ pub(super) fn run<T: Scalar>(
             problem.divide_by_mass(operators)?;
             polynomial::run(effort, Probe { problem, a: operators.a(), known, work, scratch })?
         }
-        Plan::ShiftInvert => shifted::run(problem, operators, known, work)?,
+        Plan::ShiftInvert { patience } => shifted::run(patience, problem, operators, known, work)?,
         Plan::Dense => dense::run(problem, operators, work)?,
     };
     if problem.layout.centre != T::ZERO {

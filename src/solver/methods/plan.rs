@@ -5,7 +5,10 @@ use crate::accuracy::{Growth, NOISE_SHARE};
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Plan {
     Polynomial(Effort),
-    ShiftInvert,
+    /// It gives up after so many times the solves that are usual.
+    ShiftInvert {
+        patience: f64,
+    },
     Dense,
 }
 

@@ -2,6 +2,7 @@
 //! it.
 
 use super::report::{Progress, Report, Steps};
+use super::rival::{Outlook, Rival};
 use super::settings::Settings;
 use crate::error::{Error, Result, Status};
 use crate::operator::Operator;
@@ -22,6 +23,11 @@ pub(crate) struct Part {
 
 impl Part {
     pub(crate) const WHOLE: Self = Self { index: 0, count: 1 };
+
+    /// The share of the pass, where so much of this part is `done`.
+    fn share(self, done: f64) -> f64 {
+        (self.index as f64 + done) / self.count as f64
+    }
 }
 
 /// How far a part has come, in the time that runs from 0 to 1. See [`Progress`].
@@ -42,6 +48,9 @@ pub(crate) struct Work<'w> {
     has_cancelled: bool,
     /// The products, and the solves, at which the current pass must stop.
     pub limit: u64,
+    /// Those that may take over from it, and what it has shown them.
+    pub rivals: [Option<Rival>; 2],
+    pub outlook: Outlook,
     pub part: Part,
     /// The time at which the answer of an earlier pass holds.
     pub time_kept: f64,
@@ -72,6 +81,8 @@ impl<'w> Work<'w> {
             fraction_done: 0.0,
             has_cancelled: false,
             limit: settings.max_products,
+            rivals: [None; 2],
+            outlook: Outlook::default(),
             part: Part::WHOLE,
             time_kept: 0.0,
             must_finish: false,
@@ -96,13 +107,20 @@ impl<'w> Work<'w> {
         self.is_cancelled().then(|| Error::new(Status::Cancelled, "the monitor cancelled"))
     }
 
+    /// Leaves the pass no more products if a rival is due, now that so much of its part is `done`.
+    pub(crate) fn make_way(&mut self, products: u64, done: f64) {
+        self.outlook = Outlook::new(products, self.part.share(done));
+        if done < 1.0 && self.rivals.iter().flatten().any(|rival| rival.is_due(self.outlook)) {
+            self.limit = self.limit.min(products);
+        }
+    }
+
     /// Calls the monitor, unless it has cancelled.
     pub(crate) fn tell<T: Scalar>(&mut self, a: &mut dyn Operator<T>, own: Standing) -> Result<()> {
         if !self.is_watched || self.has_cancelled {
             return Ok(());
         }
-        let done = (self.part.index as f64 + own.done) / self.part.count as f64;
-        self.fraction_done = self.fraction_done.max(done).min(1.0);
+        self.fraction_done = self.fraction_done.max(self.part.share(own.done)).min(1.0);
         let progress = Progress {
             time_reached: own.time.max(self.time_kept).min(1.0) * self.last_time,
             products: a.products(),

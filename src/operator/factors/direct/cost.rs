@@ -4,6 +4,9 @@
 use super::Stored;
 use crate::scalar::Scalar;
 
+// For the small problem of each step.
+const SMALL_STEP: f64 = 8e3;
+const SMALL_SOLVE: f64 = 1e5;
 // For each unknown.
 const SHORT_STEP: f64 = 2.5;
 const LONG_STEP: f64 = 4.0;
@@ -36,6 +39,11 @@ pub(super) struct Size {
     pub products: f64,
 }
 
+/// Those of the polynomial method, for t‖A‖ = `stiffness`.
+pub(super) fn steps(stiffness: f64, is_hermitian: bool) -> f64 {
+    stiffness.sqrt() * if is_hermitian { HERMITIAN_STEPS } else { GENERAL_STEPS }
+}
+
 pub(super) struct Model {
     rows: f64,
     /// Those of A, and those of M.
@@ -55,10 +63,9 @@ impl Model {
         }
     }
 
-    /// For t‖A‖ = `stiffness`.
-    pub(super) fn polynomial(&self, stiffness: f64, is_hermitian: bool) -> f64 {
-        let (steps, vectors) =
-            if is_hermitian { (HERMITIAN_STEPS, SHORT_STEP) } else { (GENERAL_STEPS, LONG_STEP) };
+    /// Of the polynomial method.
+    pub(super) fn step(&self, is_hermitian: bool) -> f64 {
+        let vectors = if is_hermitian { SHORT_STEP } else { LONG_STEP };
         let iterations = match self.mass_entries {
             0.0 => 0.0,
             entries if entries <= self.rows => 1.0,
@@ -66,12 +73,17 @@ impl Model {
         };
         let inner = iterations * (CG_STEP * self.rows + PRODUCT_ENTRY * self.mass_entries);
         let step = vectors * self.rows + PRODUCT_ENTRY * self.entries + inner;
-        self.parts * step * steps * stiffness.sqrt()
+        self.parts * (step + SMALL_STEP)
     }
 
     /// What no ordering can get below.
     pub(super) fn least_size(&self) -> Size {
         Size { fill: 0.5 * (self.entries.max(self.mass_entries) + self.rows), products: 0.0 }
+    }
+
+    /// A forecast, raised to that. It leaves out dense rows.
+    pub(super) fn at_least(&self, size: Size) -> Size {
+        Size { fill: size.fill.max(self.least_size().fill), ..size }
     }
 
     pub(super) fn ordering(&self) -> f64 {
@@ -93,6 +105,7 @@ impl Model {
     /// With its step of Arnoldi's method.
     pub(super) fn solve(&self, size: Size) -> f64 {
         let products = PRODUCT_ENTRY * (self.entries + 2.0 * self.mass_entries);
-        self.parts * ((SOLVE_ROW + ARNOLDI_STEP) * self.rows + SOLVE_FILL * size.fill + products)
+        let vectors = (SOLVE_ROW + ARNOLDI_STEP) * self.rows;
+        SMALL_SOLVE + self.parts * (vectors + SOLVE_FILL * size.fill + products)
     }
 }

@@ -1,16 +1,19 @@
 //! Whether factors pay. The tests go from the cheapest to the dearest, and each is reached only if
 //! the polynomial method would cost many times as much as it does.
+//!
+//! The entries cannot always tell how long products would take, nor whether solves would converge.
+//! Such factors remain a prospect, which is weighed again by how the products get on.
 
-use super::cost::{Model, Size};
+use super::cost::{Model, Size, steps};
 use super::levels::Levels;
 use super::memory::{Budget, bytes, filled};
 use super::numeric::Numeric;
 use super::pencil::Pencil;
-use super::survey::{Survey, WALL, sampled_phase};
+use super::survey::{Survey, WALL, sampled_phase, slowest_row};
 use super::{Factored, Factors, Stored, made, once};
 use crate::error::Result;
 use crate::kernels::Isa;
-use crate::operator::Matrix;
+use crate::operator::{Job, Matrix, Prospect};
 use crate::scalar::Scalar;
 
 /// The predicted gain that is asked for, since the model is good only to a factor near this.
@@ -19,7 +22,7 @@ const MARGIN: f64 = 1.5;
 const MILD_GROWTH: f64 = 3.0;
 /// Each radian of `Survey::phase` takes about this many more solves,
 const SOLVES_FOR_A_RADIAN: f64 = 1.0;
-/// and beyond this angle they outgrow a basis, and the method stalls.
+/// and beyond this angle they may outgrow a basis, so that the method stalls.
 const WIDEST_PHASE: f64 = 12.0;
 /// Up to this spread, A counts as Hermitian in the norm, and gets the short recurrence.
 const NO_SPREAD: f64 = 1.0 + 1e-8;
@@ -34,12 +37,12 @@ const STEADY: f64 = 0.25;
 const DRAINING: f64 = 8.0;
 /// After a decay by exp(−12) little is left to resolve.
 const DECAYED: f64 = 12.0;
+/// The ordering, the analysis and a solve take about as much memory as so many vectors.
+const WORKING_VECTORS: usize = 10;
 
 struct Question<'a, T: Scalar> {
     stored: Stored<'a, T>,
-    time: T,
-    gamma: f64,
-    solves: f64,
+    job: Job<T>,
     limit: u64,
     model: Model,
 }
@@ -47,83 +50,97 @@ struct Question<'a, T: Scalar> {
 impl<T: Scalar> Question<'_, T> {
     /// The phase that the solves must resolve. None if modes may grow or turn too fast for them.
     fn phase(&self, survey: &Survey<T>, spread: Option<f64>) -> Option<f64> {
-        let spread = spread.filter(|_| self.time.im() == 0.0);
-        let may_grow = match spread {
-            // Cholesky's method will tell, unless the diagonal already shows that it must fail.
-            Some(_) => survey.growth * (self.gamma / self.time.re()).abs() >= 1.0,
-            None => {
-                self.stored.mass.is_none() && self.stored.a.rates(self.time).least > MILD_GROWTH
-            }
-        };
+        // Of a Hermitian A, Cholesky's method will tell.
+        let may_grow = spread.is_none()
+            && self.stored.mass.is_none()
+            && self.stored.a.rates(self.job.time).least > MILD_GROWTH;
         let phase = if spread.is_some_and(|own| own <= MILD_SPREAD) { 0.0 } else { survey.phase };
         (!may_grow && phase <= WIDEST_PHASE).then_some(phase)
     }
 }
 
-/// Whether the factors for γ and about `solves` solves fit in `limit` bytes, and are predicted
-/// to be clearly faster than the polynomial method to this time.
-pub(crate) fn pays<T: Scalar>(
+/// None if the factors for a job would not fit in `limit` bytes, or are sure to lose.
+pub(crate) fn prospect<T: Scalar>(
     factors: &mut Factors<T>,
     stored: Stored<T>,
-    time: T,
-    gamma: f64,
-    solves: f64,
+    job: Job<T>,
     limit: u64,
-) -> bool {
-    let question = Question { stored, time, gamma, solves, limit, model: Model::new(stored) };
+) -> Option<Prospect> {
     // An error means that something does not fit.
-    weigh(factors, question).unwrap_or(false)
+    weigh(factors, Question { stored, job, limit, model: Model::new(stored) }).unwrap_or(None)
 }
 
-fn weigh<T: Scalar>(factors: &mut Factors<T>, mut question: Question<T>) -> Result<bool> {
-    let Question { stored, time, gamma, limit, .. } = question;
+fn weigh<T: Scalar>(
+    factors: &mut Factors<T>,
+    mut question: Question<T>,
+) -> Result<Option<Prospect>> {
+    let Question { stored, job: Job { time, gamma, products, .. }, limit, .. } = question;
     let outcome = factors.outcome_for(gamma);
     if matches!(outcome, Some(Factored::Singular | Factored::Indefinite)) {
-        return Ok(false);
+        return Ok(None);
     }
-    let Some(levels) = screen(factors, &question)? else { return Ok(false) };
+    let Some(levels) = screen(factors, &question)? else { return Ok(None) };
 
     let survey = survey(factors, stored, time, limit)?;
     let spread = made(&factors.symmetry).spread();
-    let Some(phase) = question.phase(&survey, spread) else { return Ok(false) };
-    question.solves += SOLVES_FOR_A_RADIAN * phase;
+    let real_spread = spread.filter(|_| time.im() == 0.0);
+    // The diagonal already shows that Cholesky's method must fail.
+    if real_spread.is_some() && survey.growth * (gamma / time.re()).abs() >= 1.0 {
+        return Ok(None);
+    }
+    let phase = question.phase(&survey, real_spread);
+    question.job.solves += SOLVES_FOR_A_RADIAN * phase.unwrap_or(WIDEST_PHASE);
     let is_short = spread.is_some_and(|own| own <= NO_SPREAD) || survey.phase <= NEARLY_HERMITIAN;
-    let stiffness = survey.stiffness * unsteady_share(&survey, &levels);
-    let (polynomial, is_cholesky) =
-        (question.model.polynomial(stiffness, is_short), spread.is_some());
+    let (is_doubtful, is_cholesky) = (phase.is_none(), spread.is_some());
+    let forecast = steps(survey.stiffness * unsteady_share(&survey, &levels), is_short);
+    let judge = |factors: &Factors<T>, size: Size| {
+        let worth = cost(factors, &question, size, is_cholesky) / question.model.step(is_short);
+        let margin = if is_doubtful { 1.0 / Prospect::STAKE } else { MARGIN };
+        let is_due = products.map_or(forecast > margin * worth, |it| it >= worth);
+        Prospect { worth, products: products.unwrap_or(forecast), is_doubtful, is_due }
+    };
     if factors.ordering.is_none() {
-        if !gains(factors, &question, polynomial, levels.size, is_cholesky) {
-            return Ok(false);
+        let size = question.model.at_least(levels.size);
+        let (prospect, fill) = (judge(factors, size), size.fill as usize);
+        if !prospect.is_due {
+            // Products must not be broken off for factors that then do not fit.
+            let numbers = if is_cholesky { fill } else { 2 * fill } + made(&factors.graph).len();
+            factors
+                .budget(limit)
+                .check(bytes::<T>(numbers + WORKING_VECTORS * stored.a.order()))?;
+            return Ok(Some(prospect));
         }
         // The forecast may be twice too high.
-        factors.budget(limit).check(bytes::<T>(levels.size.fill as usize / 2))?;
+        factors.budget(limit).check(bytes::<T>(fill / 2))?;
     }
 
     let size = factors.ordering(stored, limit)?.size;
-    if !gains(factors, &question, polynomial, size, is_cholesky) {
-        return Ok(false);
-    }
+    let prospect = judge(factors, size);
     if outcome.is_none() {
         check_room(factors, stored, is_cholesky, limit)?;
     }
-    Ok(true)
+    Ok(Some(prospect))
 }
 
 /// The tests that need no survey, and assume the best for factors. None if one of them fails.
 fn screen<T: Scalar>(factors: &mut Factors<T>, question: &Question<T>) -> Result<Option<Levels>> {
-    let Question { stored, time, limit, ref model, .. } = *question;
+    let Question { stored, job: Job { time, .. }, limit, ref model } = *question;
+    // False if a cost is not a number.
     let could_gain = |factors: &Factors<T>, stiffness: f64, size: Size| {
-        gains(factors, question, model.polynomial(stiffness, false), size, true)
+        steps(stiffness, false) * model.step(false) > MARGIN * cost(factors, question, size, true)
     };
     factors.budget(limit).check(0)?;
     let mut stiffness = stiffness_bound(stored, time);
     if !could_gain(factors, stiffness, model.least_size()) {
         return Ok(None);
     }
+    if stored.mass.is_none()
+        && stored.weights.is_none()
+        && sampled_phase(stored.a, time) > WIDEST_PHASE
+    {
+        return Ok(None);
+    }
     if stored.mass.is_none() && factors.survey.is_none() {
-        if stored.weights.is_none() && sampled_phase(stored.a, time) > WIDEST_PHASE {
-            return Ok(None);
-        }
         stiffness = stiffness.min(drained(stored.a, time, stiffness, factors.budget(limit))?);
         if !could_gain(factors, stiffness, model.least_size()) {
             return Ok(None);
@@ -136,23 +153,21 @@ fn screen<T: Scalar>(factors: &mut Factors<T>, question: &Question<T>) -> Result
     Ok(could_gain(factors, stiffness, size).then_some(levels))
 }
 
-/// Only what is still to be done counts. False if a cost is not a number.
-fn gains<T: Scalar>(
+/// Only what is still to be done counts.
+fn cost<T: Scalar>(
     factors: &Factors<T>,
     question: &Question<T>,
-    polynomial: f64,
     size: Size,
     is_cholesky: bool,
-) -> bool {
-    let model = &question.model;
+) -> f64 {
+    let Question { model, job, .. } = question;
     let stages = [
         (factors.ordering.is_none(), model.ordering()),
         (factors.analysis.is_none(), model.analysis(size)),
-        (factors.outcome_for(question.gamma).is_none(), model.factoring(size, is_cholesky)),
-        (true, question.solves * model.solve(size)),
+        (factors.outcome_for(job.gamma).is_none(), model.factoring(size, is_cholesky)),
+        (true, job.solves * model.solve(size)),
     ];
-    let cost: f64 = stages.into_iter().filter(|stage| stage.0).map(|stage| stage.1).sum();
-    polynomial > MARGIN * cost
+    stages.into_iter().filter(|stage| stage.0).map(|stage| stage.1).sum()
 }
 
 fn survey<T: Scalar>(
@@ -201,7 +216,7 @@ fn drained<T: Scalar>(a: &Matrix<T>, time: T, stiffness: f64, budget: Budget) ->
     // A row's couplings are half of its disc's reach, and its mean distance half of the largest.
     let walls = sums.iter().filter(|sum| -sum.re() > WALL * 0.5 * stiffness).count();
     let depth = DRAINING * 2.0 * n as f64 / walls as f64;
-    Ok(2.0 * STEADY * depth * depth)
+    Ok(STEADY * depth * depth * stiffness / slowest_row(a, time))
 }
 
 /// The share of the time before the solution is steady, by diffusion or by a decay of all modes.

@@ -37,7 +37,7 @@ impl<T: Scalar> Pencil<T> {
 }
 
 fn placed<T: Scalar>(matrix: &Matrix<T>, graph: &Graph) -> Result<Vec<T>> {
-    let ((start, column), given) = (matrix.rows(), matrix.values()?);
+    let ((start, column), given) = (matrix.rows(), matrix.working_values()?);
     if given.len() == graph.len() {
         return Ok(given);
     }

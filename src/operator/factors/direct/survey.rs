@@ -120,5 +120,15 @@ pub(super) fn sampled_phase<T: Scalar>(a: &Matrix<T>, time: T) -> f64 {
         let opposed = pairs.filter(|&[entry, mirror]| (entry * mirror).re() < 0.0);
         opposed.map(|[entry, mirror]| exchange(entry, mirror)[1]).sum::<f64>()
     };
-    (0..a.order()).step_by(a.order() / SAMPLE + 1).map(of_row).fold(0.0, f64::max)
+    sample(a).map(of_row).fold(0.0, f64::max)
+}
+
+/// The least rate on the diagonal of a few rows, but for those that never change.
+pub(super) fn slowest_row<T: Scalar>(a: &Matrix<T>, time: T) -> f64 {
+    let rates = sample(a).map(|i| (time * entries::own(a, i)).modulus());
+    rates.filter(|&rate| rate > 0.0).reduce(f64::min).unwrap_or(0.0)
+}
+
+fn sample<T: Scalar>(a: &Matrix<T>) -> impl Iterator<Item = usize> {
+    (0..a.order()).step_by(a.order() / SAMPLE + 1)
 }

@@ -51,10 +51,12 @@ pub(crate) fn sample<T: Scalar>(
 
 pub(crate) enum Test {
     Passed(Arrival),
-    /// With the mean residual, and an estimate of the share of the steps that is done.
+    /// With the mean residual, and estimates of the share of the steps that is done and of the share
+    /// of the span that they would serve.
     NotYet {
         residual: f64,
         done: f64,
+        front: f64,
     },
     /// Further steps would not help.
     Failed,

@@ -7,8 +7,8 @@
 //! on. Where that does not pay, or fails, it advances as far as its first block is within the
 //! budget: that restart in time converges for every A and m.
 //!
-//! A march stops early at the limit on products, when that limit is clearly out of reach, or when
-//! the monitor cancels.
+//! A march stops early at the limit on products, when that limit is clearly out of reach, when
+//! another method promises to be quicker, or when the monitor cancels.
 
 use super::long::{Continuation, Test};
 use super::outputs::Outputs;
@@ -23,6 +23,8 @@ use crate::operator::{Forcing, Operator};
 use crate::scalar::{Scalar, taylor_term};
 use crate::solver::task::{FirstBlock, Standing, Work};
 use crate::vectors::{Combination, Id};
+
+const ADVICE: &str = "raise the limit (set_max_products) or m (set_krylov_dim), or shorten t";
 
 /// The slot [`STATE`] holds y/‖y‖ for the time that the control has reached.
 pub(super) struct March<'r, 'w, T: Scalar> {
@@ -42,7 +44,8 @@ impl<T: Scalar> March<'_, '_, T> {
     /// Returns the cause if it had to stop on the way.
     pub(super) fn run(&mut self, strategy: &mut Strategy) -> Result<Option<Error>> {
         let (mut pace, limit) = (Pace::default(), self.work.limit);
-        let stop = |status, message: String| Ok(Some(Error::new(status, message)));
+        let stop =
+            |cause: String| Ok(Some(Error::new(Status::WorkLimit, cause).with_advice(ADVICE)));
         while !self.outputs.is_done() {
             if self.control.estimate.norm == 0.0 && self.forcing.is_none() {
                 let due = self.outputs.dues(&self.control).next().unwrap_or(0.0);
@@ -53,10 +56,7 @@ impl<T: Scalar> March<'_, '_, T> {
             if self.work.is_cancelled() {
                 return Ok(self.work.cancellation());
             } else if self.products_left() < 2 {
-                return stop(
-                    Status::WorkLimit,
-                    format!("the limit of {limit} products was reached"),
-                );
+                return stop(format!("the limit of {limit} products was reached"));
             }
             self.cycle(strategy)?;
             let (frame, time) = (&self.block.basis.small.frame, self.control.estimate.time);
@@ -64,12 +64,8 @@ impl<T: Scalar> March<'_, '_, T> {
             if self.outputs.is_done() {
                 break;
             } else if let Some(needed) = needed.filter(|_| !self.work.is_cancelled()) {
-                let advice = "raise m, the tolerance or the limit, or shorten t";
                 let cause = format!("about {needed:.1e} products would be needed");
-                return stop(
-                    Status::WorkLimit,
-                    format!("{cause}, but the limit is {limit}: {advice}"),
-                );
+                return stop(format!("{cause}, but the limit is {limit}"));
             }
         }
         Ok(None)
@@ -180,11 +176,12 @@ impl<T: Scalar> March<'_, '_, T> {
                 Test::Passed(arrival) => {
                     return self.arrive(&sums, &arrival.estimates, way.advances());
                 }
-                Test::NotYet { residual, done } => {
+                Test::NotYet { residual, done, front } => {
+                    self.work.make_way(self.a.products(), now + safe.max(front * span));
                     self.tell(now + safe, residual, now + done * span)?
                 }
             }
-            if self.work.is_cancelled() || is_last {
+            if self.work.is_cancelled() || is_last || self.products_left() == 0 {
                 break;
             }
             while self.can_extend() && self.block.basis.dimension() < way.block_end() {
@@ -259,6 +256,7 @@ impl<T: Scalar> March<'_, '_, T> {
         let error = self.control.estimate.local_error();
         self.work.count_cycle([start, estimate.time], error, norm, breakdown);
         let residual = estimate.local_truncation / (estimate.time - start).max(f64::MIN_POSITIVE);
+        self.work.make_way(self.a.products(), estimate.time);
         self.tell(estimate.time, residual, estimate.time)
     }
 

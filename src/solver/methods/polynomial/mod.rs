@@ -104,6 +104,7 @@ pub(super) fn run<T: Scalar>(effort: Effort, mut probe: Probe<T>) -> Result<Cand
     (model.products, model.cycles) = (a.products() - products, work.cycles - cycles);
     (model.scale, model.noise) = (block.basis.small.scale, known.noise);
     model.may_have_cancelled |= strategy.thick.was_used;
+    model.has_waves = strategy.thick.has_waves == Some(true);
     model.is_whole &= !a.vectors().lacks().length;
     Ok(Candidate { outputs, stop, evidence: Evidence::Modelled(model) })
 }

@@ -135,7 +135,8 @@ impl<'c, 'p, 'a, T: Scalar> Cycle<'c, '_, 'p, 'a, T> {
             } else if miss < 0.5 * best.0 {
                 best = (miss, self.b.solves);
             }
-            let has_stalled = self.b.solves > (best.1 + PATIENCE).min(first + MOST_SOLVES);
+            let last = (best.1 + PATIENCE).min(first + MOST_SOLVES).min(self.b.most_solves);
+            let has_stalled = self.b.solves > last;
             if has_stalled || self.basis.history.is_invariant || self.basis.dimension() == 0 {
                 return Ok(End::Unsuitable);
             }
@@ -260,6 +261,7 @@ fn cause_to_stop<T: Scalar>(work: &Work, b: &Inverse<T>, solves: usize) -> Optio
     let limit = work.limit;
     let is_spent =
         b.solves + solves as u64 + CHECK_SOLVES > limit || work.products_left(b) < CHECK_PRODUCTS;
-    let message = || format!("the limit of {limit} products or solves was reached");
+    let message =
+        || format!("the limit of {limit} products or solves was reached (set_max_products)");
     work.cancellation().or(is_spent.then(|| Error::new(Status::WorkLimit, message())))
 }

@@ -18,7 +18,7 @@ use crate::accuracy::HARMLESS;
 use crate::error::{Error, Result, Status};
 use crate::kernels::Few;
 use crate::krylov::Prelude;
-use crate::operator::{self, Factored, Inverse, Operator, Solves};
+use crate::operator::{self, Factored, Inverse, Job, Operator, Prospect, Solves};
 use crate::projected::Region;
 use crate::scalar::Scalar;
 use crate::solver::probe::{self, Shape, Spectrum};
@@ -42,6 +42,8 @@ const LEAST_SHIFT: f64 = BELOW_INDEFINITE * BELOW_INDEFINITE;
 /// height at a quarter of that depth. Checked on the application problems.
 const MILD: f64 = 100.0;
 const WAVY: f64 = 40.0;
+/// An output takes about as long as this many solves with our factors. Measured on `history`.
+const OUTPUT: f64 = 0.15;
 
 /// The slots for vectors of length `n`, with so many columns of u.
 pub(crate) fn slots(settings: &Settings, n: u64, terms: usize) -> usize {
@@ -54,35 +56,45 @@ fn own_slots<T>(problem: &Problem<T>) -> usize {
     slots(&problem.settings, problem.n, problem.u.len()) - problem.u.len()
 }
 
-/// Whether there is a way to solve, and it promises to be faster than products.
-pub(crate) fn solves_pay<T: Scalar>(
+/// None if there is no way to solve, or products are sure to be faster. They may have shown how many
+/// are `to_go`.
+pub(crate) fn prospect_of_solves<T: Scalar>(
+    to_go: Option<f64>,
     problem: &Problem<T>,
     operators: &mut Operators<T>,
     known: &mut Spectrum,
     work: &mut Work,
-) -> Result<bool> {
+) -> Result<Option<Prospect>> {
+    const AT_ONCE: Prospect =
+        Prospect { worth: 0.0, products: 0.0, is_doubtful: false, is_due: true };
     let Operators { pencil, solves, shift } = operators;
-    let Some(solves) = solves else { return Ok(false) };
+    let Some(solves) = solves else { return Ok(None) };
     let groups = groups(problem, Prelude::length(&problem.forcing()?));
     let gamma = shift::choose(*shift, solves, problem, &groups[groups.len() - 1]).gamma;
     match solves {
         Solves::Factors(factors, stored, limit) => {
-            // About one for each factor of e in the tolerance, and those that measure their errors.
-            let steps = shift::digits(&problem.settings) + 3.0;
-            let solves = steps * groups.iter().map(Group::effort).sum::<f64>();
-            Ok(operator::pays(factors, *stored, problem.time, gamma, solves, *limit))
+            let solves = usual_solves(problem, &groups) + OUTPUT * problem.times.len() as f64;
+            let job = Job { time: problem.time, gamma, solves, products: to_go };
+            Ok(operator::prospect(factors, *stored, job, *limit))
         }
-        Solves::Callers if pencil.mass.is_some() => Ok(true),
+        Solves::Callers if pencil.mass.is_some() => Ok(Some(AT_ONCE)),
         Solves::Callers => {
             let (time, bound) = (problem.time, discs(pencil, problem.time));
             let outline = probe::outline(pencil, time, own_slots(problem), bound, known, work)?;
             let height = Region::around(&outline.points, 0.0).height(0.25 * WAVY);
-            Ok(outline.scale > MILD && outline.shape != Shape::Steep && height < WAVY)
+            let pays = outline.scale > MILD && outline.shape != Shape::Steep && height < WAVY;
+            Ok(pays.then_some(AT_ONCE))
         }
     }
 }
 
+/// About one for each factor of e in the tolerance, and those that measure their errors.
+fn usual_solves<T>(problem: &Problem<T>, groups: &[Group]) -> f64 {
+    (shift::digits(&problem.settings) + 3.0) * groups.iter().map(Group::effort).sum::<f64>()
+}
+
 pub(super) fn run<T: Scalar>(
+    patience: f64,
     problem: &Problem<T>,
     operators: &mut Operators<T>,
     known: &mut Spectrum,
@@ -97,7 +109,7 @@ pub(super) fn run<T: Scalar>(
     }
     let outputs = output::cleared(problem, b.vectors())?;
     let mut pass = Pass { problem, b: &mut b, shift: &mut operators.shift, known, work, outputs };
-    let ending = pass.serve_groups();
+    let ending = pass.serve_groups(patience);
     let outputs = pass.outputs;
     (work.solves, work.factorisations) = (b.solves, b.factorisations);
     ending.map(|(stop, evidence)| Candidate { outputs, stop, evidence })
@@ -113,8 +125,9 @@ struct Pass<'s, 'r, 'w, 'p, 'a, T: Scalar> {
 }
 
 impl<T: Scalar> Pass<'_, '_, '_, '_, '_, T> {
-    fn serve_groups(&mut self) -> Result<(Option<Stop>, Evidence)> {
+    fn serve_groups(&mut self, patience: f64) -> Result<(Option<Stop>, Evidence)> {
         let groups = groups(self.problem, Prelude::length(&self.problem.forcing()?));
+        self.b.most_solves = (patience * usual_solves(self.problem, &groups)) as u64;
         let (mut is_proven, mut is_estimate) = (true, false);
         let mut obstacle =
             if self.b.has_factors() { Obstacle::Rounding } else { Obstacle::InexactSolves };

@@ -1,5 +1,6 @@
 //! The choice of γ, and the groups of outputs that share one.
 
+use crate::kernels::Few;
 use crate::operator::Solves;
 use crate::scalar::Scalar;
 use crate::solver::task::{Problem, Settings, Shift};
@@ -29,11 +30,11 @@ impl Group {
 }
 
 /// For the outputs after time 0, in their order, and so many terms of forcing.
-pub(super) fn groups<T: Scalar>(problem: &Problem<T>, terms: usize) -> Vec<Group> {
+pub(super) fn groups<T: Scalar>(problem: &Problem<T>, terms: usize) -> Few<Group> {
     // Forcing of degree p cancels by the factor's pth power at the early times: up to three digits.
     let widest = WIDEST.min(libm::pow(1e3, 1.0 / terms.max(1) as f64));
     let fraction = |time: f64| time / problem.last_time();
-    let (mut groups, mut times) = (Vec::new(), problem.times);
+    let (mut groups, mut times) = (Few::new(), problem.times);
     while let Some(last) = times.last().map(|&time| fraction(time)).filter(|&last| last > 0.0) {
         let start = times.partition_point(|&time| fraction(time) * widest < last);
         let first = fraction(times[start]) / last;

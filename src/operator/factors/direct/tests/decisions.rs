@@ -1,28 +1,32 @@
-use super::super::decision::pays;
+use super::super::decision::prospect;
 use super::super::{Factors, Stored};
 use super::{DIFFUSION, NO_LIMIT, alone, closed, grid, mapped, store};
 use crate::Complex64;
+use crate::operator::Job;
 use crate::scalar::Scalar;
 use phirt_problems::*;
 
 const SOLVES: f64 = 16.0;
 
-/// How far `pays` went. The first may take one product.
+/// How far `prospect` went. The first may take one product.
 #[derive(Debug, PartialEq, PartialOrd)]
 enum Answer {
     NoFromTheDiscs,
     NoFromTheEntries,
     NoFromTheOrdering,
+    OnTrial,
     Yes,
 }
 
 fn ask<T: Scalar>(factors: &mut Factors<T>, stored: Stored<T>, time: T, limit: u64) -> Answer {
     let gamma = time.modulus().copysign(time.re()) / 12.0;
-    match pays(factors, stored, time, gamma, SOLVES, limit) {
-        true => Answer::Yes,
-        false if factors.ordering.is_some() => Answer::NoFromTheOrdering,
-        false if factors.graph.is_some() => Answer::NoFromTheEntries,
-        false => Answer::NoFromTheDiscs,
+    let job = Job { time, gamma, solves: SOLVES, products: None };
+    match prospect(factors, stored, job, limit).filter(|it| it.is_due) {
+        Some(due) if due.patience().is_finite() => Answer::OnTrial,
+        Some(_) => Answer::Yes,
+        None if factors.ordering.is_some() => Answer::NoFromTheOrdering,
+        None if factors.graph.is_some() => Answer::NoFromTheEntries,
+        None => Answer::NoFromTheDiscs,
     }
 }
 
@@ -72,7 +76,7 @@ fn a_large_norm_does_not_count_where_the_polynomial_method_ends_early() {
 }
 
 #[test]
-fn fast_oscillation_and_fast_growth_are_refused() {
+fn fast_oscillation_and_fast_growth_are_refused_or_only_tried() {
     let line = grid(&[5000], DIFFUSION);
     let complex = mapped(&line, |_, _, a| Complex64::from(a));
     let spinning = mapped(&complex, |i, j, a| if i == j { a + Complex64::I * 1e-3 } else { a });
@@ -86,14 +90,14 @@ fn fast_oscillation_and_fast_growth_are_refused() {
         answer(&membrane(60).a, 100.0),
         answer(&grid(&[5000], [1.0, 0.0, -1.0]), 1e6),
         answer(&grid(&[5000], [6.0, -2.0, -4.0]), 1e6),
-        answer(&grid(&[5000], [1.0, -1.0, 0.0]), 1e6),
         answer(&complex, Complex64::I * 1e6),
-        answer(&spinning, Complex64::from(1e6)),
         answer(&line, -1e6),
-        answer(&skewed(1e-5), 1e6),
         answer(&supg(64, 1.0 / 6400.0).a, 1e5),
     ];
     assert!(answers.iter().all(|answer| *answer <= Answer::NoFromTheEntries), "{answers:?}");
+    assert_eq!(answer(&grid(&[5000], [1.0, -1.0, 0.0]), 1e6), Answer::OnTrial);
+    assert_eq!(answer(&spinning, Complex64::from(1e6)), Answer::OnTrial);
+    assert_eq!(answer(&skewed(1e-5), 1e6), Answer::OnTrial);
     assert_eq!(answer(&complex, Complex64::from(1e6)), Answer::Yes);
 }
 

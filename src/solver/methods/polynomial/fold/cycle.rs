@@ -149,10 +149,8 @@ impl<'p> Folding<'p> {
 
     fn not_yet<T: Scalar>(&self, small: &SmallProblem<T>) -> Test {
         let usual = small.h.order() as f64 / (USUAL_STEPS * (self.span * small.scale).sqrt());
-        Test::NotYet {
-            residual: self.standing.0,
-            done: self.standing.1.max(usual / (1.0 + usual.powi(4)).sqrt().sqrt()),
-        }
+        let done = self.standing.1.max(usual / (1.0 + usual.powi(4)).sqrt().sqrt());
+        Test::NotYet { residual: self.standing.0, done, front: done * done }
     }
 
     /// Whether y, by a decay that the rational function does not know, ends below its error.

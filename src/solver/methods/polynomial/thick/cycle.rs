@@ -190,7 +190,7 @@ impl<T: Scalar> Continuation<T> for Thick<'_, T> {
         self.block_end =
             (self.kept + SHORTEST_BLOCK).saturating_add(needed as usize).min(self.shape.block);
         let residual = small.frame.unit * integral / end.time;
-        Ok(Test::NotYet { residual, done: fallen.max(front) })
+        Ok(Test::NotYet { residual, done: fallen.max(front), front })
     }
 
     fn block_end(&self) -> usize {

@@ -5,7 +5,7 @@ use crate::accuracy::Control;
 use crate::error::Result;
 use crate::krylov::{Basis, Block, Recurrence};
 use crate::operator::Operator;
-use crate::projected::{Hessenberg, eigenvalues};
+use crate::projected::{Hessenberg, SmallProblem, eigenvalues};
 use crate::scalar::Scalar;
 use crate::solver::methods::polynomial::cost::Restarts;
 use crate::solver::methods::polynomial::long::Demand;
@@ -14,6 +14,9 @@ use crate::solver::task::FirstBlock;
 /// One in so many vectors is kept. On the application problems, 2 to 6 give about the same
 /// products.
 const KEEP: usize = 3;
+/// The tolerance must be this far above the noise of a callback, whose measure has no margin to spare
+/// for a peak. Checked on finite-difference Jacobians.
+const HEADROOM: f64 = 100.0;
 /// A first block is held back by waves if its restart time spans the first number of radians for
 /// each step. Thick restarts then save at least the second factor of the products, and their peak
 /// grows by e to the third for each restart in time that they replace. Checked on `packet` and `membrane`.
@@ -38,7 +41,7 @@ pub(crate) struct ThickPolicy {
     longest: f64,
     record: Record,
     /// Once that has been looked into.
-    has_waves: Option<bool>,
+    pub has_waves: Option<bool>,
     pub was_used: bool,
 }
 
@@ -62,7 +65,9 @@ impl ThickPolicy {
         n: u64,
         control: &Control,
     ) -> bool {
-        matches!(basis.dimension(), 12 | 16 | 20) && self.shortens(basis, n, control)
+        matches!(basis.dimension(), 12 | 16 | 20)
+            && self.shortens(basis, n, control)
+            && has_headroom(&basis.small, control)
     }
 
     /// Goes on from a first block, if that promises to pay.
@@ -100,7 +105,7 @@ impl ThickPolicy {
         let has_room = slots >= SHORTEST_BLOCK + demand.integrals + 3;
         let may_pay =
             |has_waves: bool| self.has_waves != Some(!has_waves) && pays(due.min(most), has_waves);
-        if !(has_room && (may_pay(false) || may_pay(true))) {
+        if !(has_room && has_headroom(small, control) && (may_pay(false) || may_pay(true))) {
             return Ok(None);
         }
 
@@ -144,6 +149,10 @@ impl ThickPolicy {
 
 pub(crate) fn suits_short_blocks<T: Scalar>(h: &Hessenberg<T>, stride: f64, rest: f64) -> bool {
     rest <= FEW_STRIDES * stride || waves(h, stride).is_some()
+}
+
+fn has_headroom<T>(small: &SmallProblem<T>, control: &Control) -> bool {
+    control.precision(small.frame.unit) > HEADROOM * small.noise
 }
 
 /// The highest frequency that outruns its damping, if that holds a first block back to `stride`.
