@@ -84,6 +84,11 @@ mod factors {
         ((1..=n).map(|i| (angle * i as f64).sin()).collect(), -4.0 * (0.5 * angle).sin().powi(2))
     }
 
+    /// An entry of the mean of all its modes from the tenth on.
+    fn fast_modes(n: usize, i: usize) -> f64 {
+        (10..=n).map(|k| (PI * (k * (i + 1)) as f64 / (n + 1) as f64).sin() / n as f64).sum()
+    }
+
     #[test]
     fn a_matrix_that_is_balanced_is_factored_too() {
         const N: usize = 1000;
@@ -91,8 +96,7 @@ mod factors {
         let a =
             Csr::from_triplets(N, rod.triplets().map(|(i, j, a)| (i, j, a * unit(i) / unit(j))));
         let (mode, rate) = slowest_mode(N);
-        let fast = |i: usize| (PI * (700 * (i + 1)) as f64 / (N + 1) as f64).sin();
-        let v: Vec<_> = (0..N).map(|i| unit(i) * (mode[i] + fast(i))).collect();
+        let v: Vec<_> = (0..N).map(|i| unit(i) * (mode[i] + fast_modes(N, i))).collect();
         let (mut solver, mut w) = (Solver::from_matrix(matrix(&a)).unwrap(), v.clone());
         // The matrix is not balanced under the second, so each needs factors of its own.
         for method in [Method::Auto, Method::ShiftInvert, Method::Auto] {
@@ -112,8 +116,7 @@ mod factors {
         let (hop, frequency) = (Complex64::ONE, Complex64::new(0.0, 64.0));
         let a = tridiagonal(N, [hop, frequency - 2.0 * hop, hop]);
         let ((mode, rate), t) = (slowest_mode(N), 65536.0);
-        let fast = |i: usize| (PI * (700 * (i + 1)) as f64 / (N + 1) as f64).sin();
-        let v: Vec<Complex64> = (0..N).map(|i| (mode[i] + fast(i)).into()).collect();
+        let v: Vec<Complex64> = (0..N).map(|i| (mode[i] + fast_modes(N, i)).into()).collect();
         let exact: Vec<_> = mode.iter().map(|x| x * ((frequency + rate) * t).exp()).collect();
         let (problem, options) =
             (Problem { a, u: vec![Complex64::ZERO; N], v, t }, Options::new(Method::Auto, RTOL));
