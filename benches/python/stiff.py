@@ -89,8 +89,8 @@ def main() -> None:
         taken, w = timed(partial(solver.solve, times, v, u), options.limit)
         ours.append(taken)
     error = float(np.linalg.norm(w[-1] - answer) / size)
-    print("n", len(v), "\nseconds", statistics.median(ours), "\nerror", error)
-    print("products", solver.report.products, "\nsolves", solver.report.solves)
+    counts = {"products": solver.report.products, "solves": solver.report.solves}
+    figures = {"n": len(v), "seconds": statistics.median(ours), "error": error} | counts
 
     def integrate(method: str, given: dict[str, Any], tolerance: float) -> tuple[float, float]:
         atol = tolerance * size / math.sqrt(len(v))
@@ -103,7 +103,9 @@ def main() -> None:
 
     for method, given in jacobians(a).items():
         seconds, is_reached = seconds_at(max(error, LEAST_ERROR), partial(integrate, method, given))
-        print(f"{method}_seconds", seconds, f"\n{method}_reached", int(is_reached))
+        figures |= {f"{method}_seconds": seconds, f"{method}_reached": int(is_reached)}
+    for name, value in figures.items():
+        print(name, value)
 
 
 if __name__ == "__main__":

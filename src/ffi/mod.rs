@@ -34,5 +34,7 @@ mod vectors;
 
 mod vector_solves;
 
+mod evolve;
+
 mod bounds;
 mod messages;

@@ -84,6 +84,9 @@ pub struct phirt_report {
     pub factorisations: i64,
     /// The part of `products` that went to checks of A; see phirt_set_checks.
     pub check_products: i64,
+    /// The steps of an evolution that led to w, and those whose work was thrown away. 0 after a solve.
+    pub accepted_steps: i64,
+    pub rejected_steps: i64,
 }
 
 /// What the monitor sees.
@@ -118,7 +121,11 @@ pub struct phirt_plan {
 }
 
 impl Growing for phirt_report {
-    const EARLIER_SIZES: &[usize] = &[offset_of!(Self, solves), offset_of!(Self, check_products)];
+    const EARLIER_SIZES: &[usize] = &[
+        offset_of!(Self, solves),
+        offset_of!(Self, check_products),
+        offset_of!(Self, accepted_steps),
+    ];
 }
 
 impl Growing for phirt_plan {
@@ -145,6 +152,8 @@ impl From<Report> for phirt_report {
             solves: signed(report.solves),
             factorisations: signed(report.factorisations),
             check_products: signed(report.check_products),
+            accepted_steps: signed(report.accepted_steps),
+            rejected_steps: signed(report.rejected_steps),
         }
     }
 }

@@ -56,6 +56,19 @@ impl<'p, 'a, T: Scalar> Pencil<'p, 'a, T> {
         check_image(self.a.vectors(), q, x)
     }
 
+    /// About the norm of M⁻¹u, and seldom less.
+    pub(crate) fn norm_of_load(&mut self, u: Id) -> Result<f64> {
+        let Some(mass) = self.mass else { return self.norm(u) };
+        let x = self.slot(0)?;
+        if mass.scaling == Scaling::Diagonal {
+            self.a.scale([u, x], 1, OVER_DIAGONAL)?;
+            return self.a.vectors().norm(x);
+        }
+        self.assign(x, &[(u, T::ONE)])?;
+        mass.solve(self.a, x)?;
+        self.norm(x)
+    }
+
     /// x = M⁻¹ u. A second solve, for the residual in `spare`, measures its error.
     pub(crate) fn divide(&mut self, u: Id, x: Id, spare: Id) -> Result<()> {
         let (a, Some(mass)) = (&mut *self.a, &self.mass) else { unreachable!() };

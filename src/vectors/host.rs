@@ -81,6 +81,6 @@ impl Map {
     }
 }
 
-pub(super) fn failure(operation: &'static str) -> impl Fn(i32) -> Error {
+pub(crate) fn failure(operation: &'static str) -> impl Fn(i32) -> Error {
     move |code| Error::new(Status::CallbackFailed, format!("{operation} returned {code}"))
 }

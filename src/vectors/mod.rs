@@ -8,7 +8,7 @@ mod space;
 
 pub(crate) use crate::kernels::{Combination, Id, Measure};
 pub(crate) use arrays::Arrays;
-pub(crate) use host::{Change, Host, Map, Offers, Outcome};
+pub(crate) use host::{Change, Host, Map, Offers, Outcome, failure};
 pub(crate) use hosted::{Counts, Hosted};
 pub(crate) use interface::{Lacks, SKETCH_LEN, Vectors};
 pub use space::VectorSpace;

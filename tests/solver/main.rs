@@ -10,6 +10,7 @@ mod cliffs;
 mod defaults;
 mod dense;
 mod driver;
+mod evolution;
 mod exact;
 mod grounds;
 mod habits;

@@ -8,10 +8,12 @@ mod from_sprs;
 mod pattern;
 mod reach;
 mod reversible;
+mod sum;
 mod weighted;
 
 pub use formats::Index;
 pub(crate) use reach::Limits;
+pub(crate) use sum::{Sum, Term};
 
 use crate::error::{Result, try_filled, try_with_capacity};
 use crate::kernels::{Isa, Sliced, Weights, apply_rows, lay_out, mix};

@@ -78,6 +78,11 @@ impl Pattern {
             == rows.filter(|row| column[row[0] as usize] <= column[row[0] as usize - 1]).count()
     }
 
+    /// One that is given its values in its own order, and the places of those that this was given.
+    pub(super) fn without_places(self) -> (Self, Option<Vec<u32>>) {
+        (Self { places: None, ..self }, self.places)
+    }
+
     pub(super) fn order(&self) -> usize {
         self.row_start.len() - 1
     }

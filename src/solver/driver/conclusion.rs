@@ -7,6 +7,7 @@ use super::verdict::Verdict;
 use crate::error::{Error, Result, Status};
 use crate::scalar::Scalar;
 use crate::solver::methods::{Evidence, Obstacle};
+use crate::solver::probe::Spectrum;
 use crate::solver::task::{Problem, Report, Work};
 
 pub(super) fn conclude<T: Scalar>(
@@ -24,6 +25,7 @@ pub(super) fn conclude<T: Scalar>(
         time_reached: stop.map_or(problem.last_time(), |stop| stop.time),
         outputs: stop.map_or(problem.times.len(), |stop| stop.outputs),
         norm: last.output.unbalanced_norm,
+        may_grow: may_grow(case),
         steps: work.steps,
         ..work.report()
     };
@@ -71,6 +73,20 @@ pub(super) fn flags(case: &Case) -> (bool, bool) {
     let is_skipped = known.has_skipped_check() && !(is_bounded && known.rates.is_some());
     let is_unsure = is_measured || is_skipped;
     (is_bounded && !is_unsure, is_unsure || !(is_bounded || seems_dissipative))
+}
+
+/// Whether errors from before the solve may have grown in it.
+fn may_grow(case: &Case) -> bool {
+    let Spectrum { stated, findings, .. } = case.known;
+    match &case.candidate.evidence {
+        Evidence::Final { is_estimate, .. } => {
+            *is_estimate || stated.is_some_and(|it| it.rate > 0.0 || it.factor > 1.0)
+        }
+        Evidence::Modelled(model) => {
+            model.growth.is_seen()
+                || findings.is_some_and(|it| it.has_growth || it.hidden.is_some())
+        }
+    }
 }
 
 /// The one status for a missed tolerance.

@@ -8,8 +8,8 @@ use crate::kernels::{self, Census, Id, Memory, Ranks, Table, Team, Weights, dige
 use crate::kernels::{Few, reserve_few};
 use crate::operator::{OnArrays, Product};
 use crate::scalar::Scalar;
+use crate::solver::task::{Errand, aliased, hash_times};
 use crate::solver::task::{Input, Layout, Monitor, Report, Request, Scratch, Settings, Work};
-use crate::solver::task::{aliased, hash_times};
 use crate::vectors::Arrays;
 
 /// A solver, as one solve borrows it.
@@ -43,7 +43,11 @@ struct Placed<'a, T> {
 
 impl<'a, T: Scalar> OnSlices<'a, '_, T> {
     /// After an error the ranks have been told, and an input that was also the output is put back.
-    pub(super) fn run(mut self, request: Request<'a, T>) -> (Report, Result<()>) {
+    pub(super) fn run(
+        mut self,
+        request: Request<'a, T>,
+        errand: Option<&mut Errand<T>>,
+    ) -> (Report, Result<()>) {
         let (direction, times) = (request.direction, request.times);
         let opened = self.open(&request);
         let Self { n, scales, centre, systems, settings, mut ranks, .. } = self;
@@ -73,7 +77,7 @@ impl<'a, T: Scalar> OnSlices<'a, '_, T> {
         let arrays = Arrays { table, ranks, order: census.order, seed };
         let mut a = OnArrays { arrays, product: self.product, mass, solve, products: 0 };
         let mut work = Work::new(&settings, self.monitor, census.any_monitor, direction, times);
-        let answer = session.solve(&mut a, &mut work);
+        let answer = session.solve(&mut a, &mut work, errand);
 
         let OnArrays { arrays: Arrays { mut table, mut ranks, .. }, products, .. } = a;
         let answer = ranks.close(answer);

@@ -8,8 +8,8 @@ use crate::error::{Result, try_with_capacity};
 use crate::kernels::{Ranks, mix};
 use crate::operator::{MassChecks, OnHost, Operator, Solves};
 use crate::scalar::Scalar;
+use crate::solver::task::{Errand, SMALLEST_DIM, aliased, check_times, hash_times};
 use crate::solver::task::{Input, Layout, Method, Monitor, Report, Scratch, Settings, Work};
-use crate::solver::task::{SMALLEST_DIM, aliased, check_times, hash_times};
 use crate::vectors::{Counts, Host, Hosted, Id, Offers, Vectors};
 
 /// Vectors shorter than m get a slot for each entry, and so many for what a request may need
@@ -34,7 +34,7 @@ pub(super) struct HostedSession<'a, T: Scalar> {
 
 impl<T: Scalar> HostedSession<'_, T> {
     #[inline(never)] // for the reason given at `Solver::run`
-    pub(super) fn run(mut self, report: &mut Report) -> Result<()> {
+    pub(super) fn run(mut self, report: &mut Report, errand: Option<&mut Errand<T>>) -> Result<()> {
         let (direction, times) = (self.direction, self.times);
         let hash = self.hash();
         let opened = check_times(direction, times)
@@ -73,7 +73,7 @@ impl<T: Scalar> HostedSession<'_, T> {
             Session { settings, direction, times, layout, checks, solves, experience, scratch };
         let mut work = Work::new(&settings, self.monitor, census.any_monitor, direction, times);
         let mut a = OnHost::new(vectors);
-        let answer = session.solve(&mut a, &mut work);
+        let answer = session.solve(&mut a, &mut work, errand);
         let (own, outcome) = finish(answer, &work, self.experience);
         *report = Report { products: a.products(), reductions: a.vectors.ranks.count, ..own };
         outcome

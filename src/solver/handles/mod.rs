@@ -1,7 +1,9 @@
 //! The two public solvers. Each lays out its vectors, meets the other ranks, and calls the driver.
 
+mod array_stage;
 mod arrays;
 mod hosted;
+mod hosted_stage;
 mod options;
 mod part;
 mod session;

@@ -1,6 +1,7 @@
 //! The options that do not depend on the kind of vectors.
 
-/// Their methods, for a solver with the fields `settings`, `monitor`, `experience` and `report`.
+/// Their methods, for a solver with the fields `settings`, `monitor`, `reduction`, `drive`,
+/// `experience` and `report`.
 macro_rules! options {
     ([$($generics:tt)*] $solver:ty, $a:lifetime) => {
         const _: () = {
@@ -87,6 +88,37 @@ macro_rules! options {
                     self.settings.shift = gamma + 0.0;
                     self.experience.shift = Shift::default();
                     Ok(())
+                }
+
+                /// Makes A constant again, but for any terms.
+                pub fn clear_average(&mut self) {
+                    self.drive.average = None;
+                }
+
+                /// Removes the source.
+                pub fn clear_source(&mut self) {
+                    self.drive.source = None;
+                }
+
+                /// Limits the steps under an A(s) or a source, so that no pulse which lasts a fifth
+                /// of `step` is stepped over. With 0, the default, that holds for a pulse of a
+                /// hundredth of the run.
+                pub fn set_max_step(&mut self, step: f64) -> Result<()> {
+                    if step.is_nan() || step < 0.0 {
+                        return Err(Error::argument(format!("the longest step must not be negative, but is {step}")));
+                    }
+                    self.drive.max_step = Some(step).filter(|step| step.is_normal());
+                    Ok(())
+                }
+
+                pub(super) fn ranks(&mut self) -> $crate::kernels::Ranks<'_> {
+                    $crate::kernels::Ranks::new(self.reduction.as_mut().map(|sum| &mut **sum as _))
+                }
+
+                /// Ends a call whose arguments are bad, so that the other ranks fail too.
+                pub(crate) fn refuse(&mut self, error: Error) -> Error {
+                    self.report = Report::default();
+                    self.ranks().refuse(error)
                 }
 
                 /// The account of the latest solve, whatever its outcome.

@@ -4,7 +4,9 @@ use crate::error::{Error, Result};
 use crate::operator::{Mass, MassChecks, Solves, System};
 use crate::scalar::Scalar;
 use crate::solver::probe::Record;
-use crate::solver::task::{Layout, Operators, Problem, Report, Scratch, Settings, Shift, Work};
+use crate::solver::task::{
+    Errand, Layout, Operators, Problem, Report, Scratch, Settings, Shift, Work,
+};
 use crate::solver::{driver, methods};
 
 /// What a solve needs beside A.
@@ -51,12 +53,22 @@ pub(super) struct Answer {
 }
 
 impl<'a, T: Scalar> Session<'_, 'a, T> {
-    pub(super) fn solve(self, a: &mut dyn System<'a, T>, work: &mut Work) -> Result<Answer> {
+    /// An errand takes the place of the solve.
+    pub(super) fn solve(
+        self,
+        a: &mut dyn System<'a, T>,
+        work: &mut Work,
+        errand: Option<&mut Errand<T>>,
+    ) -> Result<Answer> {
         let Self { settings, direction, times, layout, checks, solves, mut experience, scratch } =
             self;
         let needs = Needs { mass: checks.is_some(), solves: solves.is_some() };
         let slots = needs.slots(&settings, a.vectors().order(), layout.inputs.len() - 1);
         let mut operators = Operators::new(a, checks, slots, solves, experience.shift)?;
+        if let Some(errand) = errand {
+            errand(&mut operators, layout.first_output)?;
+            return Ok(Answer { report: Report::default(), warning: None, experience });
+        }
         let mut problem = Problem::new(settings, direction, times, layout, &mut operators)?;
         let (report, warning) =
             driver::solve(&mut problem, &mut operators, work, scratch, &mut experience.record)?;

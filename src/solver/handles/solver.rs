@@ -1,5 +1,6 @@
 //! The solver as its callers see it.
 
+use super::array_stage::ArrayStage;
 use super::arrays::OnSlices;
 use super::options::options;
 use super::part::Part;
@@ -8,10 +9,13 @@ use super::signs;
 use super::systems::Systems;
 use crate::error::{Error, Result};
 use crate::kernels::{Few, Isa, Memory, Ranks, Reduction, Team, Weights, reserve_few};
-use crate::operator::{MassMatrix, Matrix, Solves, Source};
+use crate::operator::{MassMatrix, Matrix, Solves, Source, Term};
 use crate::scalar::Scalar;
-use crate::solver::task::{Input, Method, Monitor, Report, Request, Scratch, Settings};
+use crate::solver::evolution::{self, Drive, Journey, Observer, Plan};
+use crate::solver::task::{Errand, Input, Method, Monitor, Report, Request, Scratch, Settings};
+use crate::vectors::Outcome;
 use std::fmt;
+use std::ops::ControlFlow;
 use std::sync::Arc;
 
 const NOT_SPREAD: &str = "a stored matrix cannot be spread over ranks; use a matvec";
@@ -24,16 +28,18 @@ const NOT_SPREAD: &str = "a stored matrix cannot be spread over ranks; use a mat
 /// [mass matrix](Self::set_mass) change the norm.
 pub struct Solver<'a, T: Scalar> {
     n: usize,
-    source: Source<'a, T>,
+    pub(super) source: Source<'a, T>,
+    pub(super) terms: Vec<Term<'a, T>>,
+    pub(super) drive: Drive<'a, [T]>,
     weights: Option<Arc<Weights>>,
     memory: Memory<'a, T>,
     team: Team,
     systems: Systems<'a, T>,
-    settings: Settings,
+    pub(super) settings: Settings,
     monitor: Option<Box<Monitor<'a>>>,
     reduction: Option<Box<Reduction<'a>>>,
     report: Report,
-    experience: Experience,
+    pub(super) experience: Experience,
     scratch: Box<Scratch<T>>,
     /// The latest part of a stored system that was solved by itself.
     part: Option<Box<(Part, Self)>>,
@@ -87,6 +93,8 @@ impl<'a, T: Scalar> Solver<'a, T> {
         Ok(Self {
             n,
             source,
+            terms: Vec::new(),
+            drive: Drive::default(),
             systems,
             weights: None,
             memory,
@@ -219,6 +227,107 @@ impl<'a, T: Scalar> Solver<'a, T> {
         self.systems.set_factor_memory(bytes);
     }
 
+    /// Makes the A of a callback depend on the time. After `average(times, weights)` the matvec, and
+    /// any shifted solve, is to apply Σⱼ `weights[j]` A(`times[j]`). The weights add up to 1, and some
+    /// are negative. Only [`Self::evolve`] then takes the solver.
+    pub fn set_average(
+        &mut self,
+        average: impl FnMut(&[f64], &[f64]) -> Outcome + 'a,
+    ) -> Result<()> {
+        if matches!(self.source, Source::Stored(_)) {
+            return Err(Error::argument("a stored matrix takes no average: add terms to it"));
+        }
+        self.drive.average = Some(Box::new(average));
+        Ok(())
+    }
+
+    /// Adds `coefficient(s)` · `matrix` to a stored A. Only [`Self::evolve`] then takes the solver.
+    /// After an error the solver is unchanged.
+    pub fn add_term(
+        &mut self,
+        matrix: Matrix<T>,
+        coefficient: impl FnMut(f64) -> std::result::Result<T, i32> + 'a,
+    ) -> Result<()> {
+        let (own, n) = (matrix.order(), self.n);
+        if !matches!(self.source, Source::Stored(_)) {
+            return Err(Error::argument(
+                "only a stored matrix takes terms: set an average (set_average)",
+            ));
+        } else if own != n {
+            return Err(Error::argument(format!("the term has the order {own}, but A {n}")));
+        }
+        self.terms.push(Term::new(&matrix, Box::new(coefficient))?);
+        Ok(())
+    }
+
+    /// Has `source(s, g)` set g, which is zero on entry, to g(s). Only [`Self::evolve`] then takes the
+    /// solver.
+    pub fn set_source(&mut self, source: impl FnMut(f64, &mut [T]) -> Outcome + 'a) {
+        self.drive.source = Some(Box::new(source));
+    }
+
+    /// Takes w from `start` through the `times`, by M w' = A(s) w + g(s). They are in order away from
+    /// `start`, forwards or backwards. `observer(index, time, w)` sees w at each, and `Break` cancels.
+    ///
+    /// `Ok` means that the error at each time is estimated to be within the tolerance. The other
+    /// callbacks get times in any order. After an error whose status is usable, w holds at the report's
+    /// time, and after any other it is unchanged.
+    ///
+    /// ```
+    /// use std::ops::ControlFlow;
+    /// let one = |value: f64| phirt::Matrix::from_csr(1, &[0, 1], &[0], &[value], 0);
+    /// let (mut solver, mut w) = (phirt::Solver::from_matrix(one(0.0)?)?, [1.0]);
+    /// solver.add_term(one(-2.0)?, Ok)?; // w' = −2 s w
+    /// solver.evolve(0.0, &[1.0, 2.0], &mut w, |_, s, w| {
+    ///     assert!((w[0] * (s * s).exp() - 1.0).abs() < 1e-8);
+    ///     ControlFlow::Continue(())
+    /// })?;
+    /// # Ok::<(), phirt::Error>(())
+    /// ```
+    pub fn evolve(
+        &mut self,
+        start: f64,
+        times: &[f64],
+        w: &mut [T],
+        observer: impl FnMut(usize, f64, &[T]) -> ControlFlow<()>,
+    ) -> Result<Report> {
+        self.evolve_along(T::ONE, start, times, w, observer)
+    }
+
+    /// As [`Self::evolve`], for M w' = `direction` · (A(s) w + g(s)). With the direction −i and a
+    /// Hermitian A(s), that is Schrödinger's equation.
+    pub fn evolve_along(
+        &mut self,
+        direction: T,
+        start: f64,
+        times: &[f64],
+        w: &mut [T],
+        mut observer: impl FnMut(usize, f64, &[T]) -> ControlFlow<()>,
+    ) -> Result<Report> {
+        self.travel(Journey { direction, start, times }, w, &mut observer)
+    }
+
+    #[inline(never)] // for the reason given at `run`
+    fn travel(
+        &mut self,
+        journey: Journey<T>,
+        w: &mut [T],
+        observer: &mut Observer<[T]>,
+    ) -> Result<Report> {
+        if w.len() != self.n {
+            let message = format!("w has {} entries, but needs n = {}", w.len(), self.n);
+            return Err(self.refuse(Error::argument(message)));
+        }
+        let plan =
+            Plan::new(&self.drive, !self.terms.is_empty(), self.settings.krylov_dim, &journey);
+        let run = plan.and_then(|plan| {
+            Ok(evolution::evolve(&mut ArrayStage::new(self, plan, w, observer)?, plan, journey))
+        });
+        let outcome;
+        (self.report, outcome) = run.map_err(|error| self.refuse(error))?;
+        outcome.map(|()| self.report)
+    }
+
     /// w = exp(tA) v + t φ(tA) u. `None` stands for zero, and t may be zero or negative.
     pub fn solve(
         &mut self,
@@ -266,8 +375,14 @@ impl<'a, T: Scalar> Solver<'a, T> {
     /// does not compile the solver again.
     #[inline(never)]
     pub(crate) fn run(&mut self, request: Request<T>) -> Result<Report> {
+        self.drive.check_absent(!self.terms.is_empty()).map_err(|error| self.refuse(error))?;
+        self.run_frozen(request)
+    }
+
+    /// With A as it is now.
+    pub(super) fn run_frozen(&mut self, request: Request<T>) -> Result<Report> {
         if self.source.stored_mut().is_none() || self.systems.has_mass() {
-            return self.run_whole(request);
+            return self.run_whole(request, None);
         }
         request.check(self.n).map_err(|error| self.refuse(error))?;
         let (sign, Request { direction, times, u, v, w }) = (signs::of_inputs(&request), request);
@@ -280,7 +395,7 @@ impl<'a, T: Scalar> Solver<'a, T> {
                 self.part = Some(kept);
                 outcome
             }
-            None => self.run_whole(request),
+            None => self.run_whole(request, None),
         };
         let is_usable = outcome.as_ref().err().is_none_or(|error| error.status().is_usable());
         if let (Some(a), Some(sign), true) = (self.source.stored_mut(), sign, is_usable) {
@@ -318,20 +433,28 @@ impl<'a, T: Scalar> Solver<'a, T> {
             std::mem::swap(&mut a.monitor, &mut b.monitor);
         };
         exchange(self, other);
-        let outcome = other.run_whole(request);
+        let outcome = other.run_whole(request, None);
         exchange(self, other);
         self.report = other.report;
         outcome
     }
 
-    fn run_whole(&mut self, request: Request<T>) -> Result<Report> {
+    /// An errand takes the place of the solve, and finds a stored matrix as it was left.
+    pub(super) fn run_whole(
+        &mut self,
+        request: Request<T>,
+        errand: Option<&mut Errand<T>>,
+    ) -> Result<Report> {
         self.team.revive();
         // Where the products are ours too, wide registers gain more than a lower clock loses.
         if matches!(self.source, Source::Stored(_)) {
             self.team.isa = Isa::widest();
         }
         let weights = self.weights.clone().filter(|_| !self.systems.has_mass());
-        let prepared = self.prepare_matrix(&request, weights.as_ref());
+        let prepared = match errand {
+            Some(_) => Ok((T::ZERO, None)),
+            None => self.prepare_matrix(&request, weights.as_ref()),
+        };
         let (centre, scales) = prepared.map_err(|error| self.refuse(error))?;
         let (product, weights) = (self.source.product(), weights.as_deref());
         let mut systems = self.systems.borrow(&self.settings, product.stored(), weights);
@@ -357,7 +480,7 @@ impl<'a, T: Scalar> Solver<'a, T> {
             settings,
         };
         let outcome;
-        (self.report, outcome) = solver.run(request);
+        (self.report, outcome) = solver.run(request, errand);
         outcome.map(|()| self.report)
     }
 
@@ -382,12 +505,6 @@ impl<'a, T: Scalar> Solver<'a, T> {
         let may_centre = !is_forced && !self.systems.needs_given_matrix(method);
         let centre = matrix.take_out_phase(may_centre.then_some((request.direction, last_time)))?;
         Ok((centre, matrix.balance(length)?))
-    }
-
-    /// Ends a solve whose arguments the caller found bad, so that the other ranks fail too.
-    pub(crate) fn refuse(&mut self, error: Error) -> Error {
-        self.report = Report::default();
-        Ranks::new(self.reduction.as_mut().map(|sum| &mut **sum as _)).refuse(error)
     }
 }
 

@@ -1,15 +1,18 @@
 //! The solver on the caller's own vectors, as its callers see it.
 
 use super::hosted::HostedSession;
+use super::hosted_stage::HostedStage;
 use super::options::options;
 use super::session::Experience;
 use crate::error::{Error, Result, try_with_capacity};
 use crate::kernels::{Ranks, Reduction};
 use crate::operator::MassChecks;
 use crate::scalar::Number;
-use crate::solver::task::{Input, Monitor, Report, Scratch, Settings};
+use crate::solver::evolution::{self, Drive, Journey, Plan};
+use crate::solver::task::{Errand, Input, Monitor, Report, Scratch, Settings};
 use crate::vectors::{Operations, Outcome, Place, Places, VectorSpace};
 use std::fmt;
+use std::ops::ControlFlow;
 
 /// A [`Solver`](crate::Solver) for vectors that it never looks into, such as those of a device or
 /// of a parallel library.
@@ -55,13 +58,14 @@ use std::fmt;
 /// ```
 pub struct VectorSolver<'a, S: VectorSpace> {
     /// It comes first, so that it is dropped before the space.
-    workspace: Vec<S::Vector>,
-    operations: Operations<'a, S>,
+    pub(super) workspace: Vec<S::Vector>,
+    pub(super) operations: Operations<'a, S>,
+    pub(super) drive: Drive<'a, S::Vector>,
     reduction: Option<Box<Reduction<'a>>>,
-    settings: Settings,
+    pub(super) settings: Settings,
     monitor: Option<Box<Monitor<'a>>>,
     report: Report,
-    experience: Experience,
+    pub(super) experience: Experience,
     scratch: Box<Scratch<S::Scalar>>,
     checks: MassChecks,
 }
@@ -78,6 +82,7 @@ impl<'a, S: VectorSpace> VectorSolver<'a, S> {
         Self {
             workspace,
             operations,
+            drive: Drive::default(),
             reduction,
             settings,
             monitor,
@@ -167,6 +172,54 @@ impl<'a, S: VectorSpace> VectorSolver<'a, S> {
         self.operations.transform = Some(Box::new(transform));
     }
 
+    /// See [`Solver::set_average`](crate::Solver::set_average). This one cannot fail.
+    pub fn set_average(
+        &mut self,
+        average: impl FnMut(&[f64], &[f64]) -> Outcome + 'a,
+    ) -> Result<()> {
+        self.drive.average = Some(Box::new(average));
+        Ok(())
+    }
+
+    /// See [`Solver::set_source`](crate::Solver::set_source).
+    pub fn set_source(&mut self, source: impl FnMut(f64, &mut S::Vector) -> Outcome + 'a) {
+        self.drive.source = Some(Box::new(source));
+    }
+
+    /// See [`Solver::evolve`](crate::Solver::evolve). It creates up to 7 more vectors, and keeps them.
+    pub fn evolve(
+        &mut self,
+        start: f64,
+        times: &[f64],
+        w: &mut S::Vector,
+        observer: impl FnMut(usize, f64, &S::Vector) -> ControlFlow<()>,
+    ) -> Result<Report> {
+        self.evolve_along(S::Scalar::ONE, start, times, w, observer)
+    }
+
+    /// See [`Solver::evolve_along`](crate::Solver::evolve_along).
+    pub fn evolve_along(
+        &mut self,
+        direction: S::Scalar,
+        start: f64,
+        times: &[f64],
+        w: &mut S::Vector,
+        mut observer: impl FnMut(usize, f64, &S::Vector) -> ControlFlow<()>,
+    ) -> Result<Report> {
+        let journey = Journey { direction, start, times };
+        let run =
+            Plan::new(&self.drive, false, self.settings.krylov_dim, &journey).and_then(|plan| {
+                Ok(evolution::evolve(
+                    &mut HostedStage::new(self, plan, w, &mut observer)?,
+                    plan,
+                    journey,
+                ))
+            });
+        let outcome;
+        (self.report, outcome) = run.map_err(|error| self.refuse(error))?;
+        outcome.map(|()| self.report)
+    }
+
     /// w = exp(tA) v + t φ(tA) u. `None` stands for zero, and t may be zero or negative.
     pub fn solve(
         &mut self,
@@ -211,6 +264,18 @@ impl<'a, S: VectorSpace> VectorSolver<'a, S> {
         inputs: &[Input<&S::Vector>],
         w: &mut [S::Vector],
     ) -> Result<Report> {
+        self.drive.check_absent(false).map_err(|error| self.refuse(error))?;
+        self.run_frozen((direction, times), inputs, w, None)
+    }
+
+    /// With A as it is now. An errand takes the place of the solve.
+    pub(super) fn run_frozen(
+        &mut self,
+        (direction, times): (S::Scalar, &[f64]),
+        inputs: &[Input<&S::Vector>],
+        w: &mut [S::Vector],
+        errand: Option<&mut Errand<S::Scalar>>,
+    ) -> Result<Report> {
         let (list, inputs) = place(times.len(), inputs, w).map_err(|error| self.refuse(error))?;
         self.report = Report::default();
         let offers = self.operations.offers();
@@ -228,13 +293,7 @@ impl<'a, S: VectorSpace> VectorSolver<'a, S> {
             times,
             inputs: &inputs,
         };
-        session.run(&mut self.report).map(|()| self.report)
-    }
-
-    /// Ends a solve whose arguments are bad, so that the other ranks fail too.
-    pub(crate) fn refuse(&mut self, error: Error) -> Error {
-        self.report = Report::default();
-        Ranks::new(self.reduction.as_mut().map(|sum| &mut **sum as _)).refuse(error)
+        session.run(&mut self.report, errand).map(|()| self.report)
     }
 }
 
@@ -251,13 +310,11 @@ fn place<'s, V>(times: usize, inputs: &[Input<&'s V>], w: &'s mut [V]) -> Result
     let mut list = try_with_capacity(times + inputs.len(), "the list of vectors")?;
     let mut placed = try_with_capacity(inputs.len(), "the terms")?;
     list.extend(w.iter_mut().map(Place::Write));
-    placed.extend(inputs.iter().map(|input| match *input {
-        Input::Zero => Input::Zero,
-        Input::Output(column) => Input::Output(column),
-        Input::Given(vector) => {
+    placed.extend(inputs.iter().map(|input| {
+        input.map(|vector| {
             list.push(Place::Read(vector));
-            Input::Given(list.len() - 1)
-        }
+            list.len() - 1
+        })
     }));
     Ok((list, placed))
 }

@@ -1,5 +1,6 @@
 //! What a solve is asked, what it has to work with, and what it tells its caller.
 
+mod leg;
 mod operators;
 mod problem;
 mod report;
@@ -10,7 +11,8 @@ mod settings;
 mod tolerance;
 mod work;
 
-pub(super) use operators::{Operators, Shift};
+pub(super) use leg::Leg;
+pub(super) use operators::{Errand, Operators, Shift};
 pub(super) use problem::{Layout, Problem, Source};
 pub use report::{Progress, Report};
 pub(crate) use request::{Input, Request};

@@ -3,6 +3,10 @@
 use crate::error::Result;
 use crate::operator::{Mass, MassChecks, OnArrays, Operator, Pencil, Solves, System};
 use crate::scalar::Scalar;
+use crate::vectors::Id;
+
+/// Takes the place of a solve, for other work with its vectors. It gets the first of the outputs.
+pub(crate) type Errand<'e, T> = dyn FnMut(&mut Operators<T>, Id) -> Result<()> + 'e;
 
 /// The γ of shift-and-invert, which a solver keeps so that factors serve many solves.
 #[derive(Clone, Copy, Debug, Default)]

@@ -32,6 +32,14 @@ pub struct Report {
     pub outputs: usize,
     /// The norm of the last column of w.
     pub norm: f64,
+    /// The steps of an [evolution](crate::Solver::evolve) that led to w.
+    pub accepted_steps: u64,
+    /// Those whose work was thrown away, in earlier passes too.
+    pub rejected_steps: u64,
+    /// Whether A has shown itself not to be dissipative, or nothing says that it is.
+    pub(crate) may_grow: bool,
+    /// Whether the monitor has asked to stop, even if too late.
+    pub(crate) was_cancelled: bool,
     pub(crate) steps: Steps,
 }
 

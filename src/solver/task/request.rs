@@ -30,6 +30,16 @@ impl<V> From<Option<V>> for Input<V> {
     }
 }
 
+impl<V> Input<V> {
+    pub(crate) fn map<W>(self, change: impl FnOnce(V) -> W) -> Input<W> {
+        match self {
+            Self::Zero => Input::Zero,
+            Self::Given(vector) => Input::Given(change(vector)),
+            Self::Output(column) => Input::Output(column),
+        }
+    }
+}
+
 impl<'a, T: Scalar> Request<'a, T> {
     /// v, and then the columns of u.
     pub(crate) fn inputs(&self) -> impl Iterator<Item = Input<&'a [T]>> {

@@ -1,5 +1,6 @@
 //! The options that a solver keeps from call to call.
 
+use super::leg::Leg;
 use super::tolerance::Tolerance;
 use crate::accuracy::Envelope;
 use crate::error::{Error, Result};
@@ -51,6 +52,8 @@ pub(crate) struct Settings {
     /// Whether the first basis takes all its steps even if fewer would do, so that the solution
     /// reaches every entry within m products of v.
     pub fills_first_basis: bool,
+    /// If the solve is part of an evolution.
+    pub leg: Option<Leg>,
 }
 
 impl Default for Settings {
@@ -64,6 +67,7 @@ impl Default for Settings {
             shift: 0.0,
             envelope: None,
             fills_first_basis: false,
+            leg: None,
         }
     }
 }
@@ -85,6 +89,7 @@ impl Settings {
         let (method, m) = (self.method as u64, self.krylov_dim as u64);
         let stated = self.envelope.iter().flat_map(|it| [it.factor, it.rate].map(f64::to_bits));
         let words = self.tolerance.bits().into_iter().chain([method, m, self.max_products]);
+        let words = words.chain(self.leg.map(|leg| leg.digest));
         words.chain(stated).chain([self.shift.to_bits(), self.checks as u64]).fold(0, mix)
     }
 }

@@ -1,6 +1,7 @@
 //! The one budget of a solve: its limit on products, its counts, and the monitor that can cancel
 //! it.
 
+use super::leg::Leg;
 use super::report::{Progress, Report, Steps};
 use super::rival::{Outlook, Rival};
 use super::settings::Settings;
@@ -46,6 +47,7 @@ pub(crate) struct Work<'w> {
     length: f64,
     fraction_done: f64,
     has_cancelled: bool,
+    leg: Option<Leg>,
     /// The products, and the solves, at which the current pass must stop.
     pub limit: u64,
     /// Those that may take over from it, and what it has shown them.
@@ -80,6 +82,7 @@ impl<'w> Work<'w> {
             length: direction.times(last_time).modulus(),
             fraction_done: 0.0,
             has_cancelled: false,
+            leg: settings.leg,
             limit: settings.max_products,
             rivals: [None; 2],
             outlook: Outlook::default(),
@@ -128,6 +131,7 @@ impl<'w> Work<'w> {
             residual: own.residual / self.length,
             fraction_done: self.fraction_done,
         };
+        let progress = self.leg.map_or(progress, |leg| leg.frame(progress));
         let cancels = self.monitor.as_mut().is_some_and(|monitor| monitor(&progress).is_break());
         self.has_cancelled = a.vectors().any(cancels)?;
         Ok(())
@@ -149,7 +153,21 @@ impl<'w> Work<'w> {
 
     /// A report of the counts alone.
     pub(crate) fn report(&self) -> Report {
-        let Self { check_products, cycles, solves, factorisations, .. } = *self;
-        Report { check_products, cycles, solves, factorisations, ..Report::default() }
+        let Self {
+            check_products,
+            cycles,
+            solves,
+            factorisations,
+            has_cancelled: was_cancelled,
+            ..
+        } = *self;
+        Report {
+            check_products,
+            cycles,
+            solves,
+            factorisations,
+            was_cancelled,
+            ..Report::default()
+        }
     }
 }

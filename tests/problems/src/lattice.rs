@@ -4,7 +4,11 @@ use crate::{Csr, Problem, norm, taylor_exact};
 use num_complex::Complex64;
 
 /// Second differences for `n` unknowns, along lines of `side` points that are `stride` apart.
-fn differences(n: usize, side: usize, stride: usize) -> impl Iterator<Item = (usize, usize, f64)> {
+pub(crate) fn differences(
+    n: usize,
+    side: usize,
+    stride: usize,
+) -> impl Iterator<Item = (usize, usize, f64)> {
     let links = (0..n).filter(move |i| !(i / stride).is_multiple_of(side));
     let neighbours = links.flat_map(move |i| [(i, i - stride, 1.0), (i - stride, i, 1.0)]);
     (0..n).map(|i| (i, i, -2.0)).chain(neighbours)

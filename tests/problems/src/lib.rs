@@ -26,10 +26,11 @@
 //! | `elements(200)` | finite elements on a graded mesh, with a mass matrix | 40,000 |
 //!
 //! [`step`] makes one step of a time loop from such a problem. A [`Request`] is a stiff problem
-//! with its output times.
+//! with its output times. A [`Driven`] problem has an A(s) or a source.
 
 mod csr;
 mod diffusion;
+mod driven;
 mod elements;
 mod heat;
 mod heston;
@@ -46,6 +47,7 @@ mod waves;
 
 pub use csr::{Csr, Entry};
 pub use diffusion::{cylinder, held, stretched, stretched_volumes};
+pub use driven::{Coefficient, Driven, anneal, floquet, induced, laser, welding};
 pub use elements::{elements, elements_exact};
 pub use heat::{Source, heat, heat_exact};
 pub use heston::heston;

@@ -7,7 +7,7 @@ use crate::{Csr, Problem};
 type Changes<const N: usize> = [[isize; 2]; N];
 
 /// The counts stay below `limits` and are `start` at first. The second varies fastest.
-fn master_equation<const N: usize>(
+pub(crate) fn master_equation<const N: usize>(
     limits: [usize; 2],
     start: [usize; 2],
     changes: Changes<N>,

@@ -1,0 +1,58 @@
+//! A step for a constant A and no source: one solve, for as many times as the pool holds.
+
+use super::length::Span;
+use super::step::{Start, Step, Stepper};
+use super::tracer;
+use super::workshop::{NEXT, STATE, Solved, TRACER, Workshop};
+use crate::error::Result;
+use crate::kernels::Few;
+use crate::scalar::Scalar;
+
+pub(super) struct Groups {
+    /// In the pool.
+    pub places: usize,
+}
+
+impl<T: Scalar> Stepper<T> for Groups {
+    fn advance(&mut self, start: &Start, shop: &mut Workshop<T>) -> Result<Step> {
+        let first = if start.is_traced { NEXT } else { TRACER };
+        let times = &start.times[..start.times.len().min(self.places - first)];
+        let since: Few<_> = times.iter().map(|time| time - start.time).collect();
+        let (span, budget) =
+            (Span { start: start.time, end: times[times.len() - 1] }, start.budget);
+        // A whole run in one step is a plain solve.
+        let is_all = budget.steps == 0 && times.len() == start.times.len();
+        let share = if is_all { 1.0 } else { budget.share(span.length()) };
+        shop.leg.cover(span.start, span.end, true);
+        let solved = shop.solve((STATE, 0..0), &since, first, budget.strictly(share))?;
+        Ok(Step { share, ..of_solve(solved, span, first, times.len()) })
+    }
+
+    fn trace(&mut self, start: &Start, step: &Step, shop: &mut Workshop<T>) -> Result<f64> {
+        tracer::measure_solve((start, step), step.error, 0..0, shop)?;
+        tracer::carry(step.span.length(), 0..0, &start.budget, shop)
+    }
+}
+
+/// The step that a solve over the span has made, whose `count` outputs start at the place `first`.
+pub(super) fn of_solve(solved: Solved, span: Span, first: usize, count: usize) -> Step {
+    let Solved { report, warning, stop } = solved;
+    let is_complete = report.outputs == count;
+    Step {
+        span: if is_complete {
+            span
+        } else {
+            Span { end: span.start + report.time_reached, ..span }
+        },
+        place: first + report.outputs.min(count - 1),
+        norm: report.norm,
+        served: report.outputs.min(count - 1),
+        error: report.error_bound,
+        share: 0.0,
+        passing_error: 0.0,
+        is_floored: warning.is_some(),
+        needs_tracer: report.may_grow,
+        warning,
+        stop,
+    }
+}

@@ -1,0 +1,264 @@
+//! A step for an A(s): the commutator-free Magnus scheme of order 4 with three exponentials, of
+//! Alvermann and Fehske, J. Comput. Phys. 230, 2011. A source is one more column of A.
+//!
+//! A step is taken whole and in two halves. A fifteenth of their distance is the error of the halves,
+//! and is then taken off, which leaves one of order 6. Neither sees what A does between their nodes or
+//! near the ends. So their average of A is also compared with that of a rule which includes the ends.
+
+use super::budget::ROUNDING;
+use super::length::{Span, Stride};
+use super::stage::Call;
+use super::step::{Start, Step, Stepper};
+use super::tracer;
+use super::workshop::{NEXT, OTHER, STATE, Workshop};
+use crate::error::Result;
+use crate::scalar::Scalar;
+use crate::solver::task::Tolerance;
+
+const ORDER: usize = 4;
+/// 2⁴ − 1
+const RICHARDSON: f64 = 15.0;
+/// Gauss's nodes are 1/2 ∓ √15/10 and 1/2.
+const NODES: [f64; 3] = [0.11270166537925831, 0.5, 0.8872983346207417];
+const WEIGHTS: [f64; 3] = [5.0 / 18.0, 8.0 / 18.0, 5.0 / 18.0];
+/// (10/87) √(5/3)
+const TILT: f64 = 0.14839016652135696;
+/// The weights of the nodes in each exponential.
+const ROWS: [[f64; 3]; 3] = [
+    [37.0 / 240.0 + TILT, -1.0 / 30.0, 37.0 / 240.0 - TILT],
+    [-11.0 / 360.0, 23.0 / 45.0, -11.0 / 360.0],
+    [37.0 / 240.0 - TILT, -1.0 / 30.0, 37.0 / 240.0 + TILT],
+];
+/// Lobatto's rule, whose nodes are 1/2 ∓ √21/14 among others.
+const CHECK_NODES: [f64; 5] = [0.0, 0.17267316464601143, 0.5, 0.8273268353539886, 1.0];
+const CHECK_WEIGHTS: [f64; 5] =
+    [9.0 / 180.0, 49.0 / 180.0, 64.0 / 180.0, 49.0 / 180.0, 9.0 / 180.0];
+/// The widest gap between the nodes of a step.
+pub(super) const WIDEST_GAP: f64 = 0.2;
+/// Wherever a jump is, the error of the halves is at most so many times their distance from that rule.
+const JUMP: f64 = 3.0;
+
+/// The share of a step's error that is the solves'.
+const SOLVES_SHARE: f64 = 0.3;
+/// Where A is stiff the order can fall to 1, and the error of the halves rise to their distance from
+/// the whole. The next step wipes that out. It counts so many times, and may take this share of the
+/// tolerance.
+const STIFF_MARGIN: f64 = 2.0;
+const STIFF_SHARE: f64 = 0.5;
+/// Re x*Ax is rounding below this share of ‖x‖ ‖Ax‖, and mild damping below this share of Im x*Ax.
+const SKEW: f64 = 1e-13;
+const WAVE: f64 = 0.1;
+
+/// The three further places.
+const SPARE: [usize; 3] = [NEXT + 1, NEXT + 2, NEXT + 3];
+pub(super) const PLACES: usize = NEXT + 4;
+
+pub(super) struct Magnus {
+    pub stride: Stride,
+    pub has_source: bool,
+}
+
+/// What the solves of a step have come to.
+#[derive(Clone, Copy, Default)]
+struct Sweep {
+    norm: f64,
+    error: f64,
+    may_grow: bool,
+}
+
+/// What a span's two averages of A have shown.
+struct Survey {
+    error: f64,
+    is_skew: bool,
+    is_wave: bool,
+}
+
+impl Magnus {
+    /// Takes the scheme over each span, from w to the place `to`.
+    fn sweep<T: Scalar>(
+        &self,
+        spans: &[Span],
+        to: usize,
+        tolerance: Tolerance,
+        shop: &mut Workshop<T>,
+    ) -> Result<Sweep> {
+        let (mut from, mut sweep) = (STATE, Sweep::default());
+        for &span in spans {
+            let times = NODES.map(|node| span.at(node));
+            let sums = ROWS.map(|row| row.iter().sum::<f64>());
+            let rows = [0, 1, 2].map(|i| ROWS[i].map(|weight| weight / sums[i]));
+            if self.has_source {
+                average_source(times, rows, shop)?;
+            }
+            for ((row, sum), u) in rows.iter().zip(sums).zip(SPARE) {
+                shop.call(Call::Average(&times, row))?;
+                let inputs =
+                    (std::mem::replace(&mut from, to), u..u + usize::from(self.has_source));
+                let report =
+                    shop.solve(inputs, &[sum * span.length()], to, tolerance)?.complete()?;
+                (sweep.norm, sweep.error) = (report.norm, sweep.error + report.error_bound);
+                sweep.may_grow |= report.may_grow;
+            }
+        }
+        Ok(sweep)
+    }
+
+    /// Compares the averages on the vector of norm 1 in the first spare place, for a w of this norm.
+    fn survey<T: Scalar>(&self, span: Span, norm: f64, shop: &mut Workshop<T>) -> Result<Survey> {
+        let ([x, y, z], halves) = (SPARE, span.halves());
+        let times: [_; 6] = std::array::from_fn(|i| halves[i / 3].at(NODES[i % 3]));
+        let weights: [_; 6] = std::array::from_fn(|i| 0.5 * WEIGHTS[i % 3]);
+        let check_times = CHECK_NODES.map(|node| span.at(node));
+        shop.check_leave()?;
+        shop.call(Call::Average(&times, &weights))?;
+        let (size, quotient) = shop.compute(|pool| Ok((pool.apply(x, y)?, pool.dot(x, y)?)))?;
+        shop.check_leave()?;
+        shop.call(Call::Average(&check_times, &CHECK_WEIGHTS))?;
+        let mut misfit = shop.compute(|pool| {
+            pool.apply(x, z)?;
+            pool.assign(y, &[(y, 1.0), (z, -1.0)])?;
+            Ok(norm * (pool.norm(y)? - ROUNDING * size).max(0.0))
+        })?;
+        if self.has_source {
+            let checks = check_times.into_iter().zip(CHECK_WEIGHTS.map(|weight| -weight));
+            let mut size = 0.0f64;
+            for (i, (time, weight)) in times.into_iter().zip(weights).chain(checks).enumerate() {
+                size = size.max(shop.sample(time, z)?);
+                shop.compute(|pool| pool.assign(y, &[(z, weight), (y, 1.0)][..1 + i.min(1)]))?;
+            }
+            misfit += (shop.compute(|pool| pool.norm_of_load(y))? - ROUNDING * size).max(0.0);
+        }
+        let (time, length) = (shop.direction.times(span.length()), span.length().abs());
+        let (rate, turn) = ((time * quotient).re().abs(), (time * quotient).im().abs());
+        let is_skew = rate <= SKEW * (size * time.modulus()).max(1.0);
+        Ok(Survey {
+            error: JUMP * length * shop.direction.modulus() * misfit,
+            is_skew: is_skew && !self.has_source,
+            is_wave: is_skew || rate <= WAVE * turn,
+        })
+    }
+}
+
+/// Puts the averages of g by the rows in the spare places.
+fn average_source<T: Scalar>(
+    times: [f64; 3],
+    mut rows: [[f64; 3]; 3],
+    shop: &mut Workshop<T>,
+) -> Result<()> {
+    times
+        .into_iter()
+        .zip(SPARE)
+        .try_for_each(|(time, place)| shop.sample(time, place).map(drop))?;
+    shop.compute(|pool| {
+        for i in 0..3 {
+            let pivot = rows[i];
+            pool.assign(SPARE[i], &[0, 1, 2].map(|k| (SPARE[k], pivot[k])))?;
+            // The later rows now have that average in the place of its sample.
+            for row in &mut rows[i + 1..] {
+                let factor = row[i] / pivot[i];
+                *row = [0, 1, 2].map(|k| if k == i { factor } else { row[k] - factor * pivot[k] });
+            }
+        }
+        Ok(())
+    })
+}
+
+/// Puts a vector of norm 1 in the first spare place, which holds all that w has at either end of the
+/// step. With unequal weights the two cannot cancel.
+fn blend<T: Scalar>([before, after]: [f64; 2], shop: &mut Workshop<T>) -> Result<()> {
+    let inverse = |norm: f64| if norm.is_normal() { 1.0 / norm } else { 0.0 };
+    shop.compute(|pool| {
+        pool.assign(SPARE[0], &[(STATE, 0.5 * inverse(before)), (NEXT, inverse(after))])?;
+        let scale = inverse(pool.norm(SPARE[0])?);
+        pool.assign(SPARE[0], &[(SPARE[0], scale)])
+    })
+}
+
+impl<T: Scalar> Stepper<T> for Magnus {
+    fn advance(&mut self, start: &Start, shop: &mut Workshop<T>) -> Result<Step> {
+        let (budget, mut span) = (&start.budget, self.stride.first_of(start.gap()));
+        loop {
+            shop.leg.cover(span.start, span.end, false);
+            // The six of the halves count in full, and the three of the whole by a fifteenth.
+            let share = SOLVES_SHARE * budget.share(span.length()) / 9.0;
+            let [loose, strict] =
+                [RICHARDSON, 1.0].map(|it| budget.for_solve(it * share, start.norm));
+            let whole = self.sweep(&[span], OTHER, loose, shop)?;
+            let Sweep { norm, error, may_grow } = self.sweep(&span.halves(), NEXT, strict, shop)?;
+            let distance = shop.compute(|pool| {
+                pool.assign(OTHER, &[(NEXT, 1.0), (OTHER, -1.0)])?;
+                pool.norm(OTHER)
+            })?;
+            blend([start.norm, norm], shop)?;
+            let survey = self.survey(span, norm, shop)?;
+
+            let of_solves = error + whole.error / RICHARDSON;
+            let wanted = |span: Span| {
+                (1.0 - SOLVES_SHARE) * budget.share(span.length()) * budget.limit(norm)
+            };
+            // Below this, distances are those of rounding.
+            let floor = 2.0 * of_solves + ROUNDING * norm.max(start.norm);
+            let allowed = |part: Span| wanted(part).max(floor * part.length() / span.length());
+            let (own, passing_error) = (distance / RICHARDSON, STIFF_MARGIN * distance);
+            let most_passing =
+                (STIFF_SHARE * budget.limit(norm)).max(STIFF_MARGIN * RICHARDSON * floor);
+            let ratio = (own / allowed(span)).max(passing_error / most_passing);
+            let misfit = survey.error / allowed(span);
+            if ratio <= 1.0 && misfit <= 1.0 {
+                self.stride.adapt(span, ratio.max(misfit), ORDER);
+                let error = own.max(survey.error) + of_solves;
+                let kept =
+                    Some(start.norm).filter(|it| survey.is_skew && (norm - it).abs() <= error);
+                return Ok(Step {
+                    span,
+                    place: NEXT,
+                    norm: extrapolate(kept, shop)?,
+                    served: 0,
+                    error,
+                    share: 0.0,
+                    passing_error,
+                    is_floored: floor > wanted(span),
+                    needs_tracer: may_grow || !survey.is_wave,
+                    warning: None,
+                    stop: None,
+                });
+            }
+
+            shop.report.rejected_steps += 1;
+            self.stride.check_room(span)?;
+            // The misfit of a smooth A is below the error, and that of a jump far above it.
+            span = if misfit > ratio {
+                let mut stride = self.stride;
+                let misfit_of = |part| Ok(self.survey(part, norm, shop)?.error / allowed(part));
+                let shorter = stride.shorten(span, misfit, misfit_of)?;
+                self.stride = stride;
+                shorter
+            } else {
+                self.stride.adapt(span, ratio, ORDER);
+                self.stride.first_of(start.gap())
+            };
+        }
+    }
+
+    /// One exponential, of order 2, will do.
+    fn trace(&mut self, start: &Start, step: &Step, shop: &mut Workshop<T>) -> Result<f64> {
+        shop.compute(|pool| match pool.norm(OTHER)? {
+            size if size.is_normal() => pool.assign(OTHER, &[(OTHER, step.error / size)]),
+            _ => pool.assign(OTHER, &[(NEXT, step.error / step.norm.max(f64::MIN_POSITIVE))]),
+        })?;
+        shop.call(Call::Average(&NODES.map(|node| step.span.at(node)), &WEIGHTS))?;
+        tracer::carry(step.span.length(), 0..0, &start.budget, shop)
+    }
+}
+
+/// Takes the error off the new w, and gives it the norm that is to be `kept`. Returns its norm.
+fn extrapolate<T: Scalar>(kept: Option<f64>, shop: &mut Workshop<T>) -> Result<f64> {
+    shop.compute(|pool| {
+        pool.assign(NEXT, &[(NEXT, 1.0), (OTHER, 1.0 / RICHARDSON)])?;
+        let norm = pool.norm(NEXT)?;
+        match kept.filter(|_| norm.is_normal()) {
+            Some(kept) => pool.assign(NEXT, &[(NEXT, kept / norm)]).map(|()| kept),
+            None => Ok(norm),
+        }
+    })
+}

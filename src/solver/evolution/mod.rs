@@ -1,0 +1,23 @@
+//! Takes w through time by M w' = A(s) w + g(s), in steps that are made of plain solves.
+//!
+//! - [`course`]: the loop over steps and passes, which keeps the global error within the tolerance.
+//! - [`magnus`], [`pieces`], [`groups`]: a step for an A(s), for a source alone, and for neither.
+//! - [`budget`], [`length`]: the error that a step may make, and the search for its end.
+//! - [`tracer`]: a vector that the errors are added to, and that grows or decays as they do.
+//! - [`workshop`]: solves, sums and callbacks on a few vectors, which a handle's [`Stage`] holds.
+
+mod budget;
+mod course;
+mod drive;
+mod groups;
+mod length;
+mod magnus;
+mod pieces;
+mod stage;
+mod step;
+mod tracer;
+mod workshop;
+
+pub(super) use course::{Plan, evolve};
+pub(super) use drive::{Drive, Journey, Observer};
+pub(super) use stage::{Call, Solve, Stage};
