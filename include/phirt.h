@@ -190,6 +190,9 @@ typedef struct phirt_report {
     int64_t factorisations;
     /// The part of `products` that went to checks of A; see phirt_set_checks.
     int64_t check_products;
+    /// The steps of an evolution that led to w, and those whose work was thrown away. 0 after a solve.
+    int64_t accepted_steps;
+    int64_t rejected_steps;
 } phirt_report;
 
 /// Sets x, which is zero on entry, to the solution of (M - gamma A) x = b, where M = I if there is
@@ -278,6 +281,42 @@ typedef struct phirt_zvector_ops {
                      int64_t targets,
                      const phirt_complex *c);
 } phirt_zvector_ops;
+
+/// From now on matvec, and any shifted solve, is to apply sum_j weights[j] A(times[j]). The weights
+/// add up to 1, and some are negative. For A(s) = B + f(s) C, only f needs averaging. A non-zero
+/// result ends the run with PHIRT_ERROR_CALLBACK.
+typedef int (*phirt_average)(void *ctx, int64_t count, const double *times, const double *weights);
+
+/// Sets *c to the coefficient of a term at this time. A non-zero result ends the run with
+/// PHIRT_ERROR_CALLBACK.
+typedef int (*phirt_dcoefficient)(void *ctx, double time, double *c);
+
+/// The complex twin of phirt_dcoefficient.
+typedef int (*phirt_zcoefficient)(void *ctx, double time, phirt_complex *c);
+
+/// Sets g, which is zero on entry, to the source at this time. A non-zero result ends the run with
+/// PHIRT_ERROR_CALLBACK.
+typedef int (*phirt_dsource)(void *ctx, int64_t n, double time, double *g);
+
+/// The complex twin of phirt_dsource.
+typedef int (*phirt_zsource)(void *ctx, int64_t n, double time, phirt_complex *g);
+
+/// phirt_dsource on one of the caller's vectors, real or complex.
+typedef int (*phirt_source_vectors)(void *ctx, double time, void *g);
+
+/// Sees the solution at times[index], in an array that lasts only for this call. A non-zero result
+/// ends the run with PHIRT_CANCELLED.
+typedef int (*phirt_dobserver)(void *ctx, int64_t n, int64_t index, double time, const double *w);
+
+/// The complex twin of phirt_dobserver.
+typedef int (*phirt_zobserver)(void *ctx,
+                               int64_t n,
+                               int64_t index,
+                               double time,
+                               const phirt_complex *w);
+
+/// phirt_dobserver on one of the caller's vectors, real or complex, which it must not change.
+typedef int (*phirt_observer_vectors)(void *ctx, int64_t index, double time, void *w);
 
 /// What the a priori bounds guarantee for residual-time restarting.
 typedef struct phirt_plan {
@@ -594,6 +633,114 @@ int phirt_zsolve_poly_ct_vectors(struct phirt_solver *solver,
                                  void *const *u,
                                  void *v,
                                  void *const *w);
+
+/// Makes A depend on the time, on a handle with a matvec or on the caller's vectors. Only the evolve
+/// functions then take the handle. NULL makes A constant again.
+int phirt_set_average(struct phirt_solver *solver,
+                      phirt_average average,
+                      void *ctx);
+
+/// Adds c(s) B to a stored A, for a matrix B of the same order, given as to phirt_dcreate_csr, which
+/// it copies. Only the evolve functions then take the handle. phirt_dset_values still sets the
+/// constant part. After an error the handle is unchanged.
+int phirt_dadd_term_csr(struct phirt_solver *solver,
+                        const int32_t *row_start,
+                        const int32_t *column,
+                        const double *value,
+                        int index_base,
+                        phirt_dcoefficient coefficient,
+                        void *ctx);
+
+/// The complex twin of phirt_dadd_term_csr.
+int phirt_zadd_term_csr(struct phirt_solver *solver,
+                        const int32_t *row_start,
+                        const int32_t *column,
+                        const phirt_complex *value,
+                        int index_base,
+                        phirt_zcoefficient coefficient,
+                        void *ctx);
+
+/// Sets the source g(s). Only the evolve functions then take the handle. NULL removes it.
+int phirt_dset_source(struct phirt_solver *solver, phirt_dsource source, void *ctx);
+
+/// The complex twin of phirt_dset_source.
+int phirt_zset_source(struct phirt_solver *solver, phirt_zsource source, void *ctx);
+
+/// phirt_dset_source on a handle from phirt_dcreate_vectors.
+int phirt_dset_source_vectors(struct phirt_solver *solver, phirt_source_vectors source, void *ctx);
+
+/// The complex twin of phirt_dset_source_vectors.
+int phirt_zset_source_vectors(struct phirt_solver *solver, phirt_source_vectors source, void *ctx);
+
+/// Limits the steps under an A(s) or a source, so that no pulse which lasts a fifth of `step` is
+/// stepped over. With 0, the default, that holds for a pulse of a hundredth of the run.
+int phirt_set_max_step(struct phirt_solver *solver, double step);
+
+/// Takes w from `start` through the times, by M w' = A(s) w + g(s). The times are in order away from
+/// `start`, forwards or backwards. The observer, which may be NULL, sees the solution at each.
+///
+/// Status 0 means that the error at each time is estimated to be at most max(atol, rtol * ||w||). The
+/// other callbacks are called at times in any order, and A(s) and g(s) must depend on s alone. The
+/// limit on products and the monitor are those of the whole run. After a positive status w holds at
+/// the report's time, and the report's `outputs` counts the times that were observed. After a
+/// negative one w is unchanged. The run takes up to 7 vectors more than a solve.
+int phirt_devolve(struct phirt_solver *solver,
+                  double start,
+                  int64_t n_times,
+                  const double *times,
+                  double *w,
+                  phirt_dobserver observer,
+                  void *ctx);
+
+/// The complex twin of phirt_devolve. The times are real.
+int phirt_zevolve(struct phirt_solver *solver,
+                  double start,
+                  int64_t n_times,
+                  const double *times,
+                  phirt_complex *w,
+                  phirt_zobserver observer,
+                  void *ctx);
+
+/// phirt_zevolve for M w' = d (A(s) w + g(s)), with d = direction_re + i direction_im. s stays real:
+/// d = -i gives Schroedinger's equation for a Hermitian A(s).
+int phirt_zevolve_ct(struct phirt_solver *solver,
+                     double direction_re,
+                     double direction_im,
+                     double start,
+                     int64_t n_times,
+                     const double *times,
+                     phirt_complex *w,
+                     phirt_zobserver observer,
+                     void *ctx);
+
+/// phirt_devolve on a handle from phirt_dcreate_vectors.
+int phirt_devolve_vectors(struct phirt_solver *solver,
+                          double start,
+                          int64_t n_times,
+                          const double *times,
+                          void *w,
+                          phirt_observer_vectors observer,
+                          void *ctx);
+
+/// The complex twin of phirt_devolve_vectors. The times are real.
+int phirt_zevolve_vectors(struct phirt_solver *solver,
+                          double start,
+                          int64_t n_times,
+                          const double *times,
+                          void *w,
+                          phirt_observer_vectors observer,
+                          void *ctx);
+
+/// phirt_zevolve_ct on the caller's vectors.
+int phirt_zevolve_ct_vectors(struct phirt_solver *solver,
+                             double direction_re,
+                             double direction_im,
+                             double start,
+                             int64_t n_times,
+                             const double *times,
+                             void *w,
+                             phirt_observer_vectors observer,
+                             void *ctx);
 
 /// Bounds the norm of the residual on [0, t] after k >= 2 Krylov steps, for
 /// beta = ||A v + u|| = 1, by the series of Bessel functions

@@ -6,7 +6,7 @@ use crate::scalar::ROUNDOFF;
 use crate::solver::task::Tolerance;
 
 /// The run is planned as if it went on for this share of its length, so that no step spends all.
-const RESERVE: f64 = 0.25;
+const RESERVE: f64 = 0.05;
 /// Errors beyond the tolerance may yet decay before the next output. Until then so much counts as left.
 const LEAST_LEFT: f64 = 0.1;
 /// However short it is, the first step may spend this share, and later ones less, as the square of
@@ -29,7 +29,7 @@ pub(super) struct Budget {
     pub rest: f64,
     pub whole: f64,
     pub steps: u64,
-    /// A w that starts from rest counts as no smaller than this.
+    /// Where a source sets in, w counts as no smaller than this.
     pub least_norm: f64,
 }
 
@@ -48,7 +48,7 @@ impl Budget {
 
     /// For a solve that may spend this share.
     pub(super) fn strictly(&self, share: f64) -> Tolerance {
-        Tolerance::new((share * self.tolerance.rtol).max(ROUNDING), share * self.limit(0.0))
+        Tolerance::new((share * self.tolerance.rtol).max(ROUNDING), share * self.tolerance.atol)
     }
 
     /// The same, from a w of this norm, for one whose error is counted as it is reported. It need

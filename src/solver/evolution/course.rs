@@ -10,6 +10,7 @@ use super::drive::{Drive, Journey};
 use super::groups::Groups;
 use super::length::{Span, Stride, collapse};
 use super::magnus::{self, Magnus};
+use super::onset::Onsets;
 use super::pieces::Pieces;
 use super::stage::{Call, Stage};
 use super::step::{Start, Step, Stepper};
@@ -30,8 +31,6 @@ const MAX_PASSES: usize = 3;
 const STRICTER: f64 = 4.0;
 /// The error is taken as this many times the tracer.
 const TRACER_MARGIN: f64 = 2.0;
-/// A w at rest is expected to come to this share of the integral of the source.
-const RESPONSE: f64 = 1e-3;
 /// So many steps in a row, each below this share of their time, are held up by the rounding of that.
 const CRAWL: (u32, f64) = (100, 1e-9);
 
@@ -65,6 +64,10 @@ impl Plan {
         Ok(Self { has_average, has_source, max_step: drive.max_step, places, krylov_dim })
     }
 
+    fn is_constant(&self) -> bool {
+        !self.has_average && !self.has_source
+    }
+
     /// The widest gap between two samples.
     fn spacing(&self, whole: f64) -> f64 {
         self.max_step.map_or(whole / SAMPLES, |step| magnus::WIDEST_GAP * step)
@@ -73,10 +76,8 @@ impl Plan {
     fn stepper<T: Scalar>(&self, whole: f64) -> Box<dyn Stepper<T>> {
         let (spacing, has_source) = (self.spacing(whole), self.has_source);
         if self.has_average {
-            Box::new(Magnus {
-                stride: Stride::new(whole, spacing / magnus::WIDEST_GAP),
-                has_source,
-            })
+            let stride = Stride::new(whole, spacing / magnus::WIDEST_GAP);
+            Box::new(Magnus::new(stride, has_source))
         } else if has_source {
             let stride = Stride::new(whole, self.max_step.unwrap_or(whole));
             Box::new(Pieces::new(self.places, stride, spacing))
@@ -158,16 +159,7 @@ struct Pass {
     spent: f64,
     /// The warning of the latest solve that had one.
     warning: Option<Error>,
-    rest: Option<Rest>,
-}
-
-/// A w that starts from rest is to have this norm, and counts as so large until the second time.
-#[derive(Clone, Copy, Default)]
-struct Rest {
-    norm: f64,
-    until: f64,
-    /// The index of the time that this is for.
-    index: Option<usize>,
+    onsets: Option<Onsets>,
 }
 
 impl<T: Scalar> Course<'_, T> {
@@ -175,22 +167,19 @@ impl<T: Scalar> Course<'_, T> {
         // The ranks compare their arguments before any of them calls back.
         self.shop.compute(|_| Ok(()))?;
         let mut pass = Pass { strictness: 1.0, ..Pass::default() };
-        for number in 1.. {
+        let mut passes_left = MAX_PASSES;
+        loop {
             self.go(&mut pass)?;
+            passes_left -= usize::from(pass.is_traced);
             if self.observed == self.journey.times.len() {
-                break;
+                return Ok(());
             }
             self.shop.report.rejected_steps += std::mem::take(&mut self.shop.report.accepted_steps);
             let strictness =
                 pass.strictness / if pass.is_traced { STRICTER * pass.miss } else { 1.0 };
-            pass = Pass {
-                is_traced: true,
-                is_last: number == MAX_PASSES,
-                strictness,
-                ..Pass::default()
-            };
+            pass =
+                Pass { is_traced: true, is_last: passes_left == 1, strictness, ..Pass::default() };
         }
-        Ok(())
     }
 
     /// One pass. One without a tracer ends as soon as it needs one.
@@ -207,7 +196,6 @@ impl<T: Scalar> Course<'_, T> {
         }
         self.here = Position { time: start, place: STATE, norm, error: 0.0 };
         (self.shop.leg.start, self.shop.leg.end) = (start, self.journey.end());
-        pass.rest = (norm == 0.0 && self.plan.has_source).then(Rest::default);
         loop {
             while times.get(pass.next).is_some_and(|&time| self.is_now(time)) {
                 self.here.time = times[pass.next];
@@ -221,14 +209,16 @@ impl<T: Scalar> Course<'_, T> {
             let start = Start { time, norm, times: &times[pass.next..], budget, is_traced };
             let mut step = stepper.advance(&start, &mut self.shop)?;
             self.shop.report.accepted_steps += 1;
-            let errors = self.account(&mut *stepper, &start, &mut step, pass)?;
+            // A run of one solve has that solve's error, and one step has no errors before it to trace.
             let is_all =
-                pass.steps == 1 && step.span.end == self.journey.end() && !self.plan.has_source;
-            let is_over = errors[1] > budget.limit(step.norm);
-            if !is_traced && !is_all && step.stop.is_none() && (step.needs_tracer || is_over) {
+                pass.steps == 0 && step.span.end == self.journey.end() && self.plan.is_constant();
+            pass.is_last |= is_all;
+            pass.is_traced |= pass.steps == 0 && step.needs_tracer && !is_all;
+            let errors = self.account(&mut *stepper, &start, &mut step, pass)?;
+            let needs_tracer = step.needs_tracer || errors[1] > budget.limit(step.norm);
+            if needs_tracer && !pass.is_traced && !is_all && step.stop.is_none() {
                 return Ok(());
             }
-            pass.is_last |= is_all;
             self.take(&start, step, errors, pass)?;
         }
     }
@@ -240,11 +230,11 @@ impl<T: Scalar> Course<'_, T> {
 
     fn budget(&mut self, pass: &mut Pass) -> Result<Budget> {
         let Position { time, norm, .. } = self.here;
-        if pass.rest.is_some_and(|rest| rest.index != Some(pass.next)) {
-            let rest = self.foresee(Span { start: time, end: self.journey.times[pass.next] })?;
-            pass.rest = Some(Rest { index: Some(pass.next), ..rest }).filter(|it| norm <= it.norm);
+        let gap = Span { start: time, end: self.journey.times[pass.next] };
+        if self.plan.has_source && pass.onsets.as_ref().is_none_or(|it| it.gap.end != gap.end) {
+            let spacing = self.plan.spacing(self.journey.length());
+            pass.onsets = Some(Onsets::new(gap, spacing, pass.onsets.as_ref(), &mut self.shop)?);
         }
-        let sign = (self.journey.end() - time).signum();
         let Tolerance { rtol, atol, .. } = self.tolerance;
         let budget = Budget {
             tolerance: Tolerance::new(pass.strictness * rtol, pass.strictness * atol),
@@ -253,32 +243,12 @@ impl<T: Scalar> Course<'_, T> {
             rest: (self.journey.end() - time).abs(),
             whole: self.journey.length(),
             steps: pass.steps,
-            least_norm: pass
-                .rest
-                .filter(|it| sign * time < sign * it.until)
-                .map_or(0.0, |it| it.norm),
+            least_norm: pass.onsets.as_ref().map_or(0.0, |it| it.least_norm(time)),
         };
         Ok(Budget {
             spent: pass.carried / self.tolerance.aim(norm.max(budget.least_norm)),
             ..budget
         })
-    }
-
-    /// Looks at the source up to the next time, so that the first traces of a pulse are not followed
-    /// to all their digits.
-    fn foresee(&mut self, gap: Span) -> Result<Rest> {
-        let count = (gap.length().abs() / self.plan.spacing(self.journey.length()))
-            .clamp(1.0, SAMPLES)
-            .ceil();
-        let (mut sum, mut sums) = (0.0, Vec::new());
-        let width = self.journey.direction.times(gap.length() / count).modulus();
-        for i in 0..count as usize {
-            sum += width * self.shop.sample(gap.at((i as f64 + 0.5) / count), OTHER)?;
-            sums.push(sum);
-        }
-        let norm = RESPONSE * sum;
-        let quiet = sums.partition_point(|&sum| sum < norm) as f64;
-        Ok(Rest { norm, until: gap.at((quiet + 1.0) / count), index: None })
     }
 
     /// The error that a step has inherited and that at its end.

@@ -15,7 +15,8 @@ pub(super) struct Groups {
 
 impl<T: Scalar> Stepper<T> for Groups {
     fn advance(&mut self, start: &Start, shop: &mut Workshop<T>) -> Result<Step> {
-        let first = if start.is_traced { NEXT } else { TRACER };
+        // After the first step a tracer may yet be begun.
+        let first = if start.is_traced || start.budget.steps == 0 { NEXT } else { TRACER };
         let times = &start.times[..start.times.len().min(self.places - first)];
         let since: Few<_> = times.iter().map(|time| time - start.time).collect();
         let (span, budget) =

@@ -11,6 +11,9 @@ const CAUTION: f64 = 0.9;
 /// longer by the third number.
 const CHANGES: [f64; 3] = [0.2, 1.3, 4.0];
 const NEGLIGIBLE: f64 = 1e-3;
+/// A sum of samples is rounded by this share of them, and by their times by no more than the second.
+const NOISE: f64 = 32.0 * f64::EPSILON;
+const ROUGHEST: f64 = 1e-6;
 /// No step is tried below this share of the whole time.
 const SHORTEST: f64 = 1e-30;
 
@@ -36,6 +39,13 @@ impl Span {
     pub(super) fn at(self, fraction: f64) -> f64 {
         let margin = (self.blur() / self.length().abs()).min(0.25);
         self.start + fraction.clamp(margin, 1.0 - margin) * self.length()
+    }
+
+    /// How far samples of these sizes may be off by rounding, their own and that of their times.
+    pub(super) fn noise(self, sizes: &[f64]) -> f64 {
+        let (least, most) =
+            sizes.iter().fold((f64::MAX, 0.0f64), |(a, b), &it| (a.min(it), b.max(it)));
+        NOISE * most + (most - least) * (self.blur() / self.length().abs()).min(ROUGHEST)
     }
 
     pub(super) fn halves(self) -> [Self; 2] {

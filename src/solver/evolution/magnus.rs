@@ -1,11 +1,12 @@
 //! A step for an A(s): the commutator-free Magnus scheme of order 4 with three exponentials, of
 //! Alvermann and Fehske, J. Comput. Phys. 230, 2011. A source is one more column of A.
 //!
-//! A step is taken whole and in two halves. A fifteenth of their distance is the error of the halves,
-//! and is then taken off, which leaves one of order 6. Neither sees what A does between their nodes or
-//! near the ends. So their average of A is also compared with that of a rule which includes the ends.
+//! A step is taken in two halves, and [now and then](super::forecast) whole as well. A fifteenth of
+//! their distance is the error of the halves. Neither sees what A does between their nodes or near the
+//! ends. So in each step their average of A is compared with that of a rule which includes the ends.
 
 use super::budget::ROUNDING;
+use super::forecast::Forecast;
 use super::length::{Span, Stride};
 use super::stage::Call;
 use super::step::{Start, Step, Stepper};
@@ -38,13 +39,14 @@ pub(super) const WIDEST_GAP: f64 = 0.2;
 /// Wherever a jump is, the error of the halves is at most so many times their distance from that rule.
 const JUMP: f64 = 3.0;
 
-/// The share of a step's error that is the solves'.
-const SOLVES_SHARE: f64 = 0.3;
+/// The share of a step's error that the solves may make. They make about half of that.
+const SOLVES_SHARE: f64 = 0.4;
 /// Where A is stiff the order can fall to 1, and the error of the halves rise to their distance from
-/// the whole. The next step wipes that out. It counts so many times, and may take this share of the
-/// tolerance.
-const STIFF_MARGIN: f64 = 2.0;
+/// the whole. So at the end of its step an error counts so many times, and may take this share of the
+/// tolerance. Where errors decay, each further step leaves no more than one part in so many of that.
+const PASSING: f64 = 2.0 * RICHARDSON;
 const STIFF_SHARE: f64 = 0.5;
+const WIPED_OUT: f64 = 3.0;
 /// Re x*Ax is rounding below this share of ‖x‖ ‖Ax‖, and mild damping below this share of Im x*Ax.
 const SKEW: f64 = 1e-13;
 const WAVE: f64 = 0.1;
@@ -54,8 +56,11 @@ const SPARE: [usize; 3] = [NEXT + 1, NEXT + 2, NEXT + 3];
 pub(super) const PLACES: usize = NEXT + 4;
 
 pub(super) struct Magnus {
-    pub stride: Stride,
-    pub has_source: bool,
+    stride: Stride,
+    has_source: bool,
+    forecast: Forecast,
+    /// Whether the latest step ended at one of the times, where A may jump unseen.
+    has_arrived: bool,
 }
 
 /// What the solves of a step have come to.
@@ -74,6 +79,20 @@ struct Survey {
 }
 
 impl Magnus {
+    pub(super) fn new(stride: Stride, has_source: bool) -> Self {
+        Self { stride, has_source, forecast: Forecast::default(), has_arrived: true }
+    }
+
+    /// Puts the distance of the halves from the whole in the place `OTHER`. Returns their error.
+    fn measure<T: Scalar>(&self, span: Span, start: &Start, shop: &mut Workshop<T>) -> Result<f64> {
+        let share = 0.5 * RICHARDSON * share_of_a_solve(span, start);
+        self.sweep(&[span], OTHER, start.budget.for_solve(share, start.norm), shop)?;
+        shop.compute(|pool| {
+            pool.assign(OTHER, &[(NEXT, 1.0), (OTHER, -1.0)])?;
+            Ok(pool.norm(OTHER)? / RICHARDSON)
+        })
+    }
+
     /// Takes the scheme over each span, from w to the place `to`.
     fn sweep<T: Scalar>(
         &self,
@@ -121,12 +140,12 @@ impl Magnus {
         })?;
         if self.has_source {
             let checks = check_times.into_iter().zip(CHECK_WEIGHTS.map(|weight| -weight));
-            let mut size = 0.0f64;
+            let mut sizes = Vec::new();
             for (i, (time, weight)) in times.into_iter().zip(weights).chain(checks).enumerate() {
-                size = size.max(shop.sample(time, z)?);
+                sizes.push(shop.sample(time, z)?);
                 shop.compute(|pool| pool.assign(y, &[(z, weight), (y, 1.0)][..1 + i.min(1)]))?;
             }
-            misfit += (shop.compute(|pool| pool.norm_of_load(y))? - ROUNDING * size).max(0.0);
+            misfit += (shop.compute(|pool| pool.norm_of_load(y))? - span.noise(&sizes)).max(0.0);
         }
         let (time, length) = (shop.direction.times(span.length()), span.length().abs());
         let (rate, turn) = ((time * quotient).re().abs(), (time * quotient).im().abs());
@@ -174,51 +193,67 @@ fn blend<T: Scalar>([before, after]: [f64; 2], shop: &mut Workshop<T>) -> Result
     })
 }
 
+/// Of the tolerance, for each of the six in the halves.
+fn share_of_a_solve(span: Span, start: &Start) -> f64 {
+    SOLVES_SHARE * start.budget.share(span.length()) / 6.0
+}
+
 impl<T: Scalar> Stepper<T> for Magnus {
     fn advance(&mut self, start: &Start, shop: &mut Workshop<T>) -> Result<Step> {
-        let (budget, mut span) = (&start.budget, self.stride.first_of(start.gap()));
+        let (budget, mut span, mut arrears) =
+            (&start.budget, self.stride.first_of(start.gap()), 0.0);
         loop {
             shop.leg.cover(span.start, span.end, false);
-            // The six of the halves count in full, and the three of the whole by a fifteenth.
-            let share = SOLVES_SHARE * budget.share(span.length()) / 9.0;
-            let [loose, strict] =
-                [RICHARDSON, 1.0].map(|it| budget.for_solve(it * share, start.norm));
-            let whole = self.sweep(&[span], OTHER, loose, shop)?;
-            let Sweep { norm, error, may_grow } = self.sweep(&span.halves(), NEXT, strict, shop)?;
-            let distance = shop.compute(|pool| {
-                pool.assign(OTHER, &[(NEXT, 1.0), (OTHER, -1.0)])?;
-                pool.norm(OTHER)
-            })?;
+            let tolerance = budget.for_solve(share_of_a_solve(span, start), start.norm);
+            let halves = self.sweep(&span.halves(), NEXT, tolerance, shop)?;
+            let (norm, length) = (halves.norm, span.length().abs());
             blend([start.norm, norm], shop)?;
             let survey = self.survey(span, norm, shop)?;
 
-            let of_solves = error + whole.error / RICHARDSON;
             let wanted = |span: Span| {
-                (1.0 - SOLVES_SHARE) * budget.share(span.length()) * budget.limit(norm)
+                (1.0 - 0.5 * SOLVES_SHARE) * budget.share(span.length()) * budget.limit(norm)
             };
-            // Below this, distances are those of rounding.
-            let floor = 2.0 * of_solves + ROUNDING * norm.max(start.norm);
+            // Below this, distances are those of the solves, or of rounding.
+            let floor = 2.0 * halves.error + ROUNDING * norm.max(start.norm);
             let allowed = |part: Span| wanted(part).max(floor * part.length() / span.length());
-            let (own, passing_error) = (distance / RICHARDSON, STIFF_MARGIN * distance);
-            let most_passing =
-                (STIFF_SHARE * budget.limit(norm)).max(STIFF_MARGIN * RICHARDSON * floor);
-            let ratio = (own / allowed(span)).max(passing_error / most_passing);
-            let misfit = survey.error / allowed(span);
-            if ratio <= 1.0 && misfit <= 1.0 {
-                self.stride.adapt(span, ratio.max(misfit), ORDER);
-                let error = own.max(survey.error) + of_solves;
-                let kept =
-                    Some(start.norm).filter(|it| survey.is_skew && (norm - it).abs() <= error);
+            let steps_left =
+                if start.is_traced { (start.times[0] - span.end).abs() / length } else { 0.0 };
+            let passing = STIFF_SHARE * budget.limit(norm) * libm::pow(WIPED_OUT, steps_left);
+            let most = allowed(span).min((passing / PASSING).max(floor));
+            let arrives = span.end == start.times[0];
+            let forecast = self.forecast.error(length, survey.error);
+            // A tracer needs each step's error, and the observer all that are before it.
+            let may_skip = !(start.is_traced || self.has_arrived || arrives);
+            let forecast = forecast.filter(|&it| may_skip && it <= most);
+            let mut error = forecast.unwrap_or(0.0);
+            if survey.error > allowed(span) {
+                self.forecast = Forecast::default();
+            } else if forecast.is_some() {
+                self.forecast.skip(length);
+            } else {
+                error = self.measure(span, start, shop)?;
+                let [recent, owed] = self.forecast.learn(length, error, survey.error);
+                arrears += owed;
+                self.stride.adapt(span, (recent / most).max(survey.error / allowed(span)), ORDER);
+            }
+            if error <= most && survey.error <= allowed(span) {
+                self.has_arrived = arrives;
+                let own = error.max(survey.error) + halves.error;
+                let keeps_norm =
+                    survey.is_skew && (norm - start.norm).abs() <= own && norm.is_normal();
+                if keeps_norm {
+                    shop.compute(|pool| pool.assign(NEXT, &[(NEXT, start.norm / norm)]))?;
+                }
                 return Ok(Step {
                     span,
                     place: NEXT,
-                    norm: extrapolate(kept, shop)?,
+                    norm: if keeps_norm { start.norm } else { norm },
                     served: 0,
-                    error,
+                    error: own + arrears,
                     share: 0.0,
-                    passing_error,
+                    passing_error: PASSING * error,
                     is_floored: floor > wanted(span),
-                    needs_tracer: may_grow || !survey.is_wave,
+                    needs_tracer: halves.may_grow || !survey.is_wave,
                     warning: None,
                     stop: None,
                 });
@@ -226,16 +261,14 @@ impl<T: Scalar> Stepper<T> for Magnus {
 
             shop.report.rejected_steps += 1;
             self.stride.check_room(span)?;
-            // The misfit of a smooth A is below the error, and that of a jump far above it.
-            span = if misfit > ratio {
+            span = if error > most {
+                self.stride.first_of(start.gap())
+            } else {
                 let mut stride = self.stride;
-                let misfit_of = |part| Ok(self.survey(part, norm, shop)?.error / allowed(part));
-                let shorter = stride.shorten(span, misfit, misfit_of)?;
+                let misfit = |part| Ok(self.survey(part, norm, shop)?.error / allowed(part));
+                let shorter = stride.shorten(span, survey.error / allowed(span), misfit)?;
                 self.stride = stride;
                 shorter
-            } else {
-                self.stride.adapt(span, ratio, ORDER);
-                self.stride.first_of(start.gap())
             };
         }
     }
@@ -243,22 +276,10 @@ impl<T: Scalar> Stepper<T> for Magnus {
     /// One exponential, of order 2, will do.
     fn trace(&mut self, start: &Start, step: &Step, shop: &mut Workshop<T>) -> Result<f64> {
         shop.compute(|pool| match pool.norm(OTHER)? {
-            size if size.is_normal() => pool.assign(OTHER, &[(OTHER, step.error / size)]),
-            _ => pool.assign(OTHER, &[(NEXT, step.error / step.norm.max(f64::MIN_POSITIVE))]),
+            norm if norm.is_normal() => pool.resize(OTHER, norm, step.error),
+            _ => pool.assign(OTHER, &[(NEXT, 1.0)]).and(pool.resize(OTHER, step.norm, step.error)),
         })?;
         shop.call(Call::Average(&NODES.map(|node| step.span.at(node)), &WEIGHTS))?;
         tracer::carry(step.span.length(), 0..0, &start.budget, shop)
     }
-}
-
-/// Takes the error off the new w, and gives it the norm that is to be `kept`. Returns its norm.
-fn extrapolate<T: Scalar>(kept: Option<f64>, shop: &mut Workshop<T>) -> Result<f64> {
-    shop.compute(|pool| {
-        pool.assign(NEXT, &[(NEXT, 1.0), (OTHER, 1.0 / RICHARDSON)])?;
-        let norm = pool.norm(NEXT)?;
-        match kept.filter(|_| norm.is_normal()) {
-            Some(kept) => pool.assign(NEXT, &[(NEXT, kept / norm)]).map(|()| kept),
-            None => Ok(norm),
-        }
-    })
 }

@@ -10,7 +10,7 @@ use super::tracer;
 use super::workshop::{NEXT, OTHER, STATE, Workshop};
 use crate::error::Result;
 use crate::kernels::Few;
-use crate::scalar::{ROUNDOFF, Scalar};
+use crate::scalar::Scalar;
 use std::f64::consts::PI;
 
 /// The place of the first term. The others follow it.
@@ -19,8 +19,6 @@ const TERMS: usize = NEXT + 1;
 const MISFIT_SHARE: f64 = 0.7;
 /// The share of that which terms may take that are left out.
 const DROPPED_SHARE: f64 = 0.1;
-/// A misfit below this share of g may be that of rounding.
-const NOISE: f64 = 64.0 * ROUNDOFF;
 
 pub(super) struct Pieces {
     stride: Stride,
@@ -86,10 +84,8 @@ fn fit<T: Scalar>(
     shop: &mut Workshop<T>,
 ) -> Result<Fit> {
     let (terms, length) = (nodes.len(), span.length().abs());
-    let mut size = 0.0f64;
-    for (j, &node) in nodes.iter().enumerate() {
-        size = size.max(shop.sample(span.at(node), TERMS + j)?);
-    }
+    let samples = (TERMS..).zip(nodes).map(|(place, &node)| shop.sample(span.at(node), place));
+    let noise = span.noise(&samples.collect::<Result<Few<_>>>()?);
     // In this order the rounding errors stay as small as the differences (Björck and Pereyra).
     shop.compute(|pool| {
         for (k, j) in (1..terms).flat_map(|k| (k..terms).rev().map(move |j| (k, j))) {
@@ -101,11 +97,12 @@ fn fit<T: Scalar>(
     })?;
     let error = MISFIT_SHARE * start.budget.share(length) * start.budget.limit(start.norm);
     let wanted = error / (length * shop.direction.modulus());
-    let allowed = wanted.max(NOISE * size);
+    let allowed = wanted.max(noise);
     let gaps = terms.max((0.5 * PI * length / spacing).ceil() as usize);
     let mut misfit = 0.0f64;
-    for fraction in (0..=gaps).map(|i| chebyshev(i as f64 / gaps as f64)) {
-        shop.sample(span.at(fraction), OTHER)?;
+    for time in (0..=gaps).map(|i| span.at(chebyshev(i as f64 / gaps as f64))) {
+        shop.sample(time, OTHER)?;
+        let fraction = (time - span.start) / span.length();
         let weights = nodes.iter().scan(-1.0, |weight, node| {
             Some(std::mem::replace(weight, *weight * (fraction - node)))
         });
@@ -164,9 +161,9 @@ impl<T: Scalar> Stepper<T> for Pieces {
         let Fit { terms, misfit, .. } = self.latest;
         let highest = TERMS + terms - 1;
         tracer::measure_solve((start, step), self.bound, TERMS..highest + 1, shop)?;
-        shop.compute(|pool| match pool.norm_of_load(highest)? {
-            size if size.is_normal() => pool.assign(highest, &[(highest, misfit / size)]),
-            _ => Ok(()),
+        shop.compute(|pool| {
+            let size = pool.norm_of_load(highest)?;
+            pool.resize(highest, size, misfit)
         })?;
         tracer::carry(step.span.length(), highest..highest + 1, &start.budget, shop)
     }

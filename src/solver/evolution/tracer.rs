@@ -12,7 +12,7 @@ use crate::solver::task::Tolerance;
 use std::ops::Range;
 
 /// The relative error of the tracer over a whole run, and the least that a step asks for.
-const ACCURACY: [f64; 2] = [0.1, 1e-4];
+const ACCURACY: [f64; 2] = [1.0, 1e-4];
 /// A second solve shows the error of the first if its own is so many times smaller.
 const FINER: f64 = 30.0;
 

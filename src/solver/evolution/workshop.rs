@@ -179,6 +179,13 @@ impl<T: Scalar> Pool<'_, '_, '_, T> {
         self.a().vectors().assign(target, &terms)
     }
 
+    /// Takes a vector from the first norm to the second, even if their ratio is out of range. One that
+    /// has no digits becomes 0.
+    pub(super) fn resize(&mut self, place: usize, from: f64, to: f64) -> Result<()> {
+        let inverse = if from.is_normal() { 1.0 / from } else { 0.0 };
+        [inverse, to].into_iter().try_for_each(|factor| self.assign(place, &[(place, factor)]))
+    }
+
     pub(super) fn norm(&mut self, place: usize) -> Result<f64> {
         let id = self.id(place);
         self.a().vectors().norm(id)

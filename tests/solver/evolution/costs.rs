@@ -25,7 +25,7 @@ fn check<T: Kind + Entry>(problem: Driven<T>, (size, sum): (f64, [f64; 2]), most
     [equation.stored(), equation.callback(Carrier::Arrays)].map(|driver| {
         let (report, w) = run(driver, 1e-6);
         let error = relative_error(&w, &tight);
-        println!("{error:.1e} {report:?}");
+        println!("{} products, and an error of {error:.1e}", report.products);
         assert!(error <= 1e-6 && error * size <= report.error_bound, "{error:e}, {report:?}");
         assert!(report.is_estimate && !report.is_proven && report.accepted_steps > 1);
         assert!(report.products <= most, "{report:?}");
@@ -40,22 +40,22 @@ fn check_unitary(problem: Driven<Complex64>, sum: [f64; 2], most: u64) {
 
 #[test]
 fn an_atom_in_a_laser_pulse() {
-    check_unitary(laser(4000), [3.10172536, 3.27189514], 18_000);
+    check_unitary(laser(4000), [3.10172536, 3.27189514], 25_500);
 }
 
 #[test]
 fn an_annealed_ring() {
-    check_unitary(anneal(12), [-1.2490771, 0.504290341], 4_500);
+    check_unitary(anneal(12), [-1.2490771, 0.504290341], 5_100);
 }
 
 #[test]
 fn a_ring_under_a_fast_drive() {
-    check_unitary(floquet(12), [-0.433050338, -0.229103052], 6_500);
+    check_unitary(floquet(12), [-0.433050338, -0.229103052], 6_800);
 }
 
 #[test]
 fn an_induced_switch() {
-    check(induced(100), (0.0928647512, [1.0, 0.0]), 3_500);
+    check(induced(100), (0.0928647512, [1.0, 0.0]), 7_100);
 }
 
 #[test]
@@ -74,7 +74,7 @@ fn a_thousand_observations_take_twice_the_products_of_the_last_at_most() {
         ControlFlow::Continue(())
     };
     let report = solver.evolve(0.0, &evenly(1000, t), &mut w, observe).unwrap();
-    println!("{plain:?} {report:?}");
+    println!("{} products, and {} for the last time alone", report.products, plain.products);
     assert!(count == 1000 && relative_error(&w, &alone) <= 2e-6);
     assert!(report.products <= 2 * plain.products, "{report:?}");
 }

@@ -34,7 +34,7 @@ fn check(equation: &Equation<f64>, times: &[f64], max_step: f64, exact: &[f64]) 
     let reports = [equation.stored(), equation.callback(Carrier::Arrays)].map(|mut driver| {
         on!(driver.set_max_step(max_step)).unwrap();
         let (outcome, seen) = equation.run(&mut driver, times);
-        let error = relative_error(seen.last().unwrap(), exact);
+        let error = seen.last().map_or(f64::NAN, |w| relative_error(w, exact));
         assert!(outcome.is_ok() && error <= RTOL, "{error:e}, {outcome:?}");
         outcome.unwrap()
     });
@@ -62,6 +62,17 @@ fn the_far_tail_of_a_pulse_is_not_followed_to_its_digits() {
     let pulse = fed(|s| (-((s - 0.6) / 0.02).powi(2)).exp());
     let report = check(&pulse, &[1.0], 0.0, &[0.02 * PI.sqrt() * (1e-4f64 - 0.4).exp(); N]);
     assert!(report.accepted_steps <= 40, "{report:?}");
+}
+
+#[test]
+fn a_pulse_may_come_when_little_is_left_of_the_last() {
+    let pulse = |s: f64| if (0.0..0.01).contains(&s) { (PI * s / 0.01).sin().powi(2) } else { 0.0 };
+    let twice = move |s: f64, g: &mut [f64]| g.fill(pulse(s - 0.1) + pulse(s - 0.9));
+    let gain = 0.5 * (-18f64).exp() * -(-2f64).exp_m1() / 200.0 / (1.0 + PI.powi(-2));
+    let plain = || Equation::new(diagonal([-200.0; N]), vec![1e-30; N]).with_source(twice);
+    for equation in [plain(), plain().with_term(diagonal([0.0; N]), f64::sin)] {
+        check(&equation, &[0.5, 1.0], 0.0, &[gain; N]);
+    }
 }
 
 #[test]
