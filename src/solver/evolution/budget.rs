@@ -46,6 +46,11 @@ impl Budget {
         self.tolerance.aim(norm.max(self.least_norm))
     }
 
+    /// The error that no step need get below.
+    pub(super) fn floor(&self, norm: f64) -> f64 {
+        ROUNDING * norm.max(self.least_norm)
+    }
+
     /// For a solve that may spend this share.
     pub(super) fn strictly(&self, share: f64) -> Tolerance {
         Tolerance::new((share * self.tolerance.rtol).max(ROUNDING), share * self.tolerance.atol)

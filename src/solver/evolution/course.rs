@@ -14,7 +14,8 @@ use super::onset::Onsets;
 use super::pieces::Pieces;
 use super::stage::{Call, Stage};
 use super::step::{Start, Step, Stepper};
-use super::workshop::{NEXT, OTHER, STATE, TRACER, Workshop};
+use super::tracer::{self, History};
+use super::workshop::{NEXT, STATE, TRACER, Workshop};
 use crate::error::{Error, Result, Status};
 use crate::kernels::mix;
 use crate::scalar::Scalar;
@@ -26,11 +27,9 @@ const PLACES: usize = magnus::PLACES;
 const MOST_FOR_SOURCE: usize = 5;
 /// A(s) and g(s) are sampled at least so many times in a run, as the manual says.
 const SAMPLES: f64 = 125.0;
-/// The passes with a tracer. Each is stricter than the miss of the one before by this factor.
-const MAX_PASSES: usize = 3;
-const STRICTER: f64 = 4.0;
-/// The error is taken as this many times the tracer.
-const TRACER_MARGIN: f64 = 2.0;
+/// Each pass with a tracer but the last may be followed by one that is stricter than its miss by such a
+/// factor. They rise, since a pass gains nothing where its steps had not used their allowance.
+const STRICTER: [f64; 3] = [4.0, 100.0, 1e4];
 /// So many steps in a row, each below this share of their time, are held up by the rounding of that.
 const CRAWL: (u32, f64) = (100, 1e-9);
 
@@ -147,9 +146,9 @@ struct Pass {
     /// The index of the next time, and the most by which those that were withheld have missed.
     next: usize,
     miss: f64,
-    /// The error that later steps inherit, the norm of the tracer, and the share that has just decayed.
+    /// The error that later steps inherit, the tracer, and the share that has just decayed.
     carried: f64,
-    tracer: f64,
+    tracer: History,
     decayed: f64,
     /// The steps, those that rounding errors have held back, and the latest that have crawled.
     steps: u64,
@@ -167,18 +166,21 @@ impl<T: Scalar> Course<'_, T> {
         // The ranks compare their arguments before any of them calls back.
         self.shop.compute(|_| Ok(()))?;
         let mut pass = Pass { strictness: 1.0, ..Pass::default() };
-        let mut passes_left = MAX_PASSES;
+        let mut stricter = STRICTER.iter();
         loop {
             self.go(&mut pass)?;
-            passes_left -= usize::from(pass.is_traced);
             if self.observed == self.journey.times.len() {
                 return Ok(());
             }
             self.shop.report.rejected_steps += std::mem::take(&mut self.shop.report.accepted_steps);
-            let strictness =
-                pass.strictness / if pass.is_traced { STRICTER * pass.miss } else { 1.0 };
-            pass =
-                Pass { is_traced: true, is_last: passes_left == 1, strictness, ..Pass::default() };
+            let factor = pass.is_traced.then(|| stricter.next()).flatten();
+            let strictness = pass.strictness / factor.map_or(1.0, |factor| factor * pass.miss);
+            pass = Pass {
+                is_traced: true,
+                is_last: stricter.len() == 0,
+                strictness,
+                ..Pass::default()
+            };
         }
     }
 
@@ -274,11 +276,14 @@ impl<T: Scalar> Course<'_, T> {
 
         if pass.is_traced && step.stop.is_none() && step.error.is_finite() {
             self.shop.leg.cover(step.span.end, step.span.end, false);
-            match self.follow_tracer(stepper, start, step) {
-                Ok([inherited, own]) => {
-                    let growth = inherited / pass.tracer / (limits[1] / limits[0]).min(1.0);
-                    (pass.decayed, pass.tracer) = ((1.0 - growth).max(0.0), own);
-                    return Ok([inherited, own].map(|norm| TRACER_MARGIN * norm));
+            let traced = stepper.trace(start, step, &mut self.shop);
+            match traced
+                .and_then(|()| tracer::carry(step.span.length(), &start.budget, &mut self.shop))
+            {
+                Ok(norms) => {
+                    let (growth, errors) = pass.tracer.note(norms);
+                    pass.decayed = (1.0 - growth / (limits[1] / limits[0]).min(1.0)).max(0.0);
+                    return Ok(errors);
                 }
                 Err(stop) if stop.status().is_usable() => step.stop = Some(stop),
                 Err(error) => return Err(error),
@@ -288,20 +293,6 @@ impl<T: Scalar> Course<'_, T> {
         let sizes = [start.norm, step.norm].map(|norm| norm.max(start.budget.least_norm));
         let growth = if sizes[0] > 0.0 { (sizes[1] / sizes[0]).max(1.0) } else { 1.0 };
         Ok([0.0, step.error].map(|own| growth * pass.carried + own))
-    }
-
-    /// Its norms at the end of a step, before and after it gets the error of that.
-    fn follow_tracer(
-        &mut self,
-        stepper: &mut dyn Stepper<T>,
-        start: &Start,
-        step: &Step,
-    ) -> Result<[f64; 2]> {
-        let inherited = stepper.trace(start, step, &mut self.shop)?;
-        self.shop.compute(|pool| {
-            pool.assign(TRACER, &[(TRACER, 1.0), (OTHER, 1.0)])?;
-            Ok([inherited, pool.norm(TRACER)?])
-        })
     }
 
     /// Moves on to the end of a step, past the times that it has served.
@@ -356,7 +347,7 @@ impl<T: Scalar> Course<'_, T> {
 fn missed(w: Position, limit: f64, pass: &Pass) -> Error {
     let (status, cause) = match &pass.warning {
         Some(warning) if pass.steps == 1 => return warning.clone(),
-        _ if pass.floored > 0 && pass.spent > 1.0 / TRACER_MARGIN && w.error.is_finite() => {
+        _ if pass.floored > 0 && pass.spent > 0.5 && w.error.is_finite() => {
             (Status::RoundingFloor, "is below what the rounding errors of the steps allow")
         }
         _ => (Status::Inaccurate, "could not be met, since errors outgrow w"),

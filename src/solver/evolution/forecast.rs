@@ -9,10 +9,12 @@ const MOST_SKIPPED: u32 = 15;
 /// A measurement agrees with the forecast up to this factor.
 const AGREES: f64 = 1.3;
 /// What a forecast keeps of itself at each measurement. Errors vanish now and then by chance.
-const MEMORY: f64 = 0.75;
+const MEMORY: f64 = 0.8;
 /// A step that is longer than this many times the measured one, or has that many times the recent
 /// misfit, is something new.
 const NEW: [f64; 2] = [1.35, 3.0];
+/// An error below this share of its allowance shows a lull, which may end unannounced.
+const LULL: f64 = 0.01;
 
 #[derive(Clone, Copy, Default)]
 pub(super) struct Forecast {
@@ -33,12 +35,13 @@ impl Forecast {
         if ratio > 1.0 { ratio.powi(5) } else { ratio }
     }
 
-    /// The error of a step with this misfit, unless it has to be measured.
-    pub(super) fn error(&self, length: f64, misfit: f64) -> Option<f64> {
+    /// The error of a step with this misfit, which may make the `most`, unless it has to be measured.
+    pub(super) fn error(&self, length: f64, misfit: f64, most: f64) -> Option<f64> {
         let is_known = self.skipped < self.patience
             && length <= NEW[0] * self.length
             && misfit <= NEW[1] * self.misfit * self.scale(length);
-        is_known.then(|| self.error * self.scale(length))
+        Some(self.error * self.scale(length))
+            .filter(|it| is_known && (LULL * most..=most).contains(it))
     }
 
     pub(super) fn skip(&mut self, length: f64) {
@@ -49,14 +52,9 @@ impl Forecast {
     pub(super) fn learn(&mut self, length: f64, error: f64, misfit: f64) -> [f64; 2] {
         let scale = if self.length > 0.0 { (length / self.length).powi(5) } else { 0.0 };
         let expected = self.error * scale;
-        // The error is taken to have risen geometrically.
-        let rise = (error / expected).max(1.0);
-        let excess = |i: u32| libm::pow(rise, f64::from(i) / f64::from(self.skipped + 1)) - 1.0;
-        let mean = (1..=self.skipped).map(excess).sum::<f64>() / f64::from(self.skipped.max(1));
-        let arrears =
-            if expected > 0.0 { mean * self.error * self.elapsed / self.length } else { 0.0 };
+        let arrears = (error - expected).max(0.0) * self.elapsed / length.max(self.length);
         let patience =
-            if error <= AGREES * expected { (2 * self.patience + 1).min(MOST_SKIPPED) } else { 0 };
+            if error < AGREES * expected { (2 * self.patience + 1).min(MOST_SKIPPED) } else { 0 };
         let [error, misfit] =
             [error.max(MEMORY * expected), misfit.max(MEMORY * self.misfit * scale)];
         *self = Self { length, error, misfit, skipped: 0, elapsed: 0.0, patience };

@@ -29,9 +29,8 @@ impl<T: Scalar> Stepper<T> for Groups {
         Ok(Step { share, ..of_solve(solved, span, first, times.len()) })
     }
 
-    fn trace(&mut self, start: &Start, step: &Step, shop: &mut Workshop<T>) -> Result<f64> {
-        tracer::measure_solve((start, step), step.error, 0..0, shop)?;
-        tracer::carry(step.span.length(), 0..0, &start.budget, shop)
+    fn trace(&mut self, start: &Start, step: &Step, shop: &mut Workshop<T>) -> Result<()> {
+        tracer::measure_solve((start, step), step.error, 0..0, shop)
     }
 }
 

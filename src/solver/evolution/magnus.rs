@@ -10,7 +10,6 @@ use super::forecast::Forecast;
 use super::length::{Span, Stride};
 use super::stage::Call;
 use super::step::{Start, Step, Stepper};
-use super::tracer;
 use super::workshop::{NEXT, OTHER, STATE, Workshop};
 use crate::error::Result;
 use crate::scalar::Scalar;
@@ -59,7 +58,7 @@ pub(super) struct Magnus {
     stride: Stride,
     has_source: bool,
     forecast: Forecast,
-    /// Whether the latest step ended at one of the times, where A may jump unseen.
+    /// Whether the latest step ended at one of the times or at a kink, where A may change unseen.
     has_arrived: bool,
 }
 
@@ -202,6 +201,7 @@ impl<T: Scalar> Stepper<T> for Magnus {
     fn advance(&mut self, start: &Start, shop: &mut Workshop<T>) -> Result<Step> {
         let (budget, mut span, mut arrears) =
             (&start.budget, self.stride.first_of(start.gap()), 0.0);
+        let mut is_cut = false;
         loop {
             shop.leg.cover(span.start, span.end, false);
             let tolerance = budget.for_solve(share_of_a_solve(span, start), start.norm);
@@ -214,30 +214,30 @@ impl<T: Scalar> Stepper<T> for Magnus {
                 (1.0 - 0.5 * SOLVES_SHARE) * budget.share(span.length()) * budget.limit(norm)
             };
             // Below this, distances are those of the solves, or of rounding.
-            let floor = 2.0 * halves.error + ROUNDING * norm.max(start.norm);
-            let allowed = |part: Span| wanted(part).max(floor * part.length() / span.length());
+            let rounding = budget.floor(norm.max(start.norm));
+            let floor = 2.0 * halves.error + rounding;
+            let allowed =
+                |part: Span| wanted(part).max(floor * part.length() / span.length()).max(rounding);
             let steps_left =
                 if start.is_traced { (start.times[0] - span.end).abs() / length } else { 0.0 };
             let passing = STIFF_SHARE * budget.limit(norm) * libm::pow(WIPED_OUT, steps_left);
             let most = allowed(span).min((passing / PASSING).max(floor));
             let arrives = span.end == start.times[0];
-            let forecast = self.forecast.error(length, survey.error);
             // A tracer needs each step's error, and the observer all that are before it.
-            let may_skip = !(start.is_traced || self.has_arrived || arrives);
-            let forecast = forecast.filter(|&it| may_skip && it <= most);
+            let may_skip = !(start.is_traced || self.has_arrived || arrives || is_cut);
+            let forecast = self.forecast.error(length, survey.error, most).filter(|_| may_skip);
             let mut error = forecast.unwrap_or(0.0);
-            if survey.error > allowed(span) {
-                self.forecast = Forecast::default();
-            } else if forecast.is_some() {
+            let fits = survey.error <= allowed(span);
+            if fits && forecast.is_some() {
                 self.forecast.skip(length);
-            } else {
+            } else if fits {
                 error = self.measure(span, start, shop)?;
                 let [recent, owed] = self.forecast.learn(length, error, survey.error);
                 arrears += owed;
                 self.stride.adapt(span, (recent / most).max(survey.error / allowed(span)), ORDER);
             }
-            if error <= most && survey.error <= allowed(span) {
-                self.has_arrived = arrives;
+            if fits && error <= most {
+                self.has_arrived = arrives || is_cut;
                 let own = error.max(survey.error) + halves.error;
                 let keeps_norm =
                     survey.is_skew && (norm - start.norm).abs() <= own && norm.is_normal();
@@ -267,19 +267,18 @@ impl<T: Scalar> Stepper<T> for Magnus {
                 let mut stride = self.stride;
                 let misfit = |part| Ok(self.survey(part, norm, shop)?.error / allowed(part));
                 let shorter = stride.shorten(span, survey.error / allowed(span), misfit)?;
-                self.stride = stride;
+                (self.stride, is_cut) = (stride, true);
                 shorter
             };
         }
     }
 
-    /// One exponential, of order 2, will do.
-    fn trace(&mut self, start: &Start, step: &Step, shop: &mut Workshop<T>) -> Result<f64> {
+    /// For the tracer one exponential, of order 2, will do.
+    fn trace(&mut self, _: &Start, step: &Step, shop: &mut Workshop<T>) -> Result<()> {
         shop.compute(|pool| match pool.norm(OTHER)? {
             norm if norm.is_normal() => pool.resize(OTHER, norm, step.error),
             _ => pool.assign(OTHER, &[(NEXT, 1.0)]).and(pool.resize(OTHER, step.norm, step.error)),
         })?;
-        shop.call(Call::Average(&NODES.map(|node| step.span.at(node)), &WEIGHTS))?;
-        tracer::carry(step.span.length(), 0..0, &start.budget, shop)
+        shop.call(Call::Average(&NODES.map(|node| step.span.at(node)), &WEIGHTS))
     }
 }

@@ -96,8 +96,8 @@ fn fit<T: Scalar>(
         Ok(())
     })?;
     let error = MISFIT_SHARE * start.budget.share(length) * start.budget.limit(start.norm);
-    let wanted = error / (length * shop.direction.modulus());
-    let allowed = wanted.max(noise);
+    let duration = length * shop.direction.modulus();
+    let (wanted, floor) = (error / duration, noise.max(start.budget.floor(start.norm) / duration));
     let gaps = terms.max((0.5 * PI * length / spacing).ceil() as usize);
     let mut misfit = 0.0f64;
     for time in (0..=gaps).map(|i| span.at(chebyshev(i as f64 / gaps as f64))) {
@@ -113,7 +113,7 @@ fn fit<T: Scalar>(
         })?;
         misfit = misfit.max(if own.is_nan() { f64::INFINITY } else { own });
     }
-    Ok(Fit { end: span.end, terms, misfit, allowed, is_floored: allowed > wanted })
+    Ok(Fit { end: span.end, terms, misfit, allowed: wanted.max(floor), is_floored: floor > wanted })
 }
 
 impl Fit {
@@ -156,15 +156,15 @@ impl<T: Scalar> Stepper<T> for Pieces {
         Ok(step)
     }
 
-    /// The misfit drives the tracer, along the highest term.
-    fn trace(&mut self, start: &Start, step: &Step, shop: &mut Workshop<T>) -> Result<f64> {
+    /// The second solve has a source that is off by the misfit, along the highest term.
+    fn trace(&mut self, start: &Start, step: &Step, shop: &mut Workshop<T>) -> Result<()> {
         let Fit { terms, misfit, .. } = self.latest;
-        let highest = TERMS + terms - 1;
-        tracer::measure_solve((start, step), self.bound, TERMS..highest + 1, shop)?;
         shop.compute(|pool| {
-            let size = pool.norm_of_load(highest)?;
-            pool.resize(highest, size, misfit)
+            pool.assign(OTHER, &[(TERMS + terms - 1, 1.0)])?;
+            let size = pool.norm_of_load(OTHER)?;
+            pool.resize(OTHER, size, misfit)?;
+            pool.assign(TERMS, &[(TERMS, 1.0), (OTHER, 1.0)])
         })?;
-        tracer::carry(step.span.length(), highest..highest + 1, &start.budget, shop)
+        tracer::measure_solve((start, step), self.bound, TERMS..TERMS + terms, shop)
     }
 }

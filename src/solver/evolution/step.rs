@@ -50,7 +50,6 @@ pub(super) trait Stepper<T: Scalar> {
     /// Leaves w alone. An error with a usable status means that there was no step.
     fn advance(&mut self, start: &Start, shop: &mut Workshop<T>) -> Result<Step>;
 
-    /// Takes the tracer over that step, and puts the step's own error in the place `OTHER`. Returns
-    /// the norm of the tracer.
-    fn trace(&mut self, start: &Start, step: &Step, shop: &mut Workshop<T>) -> Result<f64>;
+    /// Puts the error of that step in the place `OTHER`, and leaves A as it is on average in the step.
+    fn trace(&mut self, start: &Start, step: &Step, shop: &mut Workshop<T>) -> Result<()>;
 }

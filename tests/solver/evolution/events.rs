@@ -103,6 +103,17 @@ fn a_jump_at_one_of_the_times_costs_nothing_and_one_elsewhere_is_found() {
 }
 
 #[test]
+fn a_ramp_may_start_where_a_step_ends() {
+    let chain = tridiagonal(N, [20.0, 0.0, -20.0]);
+    let link = Csr::from_triplets(N, [(0, 5, 200.0), (5, 0, -200.0)]);
+    for at in (1..25).map(|i| f64::from(i) / 25.0) {
+        let equation = Equation::new(chain.clone(), noise(N, 1));
+        let equation = equation.with_term(link.clone(), move |s| (s - at).max(0.0));
+        check(&equation, &[1.0], 0.0, &equation.reference(&[1.0], &[at], 1e-3)[0]);
+    }
+}
+
+#[test]
 fn a_run_backwards_undoes_one_forwards() {
     let forwards = modulated(f64::cos).with_source(|s, g| g.fill(s * s));
     let there = forwards.run(&mut forwards.stored(), &[0.0, 1.0, 1.0]).1.remove(2);

@@ -226,7 +226,7 @@ fn judge<T: Kind + Entry>(case: Case<T>, random: &mut Random) -> Outcome {
     });
     let report = crate::driver::on!(driver.report());
     Outcome {
-        family,
+        family: family.clone(),
         status: outcome.as_ref().map_or_else(|error| error.status(), |_| Status::Success),
         miss: misses.fold(0.0, f64::max),
         is_ordinary: is_ordinary && options.rtol >= 1e-9,
@@ -234,7 +234,7 @@ fn judge<T: Kind + Entry>(case: Case<T>, random: &mut Random) -> Outcome {
         is_beyond_reach: false,
         products: report.products,
         description: format!(
-            "n {}, {} times, {carrier:?}, {options:?}, steps {} and {}, {} products, {:?}",
+            "{family}, n {}, {} times, {carrier:?}, {options:?}, steps {} and {}, {} products, {:?}",
             equation.v.len(),
             times.len(),
             report.accepted_steps,
@@ -247,12 +247,12 @@ fn judge<T: Kind + Entry>(case: Case<T>, random: &mut Random) -> Outcome {
 
 #[test]
 fn no_success_misses_a_closed_form() {
-    tally::check(150, &[], |random| judge(rotating(random), random));
+    tally::check(150, &[1007], |random| judge(rotating(random), random));
 }
 
 #[test]
 fn no_success_misses_a_tight_runge_kutta() {
-    tally::check(200, &[], |random| {
+    tally::check(1000, &[1418, 2523, 2560, 3051], |random| {
         match random.pick(&["quantum", "diffusion", "chain", "reaction", "springs"]) {
             "quantum" => judge(signalled::<Complex64>("quantum", random), random),
             kind => judge(signalled::<f64>(kind, random), random),
