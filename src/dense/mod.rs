@@ -7,6 +7,7 @@
 mod comparison;
 mod conservation;
 mod exponential;
+mod gaps;
 mod random;
 mod sectors;
 mod sum;
@@ -15,7 +16,8 @@ mod units;
 
 pub(crate) use comparison::{FLOOR_MARGIN, solve};
 pub(crate) use exponential::exponential;
+pub(crate) use gaps::exponentials;
 pub(crate) use random::Random;
 pub(crate) use sectors::Sectors;
-pub(crate) use system::{System, Uncertainty, distinct_gaps};
+pub(crate) use system::{System, Uncertainty};
 pub(crate) use units::factors;

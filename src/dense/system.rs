@@ -4,6 +4,7 @@
 //! powers are powers of two, so that M holds A and u without rounding. So are any units of w.
 
 use super::exponential::{Exponential, magnitude};
+use super::gaps::{EULER_RADIUS, Gaps};
 use super::sum::compensated_sum;
 use super::{Random, Sectors, units};
 use crate::error::{Error, Result, try_filled};
@@ -14,8 +15,6 @@ const PURPOSE: &str = "a dense solve";
 /// The steps of the first pass from one time to the next. The exponential of a quarter of the span
 /// is in the range of `f64` even if the solution crosses all of that range.
 const STEPS: usize = 4;
-/// Euler's rule is exact to rounding over a time whose product with the norm is below this.
-const EULER_RADIUS: f64 = 1e-8;
 /// What terms that cancel leave of themselves.
 const RESIDUE: f64 = 16.0 * ROUNDOFF;
 
@@ -138,32 +137,29 @@ impl<'a, T: Scalar> System<'a, T> {
         let mut x = try_filled(T::ZERO, self.start.len(), PURPOSE)?;
         let mut y = try_filled(T::ZERO, self.start.len(), PURPOSE)?;
         x.copy_from_slice(&self.start);
-        // An exponential serves the next gap too if it is the same but for a lag that can be made up.
-        let (mut latest, mut now, mut lag) = (None::<(f64, Exponential<T>)>, 0.0, 0.0);
+        let mut gaps = Gaps::new(times, n as u64, steps, |span| {
+            let step =
+                Exponential::new(matrix, self.factor(span).over(steps as f64).times(stretch))?;
+            work.exponentials += 1;
+            work.squarings += u64::from(step.squarings);
+            Ok(step)
+        });
+        // What the exponentials leave of a gap is made up at once if it is short, or else in the next.
+        let (mut now, mut lag) = (0.0, 0.0);
         let reach = EULER_RADIUS * self.last_time.abs() / self.scale();
         for (k, &time) in times.iter().enumerate() {
             if time != now {
                 let gap = time - now + lag;
                 let slack = reach.min(EULER_RADIUS * gap.abs()).max(f64::EPSILON * time.abs());
-                let (span, step) =
-                    match latest.take().filter(|(span, _)| (gap - span).abs() <= slack) {
-                        Some(latest) => latest,
-                        None => {
-                            let tau = self.factor(gap).over(steps as f64).times(stretch);
-                            let step = Exponential::new(matrix, tau)?;
-                            work.exponentials += 1;
-                            work.squarings += u64::from(step.squarings);
-                            (gap, step)
-                        }
-                    };
-                for done in 0..steps {
+                let mut is_due = is_disturbed;
+                lag = gaps.cross(gap, slack, |step| {
                     step.apply(&x, &mut y);
-                    if is_disturbed && done == 0 {
-                        add_rounding(&step, &x, &mut y, &mut random);
+                    if std::mem::take(&mut is_due) {
+                        add_rounding(step, &x, &mut y, &mut random);
                     }
                     std::mem::swap(&mut x, &mut y);
-                }
-                (latest, now, lag) = (Some((span, step)), time, gap - span);
+                })?;
+                now = time;
                 if lag != 0.0 && lag.abs() <= reach {
                     matrix.apply(&x, &mut y);
                     let factor = self.factor(std::mem::take(&mut lag));
@@ -241,11 +237,4 @@ fn add_rounding<T: Scalar>(step: &Exponential<T>, x: &[T], y: &mut [T], random: 
         let largest = terms.fold(term(step.diagonal[i], x[i]), |a, b| if b > a { b } else { a });
         *y += random.draw::<T>().times(largest);
     }
-}
-
-/// About how many exponentials a pass through these times takes.
-pub(crate) fn distinct_gaps(times: &[f64]) -> u64 {
-    let is_uneven =
-        |t: &&[f64]| (t[2] - 2.0 * t[1] + t[0]).abs() > EULER_RADIUS * (t[2] - t[1]).abs();
-    1 + times.windows(3).filter(is_uneven).count() as u64
 }

@@ -140,6 +140,24 @@ fn a_stiff_system_a_little_larger_than_the_basis_keeps_its_small_entries() {
     }
 }
 
+/// Each member decays into the next at the rate 1, so that member i holds sⁱ exp(−s) / i!.
+#[test]
+fn very_many_uneven_times_keep_every_entry_of_a_chain() {
+    const N: usize = 24;
+    let mut times = Vec::from_iter(noise::<f64>(2000, 1).iter().map(|x| 50.0 * (1.0 + x)));
+    times.extend([1e-9, 1e-3, 1e-3]);
+    times.sort_by(f64::total_cmp);
+    let (v, mut w) =
+        (Vec::from_iter((0..N).map(|i| f64::from(i == 0))), vec![0.0; N * times.len()]);
+    let mut solver = Solver::from_matrix(matrix(&tridiagonal(N, [1.0, -1.0, 0.0]))).unwrap();
+    solver.solve_poly(&times, &[], Some(&v), &mut w).unwrap();
+    for (&time, w) in times.iter().zip(w.chunks(N)) {
+        let exact =
+            (1..).scan((-time).exp(), |x, i| Some(std::mem::replace(x, *x * time / f64::from(i))));
+        assert!(w.iter().zip(exact).all(|(w, x)| (w / x - 1.0).abs() <= 1e-12), "{time}: {w:?}");
+    }
+}
+
 #[test]
 fn a_message_has_both_kinds_of_figure_and_the_remedy() {
     let request = Request { count: 1, ..warmed() };

@@ -5,7 +5,7 @@
 //! mild problem pays nothing for them, and a hard one little more than they cost.
 
 use super::verdict::Verdict;
-use crate::dense::distinct_gaps;
+use crate::dense;
 use crate::error::{Error, Result};
 use crate::operator::{Prospect, Solves};
 use crate::scalar::{ROUNDOFF, Scalar};
@@ -230,7 +230,7 @@ fn dense_way<T: Scalar>(problem: &Problem<T>) -> Option<DenseWay> {
     if n > MOST_AT_ONCE || problem.u.len() > MOST_TERMS || problem.is_trivial() {
         return None;
     }
-    let exponentials = distinct_gaps(problem.times);
+    let exponentials = dense::exponentials(problem.times, n);
     let is_small = n <= (settings.krylov_dim as u64).saturating_add(1)
         && n.pow(3).saturating_mul(exponentials) <= MOST_WORK_AT_ONCE;
     let order = n as f64;
