@@ -152,6 +152,7 @@ struct Case {
     forcing: f64,
     /// The symmetry of v, where A has one.
     parity: f64,
+    observations: Option<usize>,
 }
 
 impl Case {
@@ -172,6 +173,7 @@ impl Case {
             options: Options { m, ..Options::new(method, random.decades(-11.0, -2.0)) },
             forcing: f64::from(random.chance(0.4)) * random.decades(-3.0, 1.0),
             parity: random.pick(&[1.0, -1.0]),
+            observations: None,
         }
     }
 
@@ -253,7 +255,7 @@ impl Case {
         if inverts && (self.form == Form::Callback || !cfg!(feature = "faer")) {
             solver.set_shifted_solve(direct(&trap.problem.a, None, &shifts));
         }
-        let attempt = trap.attempt(solver, self.options, MAX_PRODUCTS);
+        let attempt = trap.attempt_in(self.observations, solver, self.options, MAX_PRODUCTS);
         let flaw = match self.family {
             _ if attempt.has_false_bound() => Some("false bound"),
             UnreachedBlock if attempt.w[self.n - self.n / 3..].iter().any(|&w| w != 0.0) => {
@@ -277,7 +279,9 @@ impl Case {
             miss: attempt.miss,
             is_beyond_reach: is_declared && is_unseen,
             products: attempt.report.products,
-            is_ordinary: self.is_ordinary(&trap, carrier) && !inverts,
+            is_ordinary: self.is_ordinary(&trap, carrier)
+                && !inverts
+                && self.observations.is_none(),
             flaw,
             description: format!("{self:?}, habit {habit:?}: {attempt}"),
         }
@@ -297,6 +301,14 @@ fn so_they_are_on_the_callers_vectors() {
 #[test]
 fn so_they_are_without_random_vectors_as_far_as_the_solution_comes() {
     tally::check(300, &[], |random| Case::new(random).run(random, Carrier::Bare));
+}
+
+#[test]
+fn so_they_are_in_the_steps_of_an_evolution() {
+    tally::check(200, &[], |random| {
+        let observations = Some(random.pick(&[2, 20, 60, 300]));
+        Case { observations, ..Case::new(random) }.run(random, Carrier::Arrays)
+    });
 }
 
 #[test]

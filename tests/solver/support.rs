@@ -106,3 +106,8 @@ pub fn diagonal_exact(Problem { a, u, v, t }: &Problem<f64>) -> Vec<f64> {
     let gain = |a: f64| if a == 0.0 { *t } else { (a * t).exp_m1() / a };
     a.triplets().map(|(i, _, a)| (a * t).exp() * v[i] + gain(a) * u[i]).collect()
 }
+
+/// So many times, evenly spaced from 0 to t.
+pub fn evenly(count: usize, t: f64) -> Vec<f64> {
+    (1..=count).map(|i| t * (i as f64 / count as f64)).collect()
+}

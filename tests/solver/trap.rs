@@ -3,10 +3,11 @@
 use crate::driver::{Driver, on};
 use crate::model::{Block, Model, cast, distance, norm};
 use crate::positive;
-use crate::support::Options;
+use crate::support::{Options, evenly};
 use phirt::{Complex64, Report, Solver, Status};
 use phirt_problems::{Csr, Problem};
 use std::fmt;
+use std::ops::ControlFlow;
 
 pub struct Trap {
     pub problem: Problem<f64>,
@@ -75,12 +76,37 @@ impl Trap {
         options: Options,
         max_products: u64,
     ) -> Attempt {
+        self.attempt_in(None, solver.into(), options, max_products)
+    }
+
+    /// The same, or by an evolution with so many `observations`.
+    pub fn attempt_in(
+        &self,
+        observations: Option<usize>,
+        mut solver: Driver<f64>,
+        options: Options,
+        max_products: u64,
+    ) -> Attempt {
         let Problem { u, v, t, .. } = &self.problem;
-        let (mut solver, u) =
-            (solver.into(), if u.iter().any(|&u| u != 0.0) { &u[..] } else { &[] });
+        let u = if u.iter().any(|&u| u != 0.0) { &u[..] } else { &[] };
         let mut w = vec![0.0; self.order()];
         on!(solver.set_max_products(max_products)).unwrap();
-        let (status, message) = match solver.solve_along(1.0, &[*t], u, Some(v), &mut w) {
+        let outcome = match observations {
+            None => solver.solve_along(1.0, &[*t], u, Some(v), &mut w),
+            Some(count) => {
+                if let Some(u) = Some(u.to_vec()).filter(|u| !u.is_empty()) {
+                    on!(solver.set_source(move |_, g| {
+                        g.copy_from_slice(&u);
+                        Ok(())
+                    }));
+                }
+                w.copy_from_slice(v);
+                on!(solver.evolve(0.0, &evenly(count, *t), &mut w, |_, _, _| {
+                    ControlFlow::Continue(())
+                }))
+            }
+        };
+        let (status, message) = match outcome {
             Ok(_) => (Status::Success, String::new()),
             Err(error) => (error.status(), error.to_string()),
         };

@@ -1,9 +1,9 @@
 //! The driven problems, their published values, and what they may cost.
 
-use super::equation::{Equation, evenly};
+use super::equation::Equation;
 use crate::driver::{Carrier, on};
 use crate::model::Kind;
-use crate::support::Options;
+use crate::support::{Options, evenly};
 use phirt::{Complex64, Method};
 use phirt_problems::{Driven, Entry, Problem, norm, packet, relative_error};
 use phirt_problems::{anneal, floquet, induced, laser, welding};

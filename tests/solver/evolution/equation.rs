@@ -156,8 +156,3 @@ impl<T: Kind + Entry> Equation<T> {
         times.iter().map(advance).collect()
     }
 }
-
-/// So many, evenly spaced from 0 to t.
-pub fn evenly(count: usize, t: f64) -> Vec<f64> {
-    (1..=count).map(|i| t * (i as f64 / count as f64)).collect()
-}

@@ -1,9 +1,9 @@
 //! Pulses, jumps, norms, and the ways to watch and to stop a run.
 
-use super::equation::{Equation, evenly};
+use super::equation::Equation;
 use crate::banded::direct;
 use crate::driver::{Carrier, Inner, VECTORS, on};
-use crate::support::{Options, diagonal, matrix, noise, tridiagonal};
+use crate::support::{Options, diagonal, evenly, matrix, noise, tridiagonal};
 use phirt::{Complex64, Method, Report, Status};
 use phirt_problems::{Csr, Driven, induced, norm, relative_error, welding};
 use std::cell::RefCell;

@@ -3,7 +3,7 @@
 use super::equation::Equation;
 use super::events::{fed, modulated};
 use crate::driver::{Carrier, Driver, on};
-use crate::support::{Options, diagonal, matrix};
+use crate::support::{Options, diagonal, evenly, matrix};
 use phirt::{Method, Solver, Status};
 use std::cell::Cell;
 use std::ops::ControlFlow;
@@ -148,8 +148,7 @@ fn steps_that_shrink_to_nothing() {
 fn a_tolerance_below_rounding_warns() {
     let constant = Equation { terms: Vec::new(), ..modulated(f64::sin) };
     for equation in [modulated(f64::sin), fed(f64::sin), constant] {
-        let (mut driver, times) =
-            (equation.callback(Carrier::Arrays), super::equation::evenly(20, 1.0));
+        let (mut driver, times) = (equation.callback(Carrier::Arrays), evenly(20, 1.0));
         Options::new(Method::Auto, 1e-17).drive(&mut driver);
         let (outcome, seen) = equation.run(&mut driver, &times);
         assert_eq!(outcome.unwrap_err().status(), Status::RoundingFloor);
