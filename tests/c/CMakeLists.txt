@@ -2,7 +2,7 @@ find_package(Threads REQUIRED)
 
 # What the tests share: for the d functions, and for their z twins.
 foreach(kind real complex)
-  add_library(c_support_${kind} STATIC check.c ring.c rod.c host.c)
+  add_library(c_support_${kind} STATIC check.c ring.c rod.c host.c driven.c)
   target_link_libraries(c_support_${kind} PUBLIC phirt::phirt Threads::Threads)
 endforeach()
 target_compile_definitions(c_support_complex PUBLIC TEST_COMPLEX)
@@ -33,7 +33,7 @@ if(NOT PHIRT_FAER)
 endif()
 
 foreach(kind real complex)
-  foreach(name vectors vector_input vector_faults vector_costs)
+  foreach(name vectors vector_input vector_faults vector_costs evolve evolve_input evolve_threads)
     set(options NO_VALGRIND)
     if(kind STREQUAL "real" AND name MATCHES "input|faults")
       set(options)

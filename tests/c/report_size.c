@@ -1,10 +1,11 @@
 /* A program built with a shorter phirt_report gets that much, and no more. */
 #include "ring.h"
 
-/* The sizes in the releases ab15e93 and fc4d038. */
-enum { FIRST_SIZE = 72, SECOND_SIZE = 88, UNTOUCHED = 0x5a };
+/* The sizes in the releases ab15e93 and fc4d038, and before the counts of steps. */
+enum { FIRST_SIZE = 72, SECOND_SIZE = 88, THIRD_SIZE = 96, UNTOUCHED = 0x5a };
 _Static_assert(FIRST_SIZE == offsetof(phirt_report, solves), "a field has moved");
 _Static_assert(SECOND_SIZE == offsetof(phirt_report, check_products), "a field has moved");
+_Static_assert(THIRD_SIZE == offsetof(phirt_report, accepted_steps), "a field has moved");
 
 typedef union {
     phirt_report report;
@@ -31,6 +32,8 @@ int main(void) {
     check_filled(solver, FIRST_SIZE, FIRST_SIZE);
     check_filled(solver, FIRST_SIZE + 8, FIRST_SIZE);
     check_filled(solver, SECOND_SIZE, SECOND_SIZE);
+    check_filled(solver, THIRD_SIZE, THIRD_SIZE);
+    check_filled(solver, THIRD_SIZE + 8, THIRD_SIZE);
     check_filled(solver, sizeof(phirt_report), sizeof(phirt_report));
     check_filled(solver, sizeof(room), sizeof(phirt_report));
     REFUSED("report->size", phirt_get_report(solver, &(phirt_report){.size = FIRST_SIZE - 8}));

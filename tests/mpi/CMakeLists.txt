@@ -12,8 +12,10 @@ phirt_add_test(mpi_traps SOURCES traps.c LIBRARIES phirt::mpi c_support_real RAN
 phirt_add_test(mpi_communicators SOURCES communicators.c ring.c LIBRARIES phirt::mpi_static RANKS 1 3)
 
 foreach(kind real complex)
-  phirt_add_test(mpi_mass_${kind} SOURCES mass.c LIBRARIES phirt::mpi c_support_${kind}
-    RANKS 1 2 SWEEP_RANKS 4)
+  foreach(name mass evolve)
+    phirt_add_test(mpi_${name}_${kind} SOURCES ${name}.c slices.c
+      LIBRARIES phirt::mpi c_support_${kind} RANKS 1 2 SWEEP_RANKS 4)
+  endforeach()
 endforeach()
 
 if(PHIRT_FORTRAN)

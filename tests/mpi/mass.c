@@ -1,22 +1,9 @@
 /* Weights, a mass callback and a shifted solve on slices. With several ranks the first is empty. */
 
-#include <phirt_mpi.h>
+#include "slices.h"
 
-#include "../c/rod.h"
-
-enum { MAX_RANKS = 8 };
-
-static int rank, ranks, counts[MAX_RANKS], offsets[MAX_RANKS];
 static rod r;
 static scalar u[NODES], v[NODES];
-
-/* This rank's slice, or NULL if that is empty. */
-#define SLICE(array) (counts[rank] > 0 ? (array) + offsets[rank] : NULL)
-
-static void gather(const scalar *slice, scalar *whole) {
-    const MPI_Datatype type = sizeof(scalar) == sizeof(double) ? MPI_DOUBLE : MPI_C_DOUBLE_COMPLEX;
-    MPI_Allgatherv(slice, counts[rank], type, whole, counts, offsets, type, MPI_COMM_WORLD);
-}
 
 /* Collective, so ranks that disagree on the number of calls hang here. */
 static int on_slice(int callback, int64_t n, double gamma, const scalar *x, scalar *y) {
@@ -59,10 +46,7 @@ static phirt_report solve(phirt_solver *solver, int status) {
     const double own[] = {r.products.calls, r.masses.calls,    r.solves.calls,
                           r.gamma,          report.products,   report.solves,
                           report.norm,      report.reductions, report.error_bound};
-    double first[sizeof own / sizeof *own];
-    memcpy(first, own, sizeof own);
-    MPI_Bcast(first, sizeof own / sizeof *own, MPI_DOUBLE, 0, MPI_COMM_WORLD);
-    CHECK(memcmp(own, first, sizeof own) == 0);
+    CHECK(is_alike_on_all_ranks(own, sizeof own / sizeof *own));
     if (status != PHIRT_SUCCESS) return report;
 
     gather(SLICE(w), whole);
@@ -98,15 +82,7 @@ static void with_solves(form form) {
 }
 
 int main(void) {
-    MPI_Init(NULL, NULL);
-    MPI_Comm_rank(MPI_COMM_WORLD, &rank);
-    MPI_Comm_size(MPI_COMM_WORLD, &ranks);
-    CHECK(ranks <= MAX_RANKS);
-    for (int k = 0, end = 0; k < ranks; k++) {
-        offsets[k] = end;
-        end = ranks == 1 ? NODES : NODES * k * k / ((ranks - 1) * (ranks - 1));
-        counts[k] = end - offsets[k];
-    }
+    start_slices();
     fill(u, NODES, 1);
     fill(v, NODES, 2);
     with_products(WEIGHTED);
