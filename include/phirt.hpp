@@ -84,6 +84,14 @@ auto twin([[maybe_unused]] D *real, [[maybe_unused]] Z *complex) {
     else return real;
 }
 
+/// A _ct function with its direction filled in, to be called as the one without.
+template <class T, class Function> auto along(Function *function, std::complex<double> direction) {
+    static_assert(is_complex<T>, "a complex time needs a complex solver");
+    return [=](phirt_solver *solver, auto... rest) {
+        return function(solver, direction.real(), direction.imag(), rest...);
+    };
+}
+
 inline void check(int status) {
     if (status != PHIRT_SUCCESS) throw Error(status, phirt_last_message());
 }
@@ -129,6 +137,15 @@ template <class F> struct Callback {
         return run(ctx, [&](F &f) { return f(arguments...), false; });
     }
 
+    /// For a callable that returns true to stop, or returns nothing.
+    template <class... Arguments>
+    static int run_watcher(void *ctx, const Arguments &...arguments) noexcept {
+        return run(ctx, [&](F &f) {
+            if constexpr (std::is_void_v<decltype(f(arguments...))>) return f(arguments...), false;
+            else return static_cast<bool>(f(arguments...));
+        });
+    }
+
     template <class T> static int matvec(void *ctx, std::int64_t, const T *x, T *y) noexcept {
         return run_void(ctx, x, y);
     }
@@ -143,12 +160,32 @@ template <class F> struct Callback {
     }
 
     static int monitor(void *ctx, const Progress *progress) noexcept {
-        if constexpr (std::is_void_v<std::invoke_result_t<F &, const Progress &>>) {
-            return run_void(ctx, *progress);
-        } else {
-            return run(ctx, [&](F &f) { return static_cast<bool>(f(*progress)); });
-        }
+        return run_watcher(ctx, *progress);
     }
+
+    static int average(void *ctx, std::int64_t count, const double *times,
+                       const double *weights) noexcept {
+        return run_void(ctx, times, weights, static_cast<std::size_t>(count));
+    }
+
+    template <class T> static int coefficient(void *ctx, double time, T *c) noexcept {
+        return run(ctx, [&](F &f) { return *c = f(time), false; });
+    }
+
+    template <class T> static int source(void *ctx, std::int64_t, double time, T *g) noexcept {
+        return run_void(ctx, time, g);
+    }
+
+    template <class T>
+    static int observer(void *ctx, std::int64_t, std::int64_t index, double time,
+                        const T *w) noexcept {
+        return run_watcher(ctx, static_cast<std::size_t>(index), time, w);
+    }
+};
+
+/// The observer of a run that is given none.
+struct Unobserved {
+    template <class W> void operator()(std::size_t, double, const W &) const noexcept {}
 };
 
 } // namespace detail
@@ -192,6 +229,23 @@ public:
         detail::check(phirt_set_monitor(handle(), nullptr, nullptr));
         monitor_.reset();
     }
+
+    /// Makes A depend on the time, unless it is stored. After each call of
+    /// `average(const double *times, const double *weights, std::size_t count)`, products and
+    /// shifted solves are to use the sum of weights[j] A(times[j]).
+    template <class F> void set_average(F average) {
+        auto held = hold(std::move(average));
+        detail::check(phirt_set_average(handle(), &detail::Callback<F>::average, held.get()));
+        average_ = std::move(held);
+    }
+    void clear_average() {
+        detail::check(phirt_set_average(handle(), nullptr, nullptr));
+        average_.reset();
+    }
+
+    /// Limits the steps under an A(s) or a source.
+    void set_max_step(double step) { detail::check(phirt_set_max_step(handle(), step)); }
+    void clear_max_step() { set_max_step(0); }
 
     /// The account of the latest solve, also after one that threw.
     Report report() const {
@@ -248,7 +302,7 @@ private:
 
     // On the heap, so that the library's pointers to them survive a move.
     std::unique_ptr<std::exception_ptr> thrown_ = std::make_unique<std::exception_ptr>();
-    std::shared_ptr<void> monitor_;
+    std::shared_ptr<void> monitor_, average_;
     std::unique_ptr<phirt_solver, Free> handle_;
 };
 
@@ -318,13 +372,7 @@ public:
     /// The same with a copy of M, in compressed rows.
     void set_mass_csr(Span<const std::int32_t> row_start, Span<const std::int32_t> column, In value,
                       int index_base = 0) {
-        detail::check_length("row_start", row_start.size(), n_ + 1);
-        detail::check_length("column", column.size(), value.size());
-        // The library refuses a negative count without reading the entries.
-        const std::int64_t entries = std::int64_t{row_start.data()[n_]} - index_base;
-        if (entries >= 0) {
-            detail::check_length("value", value.size(), static_cast<std::size_t>(entries));
-        }
+        check_rows(row_start, column, value, index_base);
         detail::check(twin(phirt_dset_mass_csr, phirt_zset_mass_csr)(
             handle(), row_start.data(), column.data(), value.data(), index_base));
         mass_.reset();
@@ -358,6 +406,32 @@ public:
         detail::check(phirt_set_reduction(handle(), nullptr, nullptr, nullptr));
     }
 
+    /// Adds c(s) B to a stored A, with a copy of B in compressed rows. `coefficient(double s)`
+    /// returns c(s).
+    template <class F>
+    void add_term(Span<const std::int32_t> row_start, Span<const std::int32_t> column, In value,
+                  F coefficient, int index_base = 0) {
+        check_rows(row_start, column, value, index_base);
+        auto held = hold(std::move(coefficient));
+        coefficients_.reserve(coefficients_.size() + 1); // Nothing may throw once the term is added.
+        detail::check(twin(phirt_dadd_term_csr, phirt_zadd_term_csr)(
+            handle(), row_start.data(), column.data(), value.data(), index_base,
+            &detail::Callback<F>::template coefficient<T>, held.get()));
+        coefficients_.push_back(std::move(held));
+    }
+
+    /// `source(double s, T *g)` sets g, which is zero on entry, to g(s).
+    template <class F> void set_source(F source) {
+        auto held = hold(std::move(source));
+        detail::check(twin(phirt_dset_source, phirt_zset_source)(
+            handle(), &detail::Callback<F>::template source<T>, held.get()));
+        source_ = std::move(held);
+    }
+    void clear_source() {
+        detail::check(twin(phirt_dset_source, phirt_zset_source)(handle(), nullptr, nullptr));
+        source_.reset();
+    }
+
     /// Sets w = exp(tA) v + t phi(tA) u. w has n entries already, and may be u or v.
     Report solve(double t, In u, In v, Out w) { return solve_poly({t}, 1, u, v, w); }
 
@@ -374,11 +448,22 @@ public:
     /// solve_poly at the complex times direction * times[i].
     Report solve_along(std::complex<double> direction, Span<const double> times, std::size_t terms,
                        In u, In v, Out w) {
-        static_assert(detail::is_complex<T>, "a complex time needs a complex solver");
-        const auto along = [&](phirt_solver *solver, auto... rest) {
-            return phirt_zsolve_poly_ct(solver, direction.real(), direction.imag(), rest...);
-        };
-        return run(along, times, terms, u, v, w);
+        return run(detail::along<T>(phirt_zsolve_poly_ct, direction), times, terms, u, v, w);
+    }
+
+    /// Takes w from `start` through the times, by M w' = A(s) w + g(s).
+    /// `observer(std::size_t index, double s, const T *w)` sees the solution at each, and returns
+    /// true to cancel, or returns nothing. It is not copied.
+    template <class F = detail::Unobserved>
+    Report evolve(double start, Span<const double> times, Out w, F &&observer = {}) {
+        return travel(twin(phirt_devolve, phirt_zevolve), start, times, w, observer);
+    }
+
+    /// The same for M w' = direction (A(s) w + g(s)). s stays real.
+    template <class F = detail::Unobserved>
+    Report evolve_along(std::complex<double> direction, double start, Span<const double> times,
+                        Out w, F &&observer = {}) {
+        return travel(detail::along<T>(phirt_zevolve_ct, direction), start, times, w, observer);
     }
 
     std::size_t order() const noexcept { return n_; }
@@ -419,9 +504,31 @@ private:
         });
     }
 
+    template <class Function, class F>
+    Report travel(Function function, double start, Span<const double> times, Out w, F &observer) {
+        detail::Callback<F &> held{observer, thrown()};
+        const auto check = [&] { detail::check_length("w", w.size(), n_); };
+        return checked_solve(times.size(), check, [&](std::int64_t n_times) {
+            return function(handle(), start, n_times, times.data(), w.data(),
+                            &detail::Callback<F &>::template observer<T>, &held);
+        });
+    }
+
+    void check_rows(Span<const std::int32_t> row_start, Span<const std::int32_t> column, In value,
+                    int index_base) const {
+        detail::check_length("row_start", row_start.size(), n_ + 1);
+        detail::check_length("column", column.size(), value.size());
+        // The library refuses a negative count without reading the entries.
+        const std::int64_t entries = std::int64_t{row_start.data()[n_]} - index_base;
+        if (entries >= 0) {
+            detail::check_length("value", value.size(), static_cast<std::size_t>(entries));
+        }
+    }
+
     std::size_t n_;
     std::size_t entries_ = 0;
-    std::shared_ptr<void> matvec_, mass_, shifted_;
+    std::shared_ptr<void> matvec_, mass_, shifted_, source_;
+    std::vector<std::shared_ptr<void>> coefficients_;
 };
 
 /// exp(tA) v + t phi(tA) u in one call. One of u and v may be `{}`, meaning zero.

@@ -197,6 +197,18 @@ template <class Ops> struct Operations {
     }
 };
 
+/// The C callbacks of an evolution on vectors of the type V, for a ctx that is a Callback<F>.
+template <class V, class F> struct VectorCallback {
+    static int source(void *ctx, double time, void *g) noexcept {
+        return Callback<F>::template run_void<double, V &>(ctx, time, *static_cast<V *>(g));
+    }
+
+    static int observer(void *ctx, std::int64_t index, double time, void *w) noexcept {
+        return Callback<F>::run_watcher(ctx, static_cast<std::size_t>(index), time,
+                                        *static_cast<V *>(w));
+    }
+};
+
 } // namespace detail
 
 /// Owns a handle, an object of the class Ops, and the vectors that this creates. Ops has the types
@@ -246,6 +258,12 @@ public:
     Ops &operations() noexcept { return *ops_; }
     const Ops &operations() const noexcept { return *ops_; }
 
+    /// `source(double s, Vector &g)` sets g, which is zero on entry, to g(s).
+    template <class F> void set_source(F source) {
+        replace_source(&detail::VectorCallback<Vector, F>::source, hold(std::move(source)));
+    }
+    void clear_source() { replace_source(nullptr, nullptr); }
+
     /// Sets w = exp(tA) v + t phi(tA) u. w may be u or v.
     Report solve(double t, In u, In v, Vector &w) { return solve_poly({t}, {u}, v, {Out(w)}); }
 
@@ -263,11 +281,24 @@ public:
     /// solve_poly at the complex times direction * times[i].
     Report solve_along(std::complex<double> direction, Span<const double> times, const Ins &u, In v,
                        const Outs &w) {
-        static_assert(detail::is_complex<Scalar>, "a complex time needs a complex solver");
-        const auto along = [&](phirt_solver *solver, auto... rest) {
-            return phirt_zsolve_poly_ct_vectors(solver, direction.real(), direction.imag(), rest...);
-        };
-        return run(along, times, u, v, w);
+        return run(detail::along<Scalar>(phirt_zsolve_poly_ct_vectors, direction), times, u, v, w);
+    }
+
+    /// Takes w from `start` through the times, by M w' = A(s) w + g(s).
+    /// `observer(std::size_t index, double s, const Vector &w)` sees the solution at each, and
+    /// returns true to cancel, or returns nothing. It is not copied.
+    template <class F = detail::Unobserved>
+    Report evolve(double start, Span<const double> times, Vector &w, F &&observer = {}) {
+        return travel(detail::twin<Scalar>(phirt_devolve_vectors, phirt_zevolve_vectors), start,
+                      times, w, observer);
+    }
+
+    /// The same for M w' = direction (A(s) w + g(s)). s stays real.
+    template <class F = detail::Unobserved>
+    Report evolve_along(std::complex<double> direction, double start, Span<const double> times,
+                        Vector &w, F &&observer = {}) {
+        return travel(detail::along<Scalar>(phirt_zevolve_ct_vectors, direction), start, times, w,
+                      observer);
     }
 
 private:
@@ -282,7 +313,23 @@ private:
         });
     }
 
+    template <class Function, class F>
+    Report travel(Function function, double start, Span<const double> times, Out w, F &observer) {
+        detail::Callback<F &> held{observer, thrown()};
+        return checked_solve(times.size(), [] {}, [&](std::int64_t n_times) {
+            return function(handle(), start, n_times, times.data(), w.address(),
+                            &detail::VectorCallback<Vector, F &>::observer, &held);
+        });
+    }
+
+    void replace_source(phirt_source_vectors callback, std::shared_ptr<void> held) {
+        const auto set = detail::twin<Scalar>(phirt_dset_source_vectors, phirt_zset_source_vectors);
+        detail::check(set(handle(), callback, held.get()));
+        source_ = std::move(held);
+    }
+
     Ops *ops_;
+    std::shared_ptr<void> source_;
 };
 
 } // namespace phirt
