@@ -15,6 +15,12 @@
 #include "set_values.inc"
 #define ROUTINE d_set_mass_csr
 #include "set_mass_csr.inc"
+#define ROUTINE d_add_term_csr
+#define COEFFICIENT_TYPE phirt_real_coefficient
+#include "add_term_csr.inc"
+#define ROUTINE d_evolve
+#define OBSERVER_TYPE phirt_real_observer
+#include "evolve.inc"
 #ifndef __GFORTRAN__
 #define ROUTINE d_solve_one
 #include "solve.inc"
@@ -45,6 +51,13 @@
 #include "set_values.inc"
 #define ROUTINE z_set_mass_csr
 #include "set_mass_csr.inc"
+#define ROUTINE z_add_term_csr
+#define COEFFICIENT_TYPE phirt_complex_coefficient
+#include "add_term_csr.inc"
+#define ROUTINE z_evolve
+#define OBSERVER_TYPE phirt_complex_observer
+#define DIRECTED
+#include "evolve.inc"
 #ifndef __GFORTRAN__
 #define ROUTINE z_solve_one
 #define DIRECTED

@@ -67,30 +67,14 @@ recursive integer(c_int) function store_mass(self, scalar_bits, row_start, colum
   type(array), intent(in) :: row_start, column, values
   integer(c_int), intent(in), optional :: index_base
   type(section) :: arrays(3)
-  integer(c_int32_t), pointer :: starts(:)
   integer(c_int) :: base
 
-  base = 1
-  if (present(index_base)) base = index_base
-  status = check_arrays(self, scalar_bits)
-  call expect_rank("row_start", row_start, 1, status)
-  call expect_rank("column", column, 1, status)
-  call expect_rank("values", values, 1, status)
-  call expect("size(row_start)", row_start%rows, "n + 1", self%n + 1, status)
-  call expect("size(column)", column%rows, "size(values)", values%rows, status)
+  status = gather_rows(self, scalar_bits, row_start, column, values, index_base, arrays, base)
   if (status /= 0) return
-  arrays = [row_start%elements, column%elements, values%elements]
-  if (.not. gathered(arrays)) then
-    status = no_memory("a copy of an array section")
-    return
-  end if
-  call c_f_pointer(arrays(1)%address, starts, [row_start%rows])
-  call expect("size(values)", values%rows, "row_start(n + 1) - index_base", &
-              int(starts(self%n + 1), int64) - base, status)
-  if (status == 0 .and. scalar_bits == real_bits) then
+  if (scalar_bits == real_bits) then
     status = c_dset_mass_csr(own_handle(self), arrays(1)%address, arrays(2)%address, &
                              arrays(3)%address, base)
-  else if (status == 0) then
+  else
     status = c_zset_mass_csr(own_handle(self), arrays(1)%address, arrays(2)%address, &
                              arrays(3)%address, base)
   end if

@@ -35,6 +35,9 @@ module phirt_c_api
     integer(c_int64_t) :: restarts = 0, unrestarted_dim = 0
   end type
 
+  !> What the callback of c_add_drive is for.
+  integer(c_int), parameter :: role_average = 0, role_source = 1, role_term = 2
+
   ! Each is written out: with PROCEDURE(shared), BIND(C), gfortran 12 forgets the VALUE attributes
   ! after the first call.
   interface
@@ -251,6 +254,90 @@ module phirt_c_api
       real(c_double), value :: re, im
       type(c_ptr), value :: solver, times, u, v, w
       integer(c_int64_t), value :: n_times, terms
+    end function
+
+    !> It keeps a copy of the bytes at ctx. `rows` is null, unless the role is that of a term.
+    integer(c_int) function c_add_drive(solver, role, drive, ctx, bytes, rows) &
+      bind(c, name="phirt_internal_add_drive")
+      import
+      type(c_ptr), value :: solver, ctx, rows
+      integer(c_int), value :: role
+      type(c_funptr), value :: drive
+      integer(c_size_t), value :: bytes
+    end function
+
+    integer(c_int) function c_set_average(solver, average, ctx) bind(c, name="phirt_set_average")
+      import
+      type(c_ptr), value :: solver, ctx
+      type(c_funptr), value :: average
+    end function
+
+    integer(c_int) function c_dset_source(solver, source, ctx) bind(c, name="phirt_dset_source")
+      import
+      type(c_ptr), value :: solver, ctx
+      type(c_funptr), value :: source
+    end function
+
+    integer(c_int) function c_zset_source(solver, source, ctx) bind(c, name="phirt_zset_source")
+      import
+      type(c_ptr), value :: solver, ctx
+      type(c_funptr), value :: source
+    end function
+
+    integer(c_int) function c_dset_source_vectors(solver, source, ctx) &
+      bind(c, name="phirt_dset_source_vectors")
+      import
+      type(c_ptr), value :: solver, ctx
+      type(c_funptr), value :: source
+    end function
+
+    integer(c_int) function c_zset_source_vectors(solver, source, ctx) &
+      bind(c, name="phirt_zset_source_vectors")
+      import
+      type(c_ptr), value :: solver, ctx
+      type(c_funptr), value :: source
+    end function
+
+    integer(c_int) function c_set_max_step(solver, step) bind(c, name="phirt_set_max_step")
+      import
+      type(c_ptr), value :: solver
+      real(c_double), value :: step
+    end function
+
+    integer(c_int) function c_devolve(solver, start, n_times, times, w, observer, ctx) &
+      bind(c, name="phirt_devolve")
+      import
+      type(c_ptr), value :: solver, times, w, ctx
+      real(c_double), value :: start
+      integer(c_int64_t), value :: n_times
+      type(c_funptr), value :: observer
+    end function
+
+    integer(c_int) function c_zevolve(solver, re, im, start, n_times, times, w, observer, ctx) &
+      bind(c, name="phirt_zevolve_ct")
+      import
+      type(c_ptr), value :: solver, times, w, ctx
+      real(c_double), value :: re, im, start
+      integer(c_int64_t), value :: n_times
+      type(c_funptr), value :: observer
+    end function
+
+    integer(c_int) function c_devolve_vectors(solver, start, n_times, times, w, observer, ctx) &
+      bind(c, name="phirt_devolve_vectors")
+      import
+      type(c_ptr), value :: solver, times, w, ctx
+      real(c_double), value :: start
+      integer(c_int64_t), value :: n_times
+      type(c_funptr), value :: observer
+    end function
+
+    integer(c_int) function c_zevolve_vectors(solver, re, im, start, n_times, times, w, observer, ctx) &
+      bind(c, name="phirt_zevolve_ct_vectors")
+      import
+      type(c_ptr), value :: solver, times, w, ctx
+      real(c_double), value :: re, im, start
+      integer(c_int64_t), value :: n_times
+      type(c_funptr), value :: observer
     end function
 
     subroutine c_free(solver) bind(c, name="phirt_free")

@@ -7,6 +7,10 @@ module phirt_callbacks
   public :: phirt_shifted, phirt_real_shifted, phirt_complex_shifted
   public :: context, on_real_product, on_complex_product, on_progress
   public :: shifted_context, on_real_shifted, on_complex_shifted
+  public :: phirt_hook, phirt_average, phirt_real_coefficient, phirt_complex_coefficient
+  public :: phirt_source, phirt_real_source, phirt_complex_source
+  public :: phirt_real_observer, phirt_complex_observer
+  public :: hook_context, hook_context_at, on_drive, on_observation
 
   !> The parent of the two kinds of operator.
   type, abstract :: phirt_operator
@@ -39,6 +43,49 @@ module phirt_callbacks
   type, abstract :: phirt_monitor
   contains
     procedure(phirt_observation), deferred :: observe
+  end type
+
+  !> The parent of all that only `evolve` calls.
+  type, abstract :: phirt_hook
+  end type
+
+  type, abstract, extends(phirt_hook) :: phirt_average
+  contains
+    procedure(phirt_averaging), deferred :: average
+  end type
+
+  type, abstract, extends(phirt_hook) :: phirt_real_coefficient
+  contains
+    procedure(phirt_real_coefficient_at), deferred :: evaluate
+  end type
+
+  type, abstract, extends(phirt_hook) :: phirt_complex_coefficient
+  contains
+    procedure(phirt_complex_coefficient_at), deferred :: evaluate
+  end type
+
+  !> The parent of the two kinds of source on arrays, and of phirt_vector_source.
+  type, abstract, extends(phirt_hook) :: phirt_source
+  end type
+
+  type, abstract, extends(phirt_source) :: phirt_real_source
+  contains
+    procedure(phirt_real_source_at), deferred :: evaluate
+  end type
+
+  type, abstract, extends(phirt_source) :: phirt_complex_source
+  contains
+    procedure(phirt_complex_source_at), deferred :: evaluate
+  end type
+
+  type, abstract, extends(phirt_hook) :: phirt_real_observer
+  contains
+    procedure(phirt_real_observation), deferred :: observe
+  end type
+
+  type, abstract, extends(phirt_hook) :: phirt_complex_observer
+  contains
+    procedure(phirt_complex_observation), deferred :: observe
   end type
 
   ! gfortran lets these names clash with the external procedures of a program, hence the prefix.
@@ -85,6 +132,68 @@ module phirt_callbacks
       type(phirt_progress), intent(in) :: progress
       integer(c_int), intent(out) :: status
     end subroutine
+
+    !> Makes the operator, and any shifted solve, use the sum of weights(j) A(times(j)) from now on.
+    !> It sets status as a product does, and so do a coefficient and a source.
+    subroutine phirt_averaging(self, times, weights, status)
+      import
+      class(phirt_average), intent(inout) :: self
+      real(c_double), intent(in) :: times(:), weights(:)
+      integer(c_int), intent(out) :: status
+    end subroutine
+
+    !> Sets c to the coefficient of a term at this time.
+    subroutine phirt_real_coefficient_at(self, time, c, status)
+      import
+      class(phirt_real_coefficient), intent(inout) :: self
+      real(c_double), intent(in) :: time
+      real(c_double), intent(out) :: c
+      integer(c_int), intent(out) :: status
+    end subroutine
+
+    subroutine phirt_complex_coefficient_at(self, time, c, status)
+      import
+      class(phirt_complex_coefficient), intent(inout) :: self
+      real(c_double), intent(in) :: time
+      complex(c_double), intent(out) :: c
+      integer(c_int), intent(out) :: status
+    end subroutine
+
+    !> Sets g, which is zero on entry, to the source at this time.
+    subroutine phirt_real_source_at(self, time, g, status)
+      import
+      class(phirt_real_source), intent(inout) :: self
+      real(c_double), intent(in) :: time
+      real(c_double), intent(inout) :: g(:)
+      integer(c_int), intent(out) :: status
+    end subroutine
+
+    subroutine phirt_complex_source_at(self, time, g, status)
+      import
+      class(phirt_complex_source), intent(inout) :: self
+      real(c_double), intent(in) :: time
+      complex(c_double), intent(inout) :: g(:)
+      integer(c_int), intent(out) :: status
+    end subroutine
+
+    !> Sees the solution at times(index), and sets status as a monitor does.
+    subroutine phirt_real_observation(self, index, time, w, status)
+      import
+      class(phirt_real_observer), intent(inout) :: self
+      integer(c_int), intent(in) :: index
+      real(c_double), intent(in) :: time
+      real(c_double), intent(in) :: w(:)
+      integer(c_int), intent(out) :: status
+    end subroutine
+
+    subroutine phirt_complex_observation(self, index, time, w, status)
+      import
+      class(phirt_complex_observer), intent(inout) :: self
+      integer(c_int), intent(in) :: index
+      real(c_double), intent(in) :: time
+      complex(c_double), intent(in) :: w(:)
+      integer(c_int), intent(out) :: status
+    end subroutine
   end interface
 
   !> What a C context points to. A polymorphic object has no C address of its own.
@@ -98,6 +207,10 @@ module phirt_callbacks
   type :: shifted_context
     class(phirt_real_shifted), pointer :: real_shifted => null()
     class(phirt_complex_shifted), pointer :: complex_shifted => null()
+  end type
+
+  type :: hook_context
+    class(phirt_hook), pointer :: hook => null()
   end type
 
 contains
@@ -115,6 +228,15 @@ contains
   recursive function shifted_context_at(address) result(user)
     type(c_ptr), intent(in) :: address
     type(shifted_context) :: user
+    integer(c_int8_t), pointer :: bytes(:)
+
+    call c_f_pointer(address, bytes, [storage_size(user)/8])
+    user = transfer(bytes, user)
+  end function
+
+  recursive function hook_context_at(address) result(user)
+    type(c_ptr), intent(in) :: address
+    type(hook_context) :: user
     integer(c_int8_t), pointer :: bytes(:)
 
     call c_f_pointer(address, bytes, [storage_size(user)/8])
@@ -179,6 +301,57 @@ contains
 
     user = context_at(ctx)
     call user%monitor%observe(progress, status)
+  end function
+
+  !> The callback of c_add_drive. `data` has `count` entries: the weights of as many times, or a
+  !> coefficient or a source to set at one time.
+  recursive function on_drive(ctx, count, times, data) result(status) bind(c, name="")
+    type(c_ptr), value :: ctx, data
+    integer(c_int64_t), value :: count
+    real(c_double), intent(in) :: times(*)
+    integer(c_int) :: status
+    type(hook_context) :: user
+    real(c_double), pointer :: x(:)
+    complex(c_double_complex), pointer :: z(:)
+
+    user = hook_context_at(ctx)
+    select type (hook => user%hook)
+    class is (phirt_average)
+      call c_f_pointer(data, x, [count])
+      call hook%average(times(:count), x, status)
+    class is (phirt_real_coefficient)
+      call c_f_pointer(data, x, [count])
+      call hook%evaluate(times(1), x(1), status)
+    class is (phirt_complex_coefficient)
+      call c_f_pointer(data, z, [count])
+      call hook%evaluate(times(1), z(1), status)
+    class is (phirt_real_source)
+      call c_f_pointer(data, x, [count])
+      call hook%evaluate(times(1), x, status)
+    class is (phirt_complex_source)
+      call c_f_pointer(data, z, [count])
+      call hook%evaluate(times(1), z, status)
+    end select
+  end function
+
+  recursive function on_observation(ctx, n, index, time, w) result(status) bind(c, name="")
+    type(c_ptr), value :: ctx, w
+    integer(c_int64_t), value :: n, index
+    real(c_double), value :: time
+    integer(c_int) :: status
+    type(hook_context) :: user
+    real(c_double), pointer :: x(:)
+    complex(c_double_complex), pointer :: z(:)
+
+    user = hook_context_at(ctx)
+    select type (hook => user%hook)
+    class is (phirt_real_observer)
+      call c_f_pointer(w, x, [n])
+      call hook%observe(int(index + 1, c_int), time, x, status)
+    class is (phirt_complex_observer)
+      call c_f_pointer(w, z, [n])
+      call hook%observe(int(index + 1, c_int), time, z, status)
+    end select
   end function
 
 end module

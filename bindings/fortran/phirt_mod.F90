@@ -16,6 +16,9 @@ module phirt_mod
   public :: phirt_real_operator, phirt_complex_operator, phirt_monitor, phirt_progress
   public :: phirt_real_shifted, phirt_complex_shifted
   public :: phirt_vector, phirt_vector_pointer, phirt_real_space, phirt_complex_space
+  public :: phirt_average, phirt_real_coefficient, phirt_complex_coefficient
+  public :: phirt_real_source, phirt_complex_source, phirt_vector_source
+  public :: phirt_real_observer, phirt_complex_observer, phirt_vector_observer
   public :: phirt_strerror, phirt_last_message, phirt_version
   public :: phirt_residual_bound, phirt_residual_bound_closed, phirt_plan_restarts, phirt_plan
   public :: PHIRT_SUCCESS, PHIRT_ROUNDING_FLOOR, PHIRT_WORK_LIMIT, PHIRT_CANCELLED, PHIRT_INACCURATE

@@ -60,6 +60,12 @@ module phirt_solvers
     procedure, non_overridable :: set_shifted_solve, clear_shifted_solve, set_shift, &
       set_factor_memory, shifted_solves, factorisations
     procedure, non_overridable :: set_checks, check_products
+    generic :: add_term_csr => d_add_term_csr, z_add_term_csr
+    generic :: evolve => d_evolve, z_evolve, evolve_vector
+    procedure, non_overridable :: set_average, clear_average, set_source, clear_source, &
+      set_max_step, accepted_steps, rejected_steps
+    procedure, private, non_overridable :: d_add_term_csr, z_add_term_csr, d_evolve, z_evolve, &
+      evolve_vector
     procedure, private, non_overridable :: d_set_mass_csr, z_set_mass_csr
     procedure, private, non_overridable :: d_init_32, d_init_64, z_init_32, z_init_64, &
       d_set_values, z_set_values, d_solve, z_solve, z_solve_ct, d_in_place, z_in_place, z_in_place_ct
@@ -433,7 +439,7 @@ contains
     integer, intent(in) :: place
     type, bind(c) :: c_report
       type(phirt_report) :: start
-      integer(c_int64_t) :: counts(3)
+      integer(c_int64_t) :: counts(5)
     end type
     type(c_report), target :: filled
     type(c_ptr) :: c_handle
@@ -561,9 +567,12 @@ contains
     status = refusal(trim(cause))
   end subroutine
 
+#include "rows.inc"
 #include "mass.inc"
 #include "shift.inc"
 #include "vectors.inc"
+#include "drive.inc"
+#include "evolution.inc"
 #include "entries.inc"
 #include "released.inc"
 

@@ -5,11 +5,12 @@
 !> as in phirt_callbacks.
 module phirt_space_calls
   use phirt_c_api
+  use phirt_callbacks, only: hook_context, hook_context_at
   use phirt_messages, only: refusal, no_memory
   use phirt_spaces
   implicit none
   private
-  public :: new_space_handle
+  public :: new_space_handle, on_vector_source, on_vector_observation
 
   integer(c_int64_t), parameter :: PHIRT_VECTORS_OVERWRITE = 1
 
@@ -383,6 +384,39 @@ contains
 
     user = space_at(ctx)
     call user%space%sum(values, status)
+  end function
+
+  !> on_drive for a source on vectors, of which `count` is 1.
+  recursive function on_vector_source(ctx, count, times, g) result(status) bind(c, name="")
+    type(c_ptr), value :: ctx, g
+    integer(c_int64_t), value :: count
+    real(c_double), intent(in) :: times(count)
+    integer(c_int) :: status
+    type(hook_context) :: user
+    type(phirt_vector_pointer) :: filled
+
+    user = hook_context_at(ctx)
+    filled = vector_at(g)
+    select type (source => user%hook)
+    class is (phirt_vector_source)
+      call source%evaluate(times(1), filled%vector, status)
+    end select
+  end function
+
+  recursive function on_vector_observation(ctx, index, time, w) result(status) bind(c, name="")
+    type(c_ptr), value :: ctx, w
+    integer(c_int64_t), value :: index
+    real(c_double), value :: time
+    integer(c_int) :: status
+    type(hook_context) :: user
+    type(phirt_vector_pointer) :: seen
+
+    user = hook_context_at(ctx)
+    seen = vector_at(w)
+    select type (observer => user%hook)
+    class is (phirt_vector_observer)
+      call observer%observe(int(index + 1, c_int), time, seen%vector, status)
+    end select
   end function
 
 end module

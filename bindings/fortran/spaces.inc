@@ -2,9 +2,11 @@
 !> Compiled programs hold their tables of bindings, so those cannot grow.
 module phirt_spaces
   use phirt_c_api
+  use phirt_callbacks, only: phirt_hook, phirt_source
   implicit none
   private
   public :: phirt_vector, phirt_vector_pointer, phirt_space, phirt_real_space, phirt_complex_space
+  public :: phirt_vector_source, phirt_vector_observer
 
   type, abstract :: phirt_vector
   end type
@@ -80,6 +82,17 @@ module phirt_spaces
     procedure :: transform => phirt_no_complex_transform
   end type
 
+  ! These two serve real and complex spaces alike.
+  type, abstract, extends(phirt_source) :: phirt_vector_source
+  contains
+    procedure(phirt_vector_source_at), deferred :: evaluate
+  end type
+
+  type, abstract, extends(phirt_hook) :: phirt_vector_observer
+  contains
+    procedure(phirt_vector_observation), deferred :: observe
+  end type
+
   abstract interface
     !> Allocates x, with any contents. One that fails leaves nothing to destroy.
     subroutine phirt_space_create(self, x, status)
@@ -133,6 +146,25 @@ module phirt_spaces
       class(phirt_vector), intent(inout) :: y
       complex(c_double), intent(in) :: a, c(:)
       type(phirt_vector_pointer), intent(in) :: x(:)
+      integer(c_int), intent(out) :: status
+    end subroutine
+
+    !> Sets g, which is zero on entry, to the source at this time.
+    subroutine phirt_vector_source_at(self, time, g, status)
+      import
+      class(phirt_vector_source), intent(inout) :: self
+      real(c_double), intent(in) :: time
+      class(phirt_vector), intent(inout) :: g
+      integer(c_int), intent(out) :: status
+    end subroutine
+
+    !> Sees the solution at times(index), and sets status as a monitor does.
+    subroutine phirt_vector_observation(self, index, time, w, status)
+      import
+      class(phirt_vector_observer), intent(inout) :: self
+      integer(c_int), intent(in) :: index
+      real(c_double), intent(in) :: time
+      class(phirt_vector), intent(in) :: w
       integer(c_int), intent(out) :: status
     end subroutine
   end interface

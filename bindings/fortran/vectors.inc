@@ -174,14 +174,23 @@ recursive integer(c_int) function check_vectors(self, n_times, outputs, has_u_an
   integer, intent(in) :: n_times, outputs
   logical, intent(in) :: has_u_and_forcing, has_complex_time
 
+  status = check_space(self, has_complex_time)
+  if (status == 0 .and. has_u_and_forcing) then
+    status = refusal("u and forcing are both given: make u the first element of forcing")
+  end if
+  call expect("size(w)", int(outputs, int64), "size(t)", int(n_times, int64), status)
+end function
+
+!> check_solver for a call that takes vectors, or a callback on vectors.
+recursive integer(c_int) function check_space(self, has_complex_time) result(status)
+  class(phirt_state), target, intent(in) :: self
+  logical, intent(in) :: has_complex_time
+
   status = check_solver(self, self%scalar_bits)
   if (status /= 0) return
   if (self%n /= no_arrays) then
     status = refusal("solver works on arrays, and this call is for the vectors of a space")
-  else if (has_u_and_forcing) then
-    status = refusal("u and forcing are both given: make u the first element of forcing")
   else if (has_complex_time .and. self%scalar_bits == real_bits) then
     status = refusal("solver is real, but the time is complex")
   end if
-  call expect("size(w)", int(outputs, int64), "size(t)", int(n_times, int64), status)
 end function

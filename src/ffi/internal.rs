@@ -2,13 +2,15 @@
 //! `phirt_internal_fail` into users' programs, so it must stay as it is.
 
 use super::boundary::keep_message;
-use super::callbacks::{self, Matvec, Shifted};
-use super::handle::{Handle, either, enter, on_arrays};
+use super::callbacks::{self, Matvec, Outcome, Shifted, call};
+use super::handle::{Handle, Kind, either, enter, on_arrays};
+use super::matrix::from_csr;
 use super::pointers::{Copied, null, text};
 use crate::error::{Error, Result};
 use crate::{Scalar, Solver};
 use std::ffi::{c_char, c_int, c_void};
 use std::mem::transmute;
+use std::ptr;
 
 /// Leaves a message for `phirt_last_message`, and returns `status`.
 #[unsafe(no_mangle)]
@@ -63,6 +65,85 @@ unsafe extern "C" fn phirt_internal_set_shifted_solve(
             on_arrays!(any, solver => set_shifted_solve(solver, solve, ctx))
         })
     }
+}
+
+/// Any callback that tells how the equation depends on the time. `data` has `count` entries: the weights
+/// of as many times, or a source or a coefficient to set at one time. On the caller's vectors, a source's
+/// `data` is the vector.
+type Drive = unsafe extern "C" fn(
+    ctx: *mut c_void,
+    count: i64,
+    times: *const f64,
+    data: *mut c_void,
+) -> c_int;
+
+/// What a [`Drive`] is for.
+const AVERAGE: c_int = 0;
+const SOURCE: c_int = 1;
+const TERM: c_int = 2;
+
+/// The matrix of a term, as `phirt_dadd_term_csr` takes it.
+#[repr(C)]
+struct Rows {
+    row_start: *const i32,
+    column: *const i32,
+    value: *const c_void,
+    index_base: c_int,
+}
+
+/// Sets the average or the source, or adds a term, on any kind of handle. It keeps a copy of `ctx` as
+/// `phirt_internal_set_mass` does. Only a term has `rows`.
+#[unsafe(no_mangle)]
+unsafe extern "C" fn phirt_internal_add_drive(
+    solver: *mut Handle,
+    role: c_int,
+    drive: Option<Drive>,
+    ctx: *const c_void,
+    bytes: usize,
+    rows: Option<&Rows>,
+) -> c_int {
+    unsafe {
+        enter(solver, |any| {
+            let drive = drive.ok_or_else(|| null("drive"))?;
+            let mut ctx = Copied::new(ctx, bytes, "ctx")?;
+            let mut drive = move |count: usize, times: &[f64], data: *mut c_void| {
+                call(|| drive(ctx.address(), count as i64, times.as_ptr(), data))
+            };
+            match (role, rows) {
+                (AVERAGE, None) => {
+                    either!(any, solver => solver.set_average(move |times, weights| {
+                        drive(times.len(), times, weights.as_ptr().cast_mut().cast())
+                    }))
+                }
+                (SOURCE, None) => {
+                    either!(any,
+                        solver => solver.set_source(move |time, g| {
+                            drive(g.len(), &[time], g.as_mut_ptr().cast())
+                        }),
+                        vectors solver => solver.set_source(move |time, g| drive(1, &[time], g.raw)));
+                    Ok(())
+                }
+                (TERM, Some(rows)) => on_arrays!(any, solver => add_term(solver, rows, drive)),
+                _ => {
+                    Err(Error::argument(format!("role = {role} is unknown, or does not suit rows")))
+                }
+            }
+        })
+    }
+}
+
+unsafe fn add_term<T: Kind>(
+    solver: &mut Solver<'static, T>,
+    rows: &Rows,
+    mut drive: impl FnMut(usize, &[f64], *mut c_void) -> Outcome + 'static,
+) -> Result<()> {
+    let Rows { row_start, column, value, index_base } = *rows;
+    let n = solver.order() as i64;
+    let matrix = unsafe { from_csr(n, row_start, column, value.cast::<T>(), index_base) }?;
+    solver.add_term(matrix, move |time| {
+        let mut c = T::ZERO;
+        drive(1, &[time], ptr::from_mut(&mut c).cast()).map(|()| c)
+    })
 }
 
 unsafe fn set_mass<T: Scalar>(

@@ -64,5 +64,11 @@ program distributed_decay
 
   call solver%solve(t, w(:merge(slice - 1, slice, rank == 0)), status, v=v)
   if (status /= PHIRT_ERROR_ARGUMENT) error stop 'a short array on one rank went unnoticed'
+
+  w = v
+  call solver%evolve(0d0, [t], w(:merge(slice - 1, slice, rank == 0)), status)
+  if (status /= PHIRT_ERROR_ARGUMENT) error stop 'a short array in a run went unnoticed'
+  call solver%evolve(0d0, [t], w, status)
+  if (status /= 0 .or. norm2(w - exp(-t*a%rate)) > rtol*norm) error stop 'the run failed'
   call MPI_Finalize(error)
 end program
