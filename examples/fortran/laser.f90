@@ -77,7 +77,7 @@ program laser
   psi = ground
   call solver%evolve(0d0, [(i*duration/10, i=1, 10)], psi, status, observer, direction=(0d0, -1d0))
   if (status /= PHIRT_SUCCESS) error stop phirt_last_message()
-  print "(a, f8.6, a, i0, a)", "ionised: ", 1 - observer%bound, ", in ", solver%accepted_steps(), " steps"
+  print "(a, f8.6, a, i0)", "ionised: ", 1 - observer%bound, ", steps: ", solver%accepted_steps()
 
   ! The share that stays bound is from a Runge-Kutta method on this grid, at a tolerance of 1e-12.
   if (.not. abs(observer%bound - 0.55359450d0) <= 2*rtol) error stop "the ionisation is wrong"

@@ -67,9 +67,9 @@ unsafe extern "C" fn phirt_internal_set_shifted_solve(
     }
 }
 
-/// Any callback that tells how the equation depends on the time. `data` has `count` entries: the weights
-/// of as many times, or a source or a coefficient to set at one time. On the caller's vectors, a source's
-/// `data` is the vector.
+/// Any callback that tells how the equation depends on the time. `data` has `count` entries: the
+/// weights of as many times, or a source or a coefficient to set at one time. On the caller's vectors,
+/// a source's `data` is the vector.
 type Drive = unsafe extern "C" fn(
     ctx: *mut c_void,
     count: i64,
