@@ -26,6 +26,7 @@ pub(super) fn conclude<T: Scalar>(
         outputs: stop.map_or(problem.times.len(), |stop| stop.outputs),
         norm: last.output.unbalanced_norm,
         may_grow: may_grow(case),
+        cannot_grow: case.known.is_dissipative(),
         steps: work.steps,
         ..work.report()
     };

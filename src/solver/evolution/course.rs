@@ -142,6 +142,7 @@ struct Course<'c, T> {
 struct Pass {
     is_traced: bool,
     is_last: bool,
+    has_looked: bool,
     strictness: f64,
     /// The index of the next time, and the most by which those that were withheld have missed.
     next: usize,
@@ -215,14 +216,27 @@ impl<T: Scalar> Course<'_, T> {
             let is_all =
                 pass.steps == 0 && step.span.end == self.journey.end() && self.plan.is_constant();
             pass.is_last |= is_all;
-            pass.is_traced |= pass.steps == 0 && step.needs_tracer && !is_all;
+            let needs_tracer = !is_all && self.needs_tracer(&mut step, pass)?;
+            pass.is_traced |= pass.steps == 0 && needs_tracer;
             let errors = self.account(&mut *stepper, &start, &mut step, pass)?;
-            let needs_tracer = step.needs_tracer || errors[1] > budget.limit(step.norm);
+            let needs_tracer = needs_tracer || errors[1] > budget.limit(step.norm);
             if needs_tracer && !pass.is_traced && !is_all && step.stop.is_none() {
                 return Ok(());
             }
             self.take(&start, step, errors, pass)?;
         }
+    }
+
+    /// The first step that has a w looks ahead, if it must.
+    fn needs_tracer(&mut self, step: &mut Step, pass: &mut Pass) -> Result<bool> {
+        let is_open = !pass.is_traced && step.norm > 0.0 && step.stop.is_none();
+        let is_first = is_open && !std::mem::replace(&mut pass.has_looked, true);
+        if step.needs_tracer.is_some() || !is_first {
+            return Ok(step.needs_tracer == Some(true));
+        }
+        self.shop.leg.cover(step.span.end, step.span.end, false);
+        let answer = tracer::is_needed(step, self.journey.end(), &mut self.shop);
+        Ok(step.unless_stopped(answer)?.unwrap_or(false))
     }
 
     /// With a direction of 0, all times are one.
@@ -276,17 +290,12 @@ impl<T: Scalar> Course<'_, T> {
 
         if pass.is_traced && step.stop.is_none() && step.error.is_finite() {
             self.shop.leg.cover(step.span.end, step.span.end, false);
-            let traced = stepper.trace(start, step, &mut self.shop);
-            match traced
-                .and_then(|()| tracer::carry(step.span.length(), &start.budget, &mut self.shop))
-            {
-                Ok(norms) => {
-                    let (growth, errors) = pass.tracer.note(norms);
-                    pass.decayed = (1.0 - growth / (limits[1] / limits[0]).min(1.0)).max(0.0);
-                    return Ok(errors);
-                }
-                Err(stop) if stop.status().is_usable() => step.stop = Some(stop),
-                Err(error) => return Err(error),
+            let frozen = stepper.freeze(step.span, &mut self.shop);
+            let norms = frozen.and_then(|()| tracer::carry(step, &start.budget, &mut self.shop));
+            if let Some(norms) = step.unless_stopped(norms)? {
+                let (growth, errors) = pass.tracer.note(norms);
+                pass.decayed = (1.0 - growth / (limits[1] / limits[0]).min(1.0)).max(0.0);
+                return Ok(errors);
             }
         }
         // A growth that is too slow for any solve to see would show in w.

@@ -2,7 +2,6 @@
 
 use super::length::Span;
 use super::step::{Start, Step, Stepper};
-use super::tracer;
 use super::workshop::{NEXT, STATE, Solved, TRACER, Workshop};
 use crate::error::Result;
 use crate::kernels::Few;
@@ -28,10 +27,6 @@ impl<T: Scalar> Stepper<T> for Groups {
         let solved = shop.solve((STATE, 0..0), &since, first, budget.strictly(share))?;
         Ok(Step { share, ..of_solve(solved, span, first, times.len()) })
     }
-
-    fn trace(&mut self, start: &Start, step: &Step, shop: &mut Workshop<T>) -> Result<()> {
-        tracer::measure_solve((start, step), step.error, 0..0, shop)
-    }
 }
 
 /// The step that a solve over the span has made, whose `count` outputs start at the place `first`.
@@ -48,10 +43,11 @@ pub(super) fn of_solve(solved: Solved, span: Span, first: usize, count: usize) -
         norm: report.norm,
         served: report.outputs.min(count - 1),
         error: report.error_bound,
+        truncation: 0.0,
         share: 0.0,
         passing_error: 0.0,
         is_floored: warning.is_some(),
-        needs_tracer: report.may_grow,
+        needs_tracer: (report.may_grow || report.cannot_grow).then_some(report.may_grow),
         warning,
         stop,
     }

@@ -250,10 +250,11 @@ impl<T: Scalar> Stepper<T> for Magnus {
                     norm: if keeps_norm { start.norm } else { norm },
                     served: 0,
                     error: own + arrears,
+                    truncation: if forecast.is_none() { error } else { 0.0 },
                     share: 0.0,
                     passing_error: PASSING * error,
                     is_floored: floor > wanted(span),
-                    needs_tracer: halves.may_grow || !survey.is_wave,
+                    needs_tracer: Some(halves.may_grow || !survey.is_wave),
                     warning: None,
                     stop: None,
                 });
@@ -274,11 +275,7 @@ impl<T: Scalar> Stepper<T> for Magnus {
     }
 
     /// For the tracer one exponential, of order 2, will do.
-    fn trace(&mut self, _: &Start, step: &Step, shop: &mut Workshop<T>) -> Result<()> {
-        shop.compute(|pool| match pool.norm(OTHER)? {
-            norm if norm.is_normal() => pool.resize(OTHER, norm, step.error),
-            _ => pool.assign(OTHER, &[(NEXT, 1.0)]).and(pool.resize(OTHER, step.norm, step.error)),
-        })?;
-        shop.call(Call::Average(&NODES.map(|node| step.span.at(node)), &WEIGHTS))
+    fn freeze(&mut self, span: Span, shop: &mut Workshop<T>) -> Result<()> {
+        shop.call(Call::Average(&NODES.map(|node| span.at(node)), &WEIGHTS))
     }
 }

@@ -6,7 +6,6 @@
 use super::groups::of_solve;
 use super::length::{Span, Stride};
 use super::step::{Start, Step, Stepper};
-use super::tracer;
 use super::workshop::{NEXT, OTHER, STATE, Workshop};
 use crate::error::Result;
 use crate::kernels::Few;
@@ -26,8 +25,6 @@ pub(super) struct Pieces {
     spacing: f64,
     nodes: Few<f64>,
     latest: Fit,
-    /// The error of the latest solve.
-    bound: f64,
 }
 
 /// The places from `TERMS` on hold Newton's divided differences, for the fraction of the span.
@@ -45,7 +42,7 @@ impl Pieces {
     pub(super) fn new(places: usize, stride: Stride, spacing: f64) -> Self {
         let count = places - TERMS;
         let nodes = (0..count).map(|j| chebyshev((j as f64 + 0.5) / count as f64)).collect();
-        Self { stride, spacing, nodes, latest: Fit::default(), bound: 0.0 }
+        Self { stride, spacing, nodes, latest: Fit::default() }
     }
 
     /// Leaves out the terms that do not matter, and turns the others into the uⱼ of a solve.
@@ -150,21 +147,8 @@ impl<T: Scalar> Stepper<T> for Pieces {
         shop.leg.cover(span.start, span.end, true);
         let solved = shop.solve((STATE, TERMS..TERMS + terms), &[length], NEXT, tolerance)?;
         let mut step = of_solve(solved, span, NEXT, 1);
-        self.bound = step.error;
         step.is_floored |= is_floored || step.error > tolerance.aim(step.norm);
         step.error += misfit * shop.direction.times(step.span.length()).modulus();
         Ok(step)
-    }
-
-    /// The second solve has a source that is off by the misfit, along the highest term.
-    fn trace(&mut self, start: &Start, step: &Step, shop: &mut Workshop<T>) -> Result<()> {
-        let Fit { terms, misfit, .. } = self.latest;
-        shop.compute(|pool| {
-            pool.assign(OTHER, &[(TERMS + terms - 1, 1.0)])?;
-            let size = pool.norm_of_load(OTHER)?;
-            pool.resize(OTHER, size, misfit)?;
-            pool.assign(TERMS, &[(TERMS, 1.0), (OTHER, 1.0)])
-        })?;
-        tracer::measure_solve((start, step), self.bound, TERMS..TERMS + terms, shop)
     }
 }

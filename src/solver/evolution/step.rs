@@ -32,24 +32,40 @@ pub(super) struct Step {
     pub norm: f64,
     /// The times before its end that it has served. They have the places before that.
     pub served: usize,
-    /// The error that it has made, and the share of the tolerance that it has made at those times.
+    /// The error that it has made, and the part of that which lies along the vector in the place `OTHER`.
     pub error: f64,
+    pub truncation: f64,
+    /// The share of the tolerance that it has spent at the times that it has served.
     pub share: f64,
     /// What the error at its end may be instead, if the next steps would wipe out the excess.
     pub passing_error: f64,
     /// Whether rounding errors have kept it from its allowance.
     pub is_floored: bool,
-    /// Whether errors may have grown in it, or are better not taken to last.
-    pub needs_tracer: bool,
+    /// Whether errors may have grown in it, or are better not taken to last. `None` if nothing has shown
+    /// that of a constant A, and nothing rules it out.
+    pub needs_tracer: Option<bool>,
     /// Those of a solve. After a stop, the span is shorter than planned.
     pub warning: Option<Error>,
     pub stop: Option<Error>,
+}
+
+impl Step {
+    /// For work that follows it. A stop in that leaves the step standing.
+    pub(super) fn unless_stopped<R>(&mut self, outcome: Result<R>) -> Result<Option<R>> {
+        match outcome {
+            Err(stop) if stop.status().is_usable() => self.stop = Some(stop),
+            outcome => return outcome.map(Some),
+        }
+        Ok(None)
+    }
 }
 
 pub(super) trait Stepper<T: Scalar> {
     /// Leaves w alone. An error with a usable status means that there was no step.
     fn advance(&mut self, start: &Start, shop: &mut Workshop<T>) -> Result<Step>;
 
-    /// Puts the error of that step in the place `OTHER`, and leaves A as it is on average in the step.
-    fn trace(&mut self, start: &Start, step: &Step, shop: &mut Workshop<T>) -> Result<()>;
+    /// Leaves A as it is on average over a span.
+    fn freeze(&mut self, _: Span, _: &mut Workshop<T>) -> Result<()> {
+        Ok(())
+    }
 }

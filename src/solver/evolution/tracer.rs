@@ -2,19 +2,20 @@
 //!
 //! So it grows, turns and decays as they do, whatever A is. That is the classical estimate of a
 //! global error. It needs only a digit or two, and so costs much less than w.
+//!
+//! Of a solve's error only the size is known. It is added along w, and along a random vector, which has
+//! a share of any mode that w hardly shows.
 
-use super::budget::{Budget, ROUNDING};
-use super::step::{Start, Step};
-use super::workshop::{OTHER, STATE, TRACER, Workshop};
+use super::budget::Budget;
+use super::step::Step;
+use super::workshop::{OTHER, Pool, TRACER, Workshop};
 use crate::error::Result;
 use crate::scalar::Scalar;
 use crate::solver::task::Tolerance;
-use std::ops::Range;
+use std::f64::consts::FRAC_1_SQRT_2;
 
 /// Its relative error in a step may be that step's share of the run, within these limits.
 const ACCURACY: [f64; 2] = [1e-4, 0.05];
-/// A second solve shows the error of the first if its own is so many times smaller.
-const FINER: f64 = 30.0;
 
 /// The error is taken as this many times the tracer.
 const MARGIN: f64 = 2.0;
@@ -47,33 +48,44 @@ impl History {
     }
 }
 
-/// Takes it over a step, whose error is in the place `OTHER`. Returns its norms at the end, before and
-/// after it gets that.
+/// Takes it over a step. Returns its norms at the end, before and after it gets the error of that.
 pub(super) fn carry<T: Scalar>(
-    length: f64,
+    step: &Step,
     budget: &Budget,
     shop: &mut Workshop<T>,
 ) -> Result<[f64; 2]> {
-    let rtol = (length.abs() / budget.whole).clamp(ACCURACY[0], ACCURACY[1]);
-    let tolerance = Tolerance { enough_rtol: 1.0, ..Tolerance::new(rtol, 0.0) };
+    let length = step.span.length();
+    let tolerance = loose((length.abs() / budget.whole).clamp(ACCURACY[0], ACCURACY[1]), 0.0);
     let inherited = shop.solve((TRACER, 0..0), &[length], TRACER, tolerance)?.complete()?.norm;
     shop.compute(|pool| {
-        pool.assign(TRACER, &[(TRACER, 1.0), (OTHER, 1.0)])?;
+        if step.truncation > 0.0 {
+            let norm = pool.norm(OTHER)?;
+            pool.resize(OTHER, norm, step.truncation)?;
+            pool.assign(TRACER, &[(TRACER, 1.0), (OTHER, 1.0)])?;
+        }
+        any_direction(step, pool)?;
+        pool.assign(TRACER, &[(TRACER, 1.0), (OTHER, step.error - step.truncation)])?;
         Ok([inherited, pool.norm(TRACER)?])
     })
 }
 
-/// Puts the error of a step that was one solve, with this bound on it, in the place `OTHER`.
-pub(super) fn measure_solve<T: Scalar>(
-    (start, step): (&Start, &Step),
-    bound: f64,
-    u: Range<usize>,
-    shop: &mut Workshop<T>,
-) -> Result<()> {
-    // Other last bits give other rounding errors.
-    shop.compute(|pool| pool.assign(OTHER, &[(STATE, 1.0 + 1.5 * ROUNDING)]))?;
-    let enough = start.budget.for_solve(1.0, start.norm);
-    let tolerance = Tolerance { rtol: ROUNDING, atol: (bound / FINER).min(enough.atol), ..enough };
-    shop.solve((OTHER, u), &[step.span.length()], OTHER, tolerance)?.complete()?;
-    shop.compute(|pool| pool.assign(OTHER, &[(step.place, 1.0), (OTHER, -1.0)]))
+/// Whether a constant A lets errors grow over the rest of the run, as a single step may be too short to
+/// show. It takes one loose solve.
+pub(super) fn is_needed<T: Scalar>(step: &Step, end: f64, shop: &mut Workshop<T>) -> Result<bool> {
+    shop.compute(|pool| any_direction(step, pool))?;
+    let tolerance = loose(ACCURACY[1], ACCURACY[1]);
+    Ok(shop.solve((OTHER, 0..0), &[end - step.span.start], OTHER, tolerance)?.complete()?.may_grow)
+}
+
+fn loose(rtol: f64, atol: f64) -> Tolerance {
+    Tolerance { enough_rtol: 1.0, ..Tolerance::new(rtol, atol) }
+}
+
+/// Puts a vector with a norm of about 1 in the place `OTHER`.
+fn any_direction<T: Scalar>(step: &Step, pool: &mut Pool<T>) -> Result<()> {
+    pool.randomise(OTHER)?;
+    let norm = pool.norm(OTHER)?;
+    pool.resize(OTHER, norm, FRAC_1_SQRT_2)?;
+    let along_w = if step.norm.is_normal() { FRAC_1_SQRT_2 / step.norm } else { 0.0 };
+    pool.assign(OTHER, &[(OTHER, 1.0), (step.place, along_w)])
 }

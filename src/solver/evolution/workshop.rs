@@ -186,6 +186,11 @@ impl<T: Scalar> Pool<'_, '_, '_, T> {
         [inverse, to].into_iter().try_for_each(|factor| self.assign(place, &[(place, factor)]))
     }
 
+    pub(super) fn randomise(&mut self, place: usize) -> Result<()> {
+        let id = self.id(place);
+        self.a().vectors().randomise(id).map(drop)
+    }
+
     pub(super) fn norm(&mut self, place: usize) -> Result<f64> {
         let id = self.id(place);
         self.a().vectors().norm(id)

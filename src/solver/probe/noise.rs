@@ -91,7 +91,7 @@ fn first_steps<T: Scalar>(Probe { problem, a, known, work, scratch }: &mut Probe
     scratch.first_steps.copy_from(&basis.small.h);
     let noise = if is_general { problem.time.modulus() * noise(*a, basis)? } else { 0.0 };
     let (scale, products) = (basis.small.scale, a.products() - before);
-    known.first_steps = Some(FirstSteps { scale, noise, is_general, entries, products });
+    known.first_steps = Some(FirstSteps { scale, noise, is_general, is_skew, entries, products });
     (known.noise, work.check_products) = (noise, work.check_products + products);
     Ok(())
 }

@@ -43,6 +43,7 @@ pub(crate) struct FirstSteps {
     pub scale: f64,
     pub noise: f64,
     pub is_general: bool,
+    pub is_skew: bool,
     /// About the entries of their random vector.
     pub entries: u64,
     pub products: u64,
@@ -183,6 +184,13 @@ impl Spectrum {
         let proven = self.rates.map(|rates| Envelope { factor: 1.0, rate: rates.euclidean });
         // Growth by e is no worse than the margin on an estimate.
         proven.filter(|proven| proven.rate <= 1.0).or(self.stated)
+    }
+
+    /// Whether that is proven up to rounding, or stated, or A is skew-Hermitian.
+    pub(crate) fn is_dissipative(&self) -> bool {
+        let rounding = INPUT_ROUNDING * self.stiffness.unwrap_or(0.0);
+        self.envelope().is_some_and(|it| it.factor == 1.0 && it.rate <= rounding)
+            || self.first_steps.is_some_and(|first| first.is_skew)
     }
 
     /// Counts the relative error of a forcing as noise, unless it is mere rounding.

@@ -45,12 +45,12 @@ fn an_atom_in_a_laser_pulse() {
 
 #[test]
 fn an_annealed_ring() {
-    check_unitary(anneal(12), [-1.2490771, 0.504290341], 5_100);
+    check_unitary(anneal(12), [-1.2490771, 0.504290341], 5_300);
 }
 
 #[test]
 fn a_ring_under_a_fast_drive() {
-    check_unitary(floquet(12), [-0.433050338, -0.229103052], 6_800);
+    check_unitary(floquet(12), [-0.433050338, -0.229103052], 7_100);
 }
 
 #[test]
