@@ -17,6 +17,7 @@ foreach(host PETSc SUNDIALS)
     message(FATAL_ERROR "${option} is on, but ${host} was not found. See docs/building.md.")
   endif()
   install(FILES include/phirt_${name}.h TYPE INCLUDE)
+  install(DIRECTORY include/phirt_${name} TYPE INCLUDE)
 endforeach()
 
 message(STATUS "phirt: PETSc ${PHIRT_PETSC}, SUNDIALS ${PHIRT_SUNDIALS}")
