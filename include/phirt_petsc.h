@@ -15,7 +15,7 @@
 /**
  * Makes a handle for the square matrix `a`, which is set up and needs only MatMult. Solve with
  * phirt_dsolve_vectors and its like, or with their z twins if PETSc is complex. u, v and w are Vecs
- * like those of MatCreateVecs.
+ * like those of MatCreateVecs: any other is an error in PETSc, and is neither read nor written.
  *
  * The handle keeps a reference to `a`, whose entries may change between solves. This call, every
  * solve and phirt_free are collective. An error in PETSc goes to PETSc's error handler, and ends
@@ -28,8 +28,9 @@ static inline int phirt_create_petsc(Mat a, phirt_solver **solver);
  * NULL, and the handle keeps references to them.
  *
  * The handle sets the operator of `ksp` to M - gamma A, and renews it when gamma, A or M has
- * changed. It is an AIJ matrix if A and M have MatGetRow, and otherwise has products, and a
- * diagonal if they do. All other settings of `ksp` are the caller's. If it diverges, the solve fails.
+ * changed. It is an AIJ matrix if A and M have MatGetRow, and a nest if A is one and M can be cut to
+ * match. Otherwise it has products, and a diagonal if they do. All other settings of `ksp` are the
+ * caller's. If it diverges, the solve fails.
  */
 static inline int phirt_create_petsc_pencil(Mat a, Mat mass, KSP ksp, phirt_solver **solver);
 
@@ -57,6 +58,10 @@ int phirt_internal_transform(int is_complex, int64_t n, int64_t count, void *con
 
 #define PHIRT_PETSC_OK ((PetscErrorCode)0)
 
+/* Each rank raises the error for itself. With a collective one, the default handler of some versions
+ * ends all ranks but the first. */
+#define PHIRT_PETSC_REQUIRE(holds, ...) PetscCheck(holds, PETSC_COMM_SELF, __VA_ARGS__)
+
 #if defined(PETSC_USE_COMPLEX)
 typedef phirt_complex phirt_petsc_scalar;
 typedef phirt_zvector_ops phirt_petsc_ops;
@@ -67,24 +72,31 @@ typedef phirt_dvector_ops phirt_petsc_ops;
 #define phirt_petsc_create_vectors phirt_dcreate_vectors
 #endif
 
-/* The states of A and M. Each grows with every change, so their sum changes if either does. */
+/* Hashes that change with the entries of some matrices, and with their patterns. */
 typedef struct {
-    PetscObjectState values, pattern;
+    uint64_t values, pattern;
 } phirt_petsc_state;
 
 typedef struct {
     Mat a, mass;
     KSP ksp;
+    Vec like; /* the model of all vectors, which also serves as one of the solver's */
+    PetscBool is_lent;
     PetscRandom random;
     Vec diagonal, root; /* of M, and its square root */
-    PetscObjectState diagonal_state;
+    PetscBool is_diagonal_made;
+    uint64_t diagonal_state;
     Mat shifted; /* M - gamma A */
     double gamma;
     phirt_petsc_state shifted_state;
 } phirt_petsc_host;
 
+/* Each of these uses those before it. */
+#include "phirt_petsc/layouts.h"
 #include "phirt_petsc/vectors.h"
+#include "phirt_petsc/parts.h"
 #include "phirt_petsc/matrices.h"
+#include "phirt_petsc/sums.h"
 #include "phirt_petsc/shifted.h"
 
 /* The handle */
@@ -96,51 +108,11 @@ static inline void phirt_petsc_release(void *ctx) {
     PetscCallVoid(MatDestroy(&host->shifted));
     PetscCallVoid(VecDestroy(&host->root));
     PetscCallVoid(VecDestroy(&host->diagonal));
+    PetscCallVoid(VecDestroy(&host->like));
     PetscCallVoid(PetscRandomDestroy(&host->random));
     PetscCallVoid(MatDestroy(&host->mass));
     PetscCallVoid(MatDestroy(&host->a));
     PetscCallVoid(PetscFree(host));
-}
-
-/* Whether the rows and the columns of `matrix` are both laid out as the rows of `a`. */
-static inline PetscErrorCode phirt_petsc_conforms(Mat a, Mat matrix, PetscBool *conforms) {
-    PetscLayout model, layouts[2];
-    PetscInt height, width;
-    PetscFunctionBeginUser;
-    PetscCall(MatGetSize(matrix, &height, &width));
-    PetscCall(MatGetLayouts(matrix, &layouts[0], &layouts[1]));
-    PetscCall(MatGetLayouts(a, &model, NULL));
-    *conforms = height >= 0 && width >= 0 ? PETSC_TRUE : PETSC_FALSE;
-    for (int i = 0; i < 2 && *conforms; i++) {
-        PetscCall(PetscLayoutSetUp(layouts[i])); /* MatConvert may leave that undone */
-        PetscCall(PetscLayoutCompare(model, layouts[i], conforms));
-    }
-    PetscFunctionReturn(PHIRT_PETSC_OK);
-}
-
-/* Sets *fault if the objects do not fit together. All ranks find the same. */
-static inline PetscErrorCode phirt_petsc_check(Mat a, Mat mass, KSP ksp, const char **fault) {
-    const PetscObject others[2] = {(PetscObject)mass, (PetscObject)ksp};
-    PetscInt height, width;
-    PetscBool conforms;
-    PetscFunctionBeginUser;
-    PetscCall(MatGetSize(a, &height, &width));
-    PetscCall(phirt_petsc_conforms(a, a, &conforms));
-    if (height < 0 || width < 0) *fault = "a is not set up";
-    else if (height != width) *fault = "a is not square";
-    else if (!conforms) *fault = "the rows and the columns of a have different layouts";
-    for (int i = 0; i < 2 && !*fault; i++) {
-        int likeness = MPI_IDENT;
-        if (others[i])
-            PetscCallMPI(MPI_Comm_compare(PetscObjectComm((PetscObject)a),
-                                          PetscObjectComm(others[i]), &likeness));
-        if (likeness != MPI_IDENT && likeness != MPI_CONGRUENT)
-            *fault = i == 0 ? "mass is not on the ranks of a" : "ksp is not on the ranks of a";
-    }
-    if (*fault || !mass) PetscFunctionReturn(PHIRT_PETSC_OK);
-    PetscCall(phirt_petsc_conforms(a, mass, &conforms));
-    if (!conforms) *fault = "mass does not have the size and the layout of a";
-    PetscFunctionReturn(PHIRT_PETSC_OK);
 }
 
 static inline PetscErrorCode phirt_petsc_open(Mat a, Mat mass, KSP ksp, phirt_petsc_ops *ops,
@@ -148,9 +120,11 @@ static inline PetscErrorCode phirt_petsc_open(Mat a, Mat mass, KSP ksp, phirt_pe
     PetscInt length;
     PetscBool has_diagonal = PETSC_FALSE, is_plain;
     PetscFunctionBeginUser;
-    PetscCall(phirt_petsc_is_plain(a, &is_plain));
+    PetscCall(PetscNew(host));
+    PetscCall(MatCreateVecs(a, &(*host)->like, NULL));
+    PetscCall(PetscObjectTypeCompareAny((PetscObject)(*host)->like, &is_plain, VECSEQ, VECMPI, ""));
     PetscCall(MatGetSize(a, &length, NULL));
-    if (mass) PetscCall(MatHasOperation(mass, MATOP_GET_DIAGONAL, &has_diagonal));
+    if (mass) PetscCall(phirt_petsc_has_diagonal(mass, &has_diagonal));
     PetscCall(PetscMemzero(ops, sizeof *ops));
     ops->size = sizeof *ops;
     ops->create = phirt_petsc_create;
@@ -169,7 +143,6 @@ static inline PetscErrorCode phirt_petsc_open(Mat a, Mat mass, KSP ksp, phirt_pe
     if (is_plain) ops->gram = phirt_petsc_gram;
     if (is_plain) ops->transform = phirt_petsc_transform;
 
-    PetscCall(PetscNew(host));
     PetscCall(PetscObjectReference((PetscObject)a));
     (*host)->a = a;
     PetscCall(PetscObjectReference((PetscObject)mass));
@@ -212,6 +185,7 @@ static inline int phirt_create_petsc(Mat a, phirt_solver **solver) {
 
 #undef phirt_petsc_create_vectors
 #undef PHIRT_PETSC_OK
+#undef PHIRT_PETSC_REQUIRE
 
 #endif /* PETSC_VERSION_MAJOR */
 #endif /* PHIRT_PETSC_H */

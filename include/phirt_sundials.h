@@ -27,7 +27,8 @@ typedef int (*phirt_sundials_shifted)(void *ctx, double gamma, N_Vector b, N_Vec
  *
  * The handle's vectors are clones of `like`, and have fused operations if it has them now. `like`
  * may be destroyed, but its SUNContext must outlive the handle. This call and every solve are
- * collective.
+ * collective. A vector of another kind or layout than `like` is neither read nor written: it ends the
+ * solve with PHIRT_ERROR_CALLBACK on all ranks, and the message has the code -1001.
  */
 static inline int phirt_create_sundials(N_Vector like, SUNATimesFn times, void *ctx,
                                         phirt_solver **solver);
@@ -47,6 +48,13 @@ static inline int phirt_create_sundials_pencil(N_Vector like, SUNATimesFn times,
 #error "phirt needs SUNDIALS 6 or later"
 #endif
 
+#if defined(SUNDIALS_NVECTOR_MANYVECTOR)
+#include <nvector/nvector_manyvector.h>
+#endif
+#if defined(SUNDIALS_NVECTOR_MPIMANYVECTOR) && defined(MPI_VERSION)
+#include <nvector/nvector_mpimanyvector.h>
+#endif
+
 #ifdef __cplusplus
 extern "C" {
 #endif
@@ -54,14 +62,25 @@ extern "C" {
 int phirt_internal_fail(int status, const char *message);
 
 typedef struct {
+    void **items;
+    size_t count, capacity;
+} phirt_sundials_list;
+
+typedef struct {
     N_Vector like; /* our own clone, which also serves as one of the solver's vectors */
     int is_lent;
+    N_Vector ballot; /* a clone to vote with, if the ranks have no other way */
+    phirt_sundials_list clones, admitted; /* the solver's other vectors, and this solve's of the caller */
+    int has_local_dots;
     int rank; /* or -1 if there is none to be had */
     SUNATimesFn times, mass;
     phirt_sundials_shifted shifted;
     void *ctx;
 } phirt_sundials_host;
 
+/* Each of these uses those before it. */
+#include "phirt_sundials/parts.h"
+#include "phirt_sundials/layouts.h"
 #include "phirt_sundials/vectors.h"
 #include "phirt_sundials/random.h"
 
@@ -69,24 +88,50 @@ typedef struct {
 
 static inline int phirt_sundials_matvec(void *ctx, void *x, void *y) {
     const phirt_sundials_host *host = (phirt_sundials_host *)ctx;
-    return host->times(host->ctx, (N_Vector)x, (N_Vector)y);
+    const int error = phirt_sundials_admit(ctx, y, 1, &x);
+    return error ? error : host->times(host->ctx, (N_Vector)x, (N_Vector)y);
 }
 
 static inline int phirt_sundials_mass(void *ctx, void *x, void *y) {
     const phirt_sundials_host *host = (phirt_sundials_host *)ctx;
-    return host->mass(host->ctx, (N_Vector)x, (N_Vector)y);
+    const int error = phirt_sundials_admit(ctx, y, 1, &x);
+    return error ? error : host->mass(host->ctx, (N_Vector)x, (N_Vector)y);
 }
 
 static inline int phirt_sundials_solve(void *ctx, double gamma, void *b, void *x) {
     const phirt_sundials_host *host = (phirt_sundials_host *)ctx;
-    return host->shifted(host->ctx, gamma, (N_Vector)b, (N_Vector)x);
+    const int error = phirt_sundials_admit(ctx, x, 1, &b);
+    return error ? error : host->shifted(host->ctx, gamma, (N_Vector)b, (N_Vector)x);
 }
 
 /* The handle */
 
 static inline void phirt_sundials_release(void *ctx) {
-    N_VDestroy(((phirt_sundials_host *)ctx)->like);
-    free(ctx);
+    phirt_sundials_host *host = (phirt_sundials_host *)ctx;
+    if (!host) return;
+    if (host->ballot) N_VDestroy(host->ballot);
+    if (host->like) N_VDestroy(host->like);
+    free(host->clones.items);
+    free(host->admitted.items);
+    free(host);
+}
+
+/* Returns NULL if there is no memory. */
+static inline phirt_sundials_host *phirt_sundials_open(N_Vector like) {
+    const int can_sum = like->ops->nvdotprodmultiallreduce != NULL;
+    const int needs_ballot = like->ops->nvgetcommunicator && !can_sum;
+    phirt_sundials_host *host = (phirt_sundials_host *)calloc(1, sizeof *host);
+    if (host) host->like = phirt_sundials_clone(like);
+    if (host && needs_ballot) host->ballot = phirt_sundials_clone(like);
+    if (!host || !host->like || (needs_ballot && !host->ballot)) {
+        phirt_sundials_release(host);
+        return NULL;
+    }
+    host->rank = phirt_sundials_rank(like);
+    host->has_local_dots =
+        can_sum &&
+        !phirt_sundials_on_any_rank(host, !phirt_sundials_has(like, phirt_sundials_local_dot_ops));
+    return host;
 }
 
 static inline phirt_dvector_ops phirt_sundials_ops(const phirt_sundials_host *host) {
@@ -123,13 +168,8 @@ static inline int phirt_create_sundials_pencil(N_Vector like, SUNATimesFn times,
     if (!like) return phirt_internal_fail(PHIRT_ERROR_ARGUMENT, "like is NULL");
     if (!times) return phirt_internal_fail(PHIRT_ERROR_ARGUMENT, "times is NULL");
 
-    host = (phirt_sundials_host *)calloc(1, sizeof *host);
-    if (host) host->like = phirt_sundials_clone(like);
-    if (!host || !host->like) {
-        free(host);
-        return phirt_internal_fail(PHIRT_ERROR_MEMORY, "like could not be cloned");
-    }
-    host->rank = phirt_sundials_rank(host->like);
+    host = phirt_sundials_open(like);
+    if (!host) return phirt_internal_fail(PHIRT_ERROR_MEMORY, "like could not be cloned");
     host->times = times;
     host->mass = mass;
     host->shifted = shifted;

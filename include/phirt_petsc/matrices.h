@@ -27,38 +27,43 @@ static inline PetscErrorCode phirt_petsc_multiply(Mat matrix, Vec x, Vec y) {
 
 static inline int phirt_petsc_matvec(void *ctx, void *x, void *y) {
     PetscFunctionBeginUser;
+    PetscCall(phirt_petsc_admit_pair(ctx, x, y));
     PetscCall(phirt_petsc_multiply(((phirt_petsc_host *)ctx)->a, (Vec)x, (Vec)y));
     PetscFunctionReturn(0);
 }
 
 static inline int phirt_petsc_mass(void *ctx, void *x, void *y) {
     PetscFunctionBeginUser;
+    PetscCall(phirt_petsc_admit_pair(ctx, x, y));
     PetscCall(phirt_petsc_multiply(((phirt_petsc_host *)ctx)->mass, (Vec)x, (Vec)y));
     PetscFunctionReturn(0);
 }
 
 static inline PetscErrorCode phirt_petsc_renew_diagonal(phirt_petsc_host *host) {
-    PetscObjectState state;
+    phirt_petsc_state state = {0, 0};
     PetscReal least;
     PetscFunctionBeginUser;
-    PetscCall(PetscObjectStateGet((PetscObject)host->mass, &state));
-    if (host->root && state == host->diagonal_state) PetscFunctionReturn(PHIRT_PETSC_OK);
-    host->diagonal_state = -1;
+    PetscCall(phirt_petsc_add_state(host->mass, &state));
+    if (host->is_diagonal_made && state.values == host->diagonal_state)
+        PetscFunctionReturn(PHIRT_PETSC_OK);
+    host->is_diagonal_made = PETSC_FALSE;
     if (!host->diagonal) PetscCall(MatCreateVecs(host->a, &host->diagonal, NULL));
     if (!host->root) PetscCall(VecDuplicate(host->diagonal, &host->root));
     PetscCall(MatGetDiagonal(host->mass, host->diagonal));
     PetscCall(VecMin(host->diagonal, NULL, &least));
-    PetscCheck(least > 0, PetscObjectComm((PetscObject)host->mass), PETSC_ERR_ARG_OUTOFRANGE,
-               "The mass matrix is not positive definite: it has %g on its diagonal", least);
+    PHIRT_PETSC_REQUIRE(least > 0, PETSC_ERR_ARG_OUTOFRANGE,
+                        "The mass matrix is not positive definite: it has %g on its diagonal", least);
     PetscCall(VecCopy(host->diagonal, host->root));
     PetscCall(VecSqrtAbs(host->root));
-    host->diagonal_state = state;
+    host->diagonal_state = state.values;
+    host->is_diagonal_made = PETSC_TRUE;
     PetscFunctionReturn(PHIRT_PETSC_OK);
 }
 
 static inline int phirt_petsc_scale(void *ctx, double exponent, void *x) {
     phirt_petsc_host *host = (phirt_petsc_host *)ctx;
     PetscFunctionBeginUser;
+    PetscCall(phirt_petsc_admit(ctx, 1, &x));
     PetscCall(phirt_petsc_renew_diagonal(host));
     if (exponent > 0) PetscCall(VecPointwiseMult((Vec)x, (Vec)x, host->root));
     else PetscCall(VecPointwiseDivide((Vec)x, (Vec)x, exponent == -1 ? host->diagonal : host->root));

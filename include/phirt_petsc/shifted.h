@@ -1,21 +1,15 @@
 /*
- * A part of phirt_petsc.h: M - gamma A, and solves with it.
+ * A part of phirt_petsc.h: solves with M - gamma A, which it keeps up to date.
  *
  * SPDX-License-Identifier: MIT OR Apache-2.0
  */
 
 static inline PetscErrorCode phirt_petsc_get_state(const phirt_petsc_host *host,
                                                    phirt_petsc_state *state) {
-    const Mat parts[2] = {host->a, host->mass};
     PetscFunctionBeginUser;
     state->values = state->pattern = 0;
-    for (int i = 0; i < 2 && parts[i]; i++) {
-        PetscObjectState values, pattern;
-        PetscCall(PetscObjectStateGet((PetscObject)parts[i], &values));
-        PetscCall(MatGetNonzeroState(parts[i], &pattern));
-        state->values += values;
-        state->pattern += pattern;
-    }
+    PetscCall(phirt_petsc_add_state(host->a, state));
+    PetscCall(phirt_petsc_add_state(host->mass, state));
     PetscFunctionReturn(PHIRT_PETSC_OK);
 }
 
@@ -26,7 +20,7 @@ static inline PetscErrorCode phirt_petsc_is_aij(Mat matrix, PetscBool *is_aij) {
 /* Writes over the entries of host->shifted, if its pattern still suits. The preconditioner can then
  * keep its ordering and symbolic factors. */
 static inline PetscErrorCode phirt_petsc_refill(phirt_petsc_host *host, double gamma,
-                                                PetscObjectState pattern, PetscBool *is_done) {
+                                                uint64_t pattern, PetscBool *is_done) {
     PetscFunctionBeginUser;
     *is_done = host->shifted && pattern == host->shifted_state.pattern ? PETSC_TRUE : PETSC_FALSE;
     if (*is_done) PetscCall(phirt_petsc_is_aij(host->a, is_done));
@@ -40,35 +34,21 @@ static inline PetscErrorCode phirt_petsc_refill(phirt_petsc_host *host, double g
     PetscFunctionReturn(PHIRT_PETSC_OK);
 }
 
-/* Makes host->shifted anew. `made` takes the temporary matrices, which the caller destroys. */
-static inline PetscErrorCode phirt_petsc_form(phirt_petsc_host *host, double gamma, Mat made[2]) {
+static inline PetscErrorCode phirt_petsc_replace(phirt_petsc_host *host, double gamma) {
     const MPI_Comm comm = PetscObjectComm((PetscObject)host->a);
-    Mat parts[2] = {host->a, host->mass};
-    PetscBool has_rows;
-    MatNullSpace smooth;
+    Mat identity = NULL;
+    PetscErrorCode error;
     PetscFunctionBeginUser;
     PetscCall(MatDestroy(&host->shifted));
-    PetscCall(MatHasOperation(host->a, MATOP_GET_ROW, &has_rows));
-    if (has_rows && host->mass) PetscCall(MatHasOperation(host->mass, MATOP_GET_ROW, &has_rows));
     if (!host->mass) { /* MatShift is slow, or fails, where A has no diagonal entry */
         PetscInt n, length;
         PetscCall(MatGetLocalSize(host->a, &n, NULL));
         PetscCall(MatGetSize(host->a, &length, NULL));
-        PetscCall(MatCreateConstantDiagonal(comm, n, n, length, length, 1, &made[0]));
-        parts[1] = made[0];
+        PetscCall(MatCreateConstantDiagonal(comm, n, n, length, length, 1, &identity));
     }
-    if (has_rows) {
-        PetscCall(MatConvert(parts[0], MATAIJ, MAT_INITIAL_MATRIX, &host->shifted));
-        PetscCall(MatConvert(parts[1], MATAIJ, MAT_INITIAL_MATRIX, &made[1]));
-        PetscCall(MatScale(host->shifted, -gamma));
-        PetscCall(MatAXPY(host->shifted, 1, made[1], DIFFERENT_NONZERO_PATTERN));
-    } else { /* it holds references to its parts, so the KSP may outlive the handle */
-        const PetscScalar factors[2] = {-gamma, 1};
-        PetscCall(MatCreateComposite(comm, 2, parts, &host->shifted));
-        PetscCall(MatCompositeSetScalings(host->shifted, factors));
-    }
-    PetscCall(MatGetNearNullSpace(host->a, &smooth));
-    PetscCall(MatSetNearNullSpace(host->shifted, smooth));
+    error = phirt_petsc_form(host->a, gamma, identity ? identity : host->mass, &host->shifted);
+    PetscCall(MatDestroy(&identity));
+    PetscCall(error);
     PetscFunctionReturn(PHIRT_PETSC_OK);
 }
 
@@ -76,15 +56,12 @@ static inline PetscErrorCode phirt_petsc_renew_shifted(phirt_petsc_host *host, d
     phirt_petsc_state state;
     PetscBool is_done;
     PetscErrorCode error;
-    Mat made[2] = {NULL, NULL};
     PetscFunctionBeginUser;
     PetscCall(phirt_petsc_get_state(host, &state));
     if (host->shifted && gamma == host->gamma && state.values == host->shifted_state.values)
         PetscFunctionReturn(PHIRT_PETSC_OK);
     error = phirt_petsc_refill(host, gamma, state.pattern, &is_done);
-    if (!error && !is_done) error = phirt_petsc_form(host, gamma, made);
-    PetscCall(MatDestroy(&made[0]));
-    PetscCall(MatDestroy(&made[1]));
+    if (!error && !is_done) error = phirt_petsc_replace(host, gamma);
     if (error) PetscCall(MatDestroy(&host->shifted));
     PetscCall(error);
     PetscCall(phirt_petsc_get_state(host, &host->shifted_state));
@@ -100,6 +77,7 @@ static inline int phirt_petsc_shifted(void *ctx, double gamma, void *b, void *x)
     PetscErrorCode error;
     KSPConvergedReason reason;
     PetscFunctionBeginUser;
+    PetscCall(phirt_petsc_admit_pair(ctx, b, x));
     PetscCall(phirt_petsc_renew_shifted(host, gamma));
     /* The KSP may have served another matrix since. It sees new entries in ours by itself. */
     PetscCall(KSPGetOperatorsSet(host->ksp, &is_set, NULL));
@@ -114,7 +92,7 @@ static inline int phirt_petsc_shifted(void *ctx, double gamma, void *b, void *x)
     }
     PetscCall(error);
     PetscCall(KSPGetConvergedReason(host->ksp, &reason));
-    PetscCheck(reason >= 0, PetscObjectComm((PetscObject)host->ksp), PETSC_ERR_NOT_CONVERGED,
-               "The solve with M - %g A failed: %s", gamma, KSPConvergedReasons[reason]);
+    PHIRT_PETSC_REQUIRE(reason >= 0, PETSC_ERR_NOT_CONVERGED, "The solve with M - %g A failed: %s",
+                        gamma, KSPConvergedReasons[reason]);
     PetscFunctionReturn(0);
 }

@@ -5,24 +5,28 @@
  */
 
 static inline int phirt_petsc_create(void *ctx, void **x) {
-    Vec made;
+    phirt_petsc_host *host = (phirt_petsc_host *)ctx;
+    Vec made = host->like;
     PetscFunctionBeginUser;
-    PetscCall(MatCreateVecs(((phirt_petsc_host *)ctx)->a, &made, NULL));
+    if (host->is_lent) PetscCall(MatCreateVecs(host->a, &made, NULL));
+    host->is_lent = PETSC_TRUE;
     *x = made;
     PetscFunctionReturn(0);
 }
 
 static inline void phirt_petsc_destroy(void *ctx, void *x) {
+    phirt_petsc_host *host = (phirt_petsc_host *)ctx;
     Vec own = (Vec)x;
-    (void)ctx;
-    if (!PetscFinalizeCalled) PetscCallVoid(VecDestroy(&own));
+    if (own == host->like) host->is_lent = PETSC_FALSE;
+    else if (!PetscFinalizeCalled) PetscCallVoid(VecDestroy(&own));
 }
 
 /* VecMDot conjugates the vectors of its list. */
 static inline int phirt_petsc_dots(void *ctx, int64_t count, void *const *x, void *y,
                                    phirt_petsc_scalar *out) {
     PetscFunctionBeginUser;
-    (void)ctx;
+    PetscCall(phirt_petsc_admit(ctx, count, x));
+    PetscCall(phirt_petsc_admit(ctx, 1, &y));
     PetscCall(VecMDot((Vec)y, (PetscInt)count, (const Vec *)x, (PetscScalar *)out));
     PetscFunctionReturn(0);
 }
@@ -35,7 +39,8 @@ static inline int phirt_petsc_combine(void *ctx, void *target, phirt_petsc_scala
     const Vec y = (Vec)target, *x = (const Vec *)terms;
     int64_t done = 0;
     PetscFunctionBeginUser;
-    (void)ctx;
+    PetscCall(phirt_petsc_admit(ctx, count, terms));
+    PetscCall(phirt_petsc_admit(ctx, 1, &target));
     while (count > 0 && c[0] == zero) count--, c++, x++;
     if (count == 0) {
         if (a == zero) PetscCall(VecSet(y, zero));
@@ -59,6 +64,7 @@ static inline int phirt_petsc_random(void *ctx, uint64_t seed, double low, doubl
     const MPI_Comm comm = PetscObjectComm((PetscObject)host->a);
     PetscMPIInt rank;
     PetscFunctionBeginUser;
+    PetscCall(phirt_petsc_admit(ctx, 1, &x));
     if (!host->random) PetscCall(PetscRandomCreate(comm, &host->random));
     PetscCall(PetscRandomSetType(host->random, PETSCRANDER48));
     PetscCallMPI(MPI_Comm_rank(comm, &rank));
@@ -82,15 +88,6 @@ static inline int phirt_petsc_sum(void *ctx, int64_t count, double *values) {
 
 /* Blocks. PETSc has no operation on many Vecs at a time, and one VecMDot or VecMAXPY for each would
  * read them all again. So Vecs in plain memory lend their arrays to phirt's kernels. */
-
-static inline PetscErrorCode phirt_petsc_is_plain(Mat a, PetscBool *is_plain) {
-    Vec like;
-    PetscFunctionBeginUser;
-    PetscCall(MatCreateVecs(a, &like, NULL));
-    PetscCall(PetscObjectTypeCompareAny((PetscObject)like, is_plain, VECSEQ, VECMPI, ""));
-    PetscCall(VecDestroy(&like));
-    PetscFunctionReturn(PHIRT_PETSC_OK);
-}
 
 /* Writes the first `targets` of the x if there are factors c, and otherwise sets `out`. */
 static inline PetscErrorCode phirt_petsc_on_block(int64_t count, const Vec *x, int64_t targets,
@@ -118,7 +115,7 @@ static inline PetscErrorCode phirt_petsc_on_block(int64_t count, const Vec *x, i
     }
     PetscCall(PetscFree(arrays));
     PetscCall(error);
-    PetscCheck(status == PHIRT_SUCCESS, PETSC_COMM_SELF, PETSC_ERR_LIB, "%s", phirt_last_message());
+    PHIRT_PETSC_REQUIRE(status == PHIRT_SUCCESS, PETSC_ERR_LIB, "%s", phirt_last_message());
     PetscFunctionReturn(PHIRT_PETSC_OK);
 }
 
@@ -126,6 +123,7 @@ static inline int phirt_petsc_gram(void *ctx, int64_t count, void *const *x, int
                                    phirt_petsc_scalar *out) {
     const int64_t parts = sizeof(PetscScalar) / sizeof(PetscReal);
     PetscFunctionBeginUser;
+    PetscCall(phirt_petsc_admit(ctx, count, x));
     PetscCall(phirt_petsc_on_block(count, (const Vec *)x, 0, NULL, first, out));
     PetscCall((PetscErrorCode)phirt_petsc_sum(ctx, parts * count * (count - first), (double *)out));
     PetscFunctionReturn(0);
@@ -134,7 +132,7 @@ static inline int phirt_petsc_gram(void *ctx, int64_t count, void *const *x, int
 static inline int phirt_petsc_transform(void *ctx, int64_t count, void *const *x, int64_t targets,
                                         const phirt_petsc_scalar *c) {
     PetscFunctionBeginUser;
-    (void)ctx;
+    PetscCall(phirt_petsc_admit(ctx, count, x));
     PetscCall(phirt_petsc_on_block(count, (const Vec *)x, targets, c, 0, NULL));
     PetscFunctionReturn(0);
 }

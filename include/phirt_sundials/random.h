@@ -24,8 +24,10 @@ static inline int phirt_sundials_random(void *ctx, uint64_t seed, double low, do
     const uint64_t rank = (uint64_t)((phirt_sundials_host *)ctx)->rank;
     uint64_t state = phirt_sundials_mix(phirt_sundials_mix(seed + step) + rank);
     size_t count = 0;
-    double *buffer = phirt_sundials_buffer((N_Vector)x, &count);
-    int error;
+    double *buffer;
+    int error = phirt_sundials_admit(ctx, x, 0, NULL);
+    if (error) return error;
+    buffer = phirt_sundials_buffer((N_Vector)x, &count);
     if (!buffer) return -1;
     for (size_t i = 0; i < count; i++) {
         const double unit = (double)(phirt_sundials_mix(state += step) >> 11) / 9007199254740992.0;
@@ -36,20 +38,6 @@ static inline int phirt_sundials_random(void *ctx, uint64_t seed, double low, do
     return error;
 }
 
-static inline int phirt_sundials_rank(N_Vector x) {
-    int rank = -1;
-#if defined(MPI_VERSION) && SUNDIALS_VERSION_MAJOR < 7
-    const MPI_Comm *comm = (const MPI_Comm *)N_VGetCommunicator(x);
-    if (comm && *comm != MPI_COMM_NULL) MPI_Comm_rank(*comm, &rank);
-#elif defined(MPI_VERSION) && SUNDIALS_MPI_ENABLED
-    const MPI_Comm comm = N_VGetCommunicator(x);
-    if (comm != MPI_COMM_NULL) MPI_Comm_rank(comm, &rank);
-#else
-    (void)x;
-#endif
-    return rank;
-}
-
 /* A vector may pack itself in any format, and weigh its inner product. So this sends ones through
  * the buffer, and looks at their norm, which also makes all ranks agree. */
 static inline int phirt_sundials_can_fill(const phirt_sundials_host *host, int64_t length) {
@@ -57,9 +45,9 @@ static inline int phirt_sundials_can_fill(const phirt_sundials_host *host, int64
     size_t count = 0;
     double *buffer;
     int is_plain;
-    if (length <= 0 || !x->ops->nvbufsize || !x->ops->nvbufpack || !x->ops->nvbufunpack) return 0;
+    if (length <= 0) return 0;
     N_VConst(1, x);
-    buffer = phirt_sundials_buffer(x, &count);
+    buffer = phirt_sundials_has(x, phirt_sundials_buffer_ops) ? phirt_sundials_buffer(x, &count) : NULL;
     is_plain = buffer && (host->rank >= 0 || (int64_t)count == length) && N_VBufPack(x, buffer) == 0;
     for (size_t i = 0; is_plain && i < count; i++) is_plain = buffer[i] == 1;
     N_VConst(0, x);

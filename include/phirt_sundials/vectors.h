@@ -13,29 +13,44 @@ static inline N_Vector phirt_sundials_clone(N_Vector like) {
 
 static inline int phirt_sundials_create(void *ctx, void **x) {
     phirt_sundials_host *host = (phirt_sundials_host *)ctx;
-    *x = host->is_lent ? phirt_sundials_clone(host->like) : host->like;
+    const N_Vector made = host->is_lent ? phirt_sundials_clone(host->like) : host->like;
+    if (!made) return -1;
+    if (host->is_lent && !phirt_sundials_append(&host->clones, made)) {
+        N_VDestroy(made);
+        return -1;
+    }
     host->is_lent = 1;
-    return *x ? 0 : -1;
+    *x = made;
+    return 0;
 }
 
 static inline void phirt_sundials_destroy(void *ctx, void *x) {
     phirt_sundials_host *host = (phirt_sundials_host *)ctx;
-    if (x == host->like) host->is_lent = 0;
-    else N_VDestroy((N_Vector)x);
+    if (x == host->like) {
+        host->is_lent = 0;
+    } else {
+        const size_t place = phirt_sundials_find(&host->clones, x);
+        host->clones.items[place] = host->clones.items[--host->clones.count];
+        N_VDestroy((N_Vector)x);
+    }
 }
 
+/* Every solve begins with this, and its vectors may lie where others did before. */
 static inline int phirt_sundials_sum(void *ctx, int64_t count, double *values) {
-    return N_VDotProdMultiAllReduce((int)count, ((phirt_sundials_host *)ctx)->like, values);
+    phirt_sundials_host *host = (phirt_sundials_host *)ctx;
+    host->admitted.count = 0;
+    return N_VDotProdMultiAllReduce((int)count, host->like, values);
 }
 
 static inline int phirt_sundials_dots(void *ctx, int64_t count, void *const *x, void *y,
                                       double *out) {
-    const N_Vector_Ops ops = ((N_Vector)y)->ops;
+    const phirt_sundials_host *host = (phirt_sundials_host *)ctx;
+    int error = phirt_sundials_admit(ctx, y, count, x);
+    if (error) return error;
     /* Without its fused operation, N_VDotProdMulti would make a global sum for each vector. */
-    if (!ops->nvdotprodmulti && ops->nvdotprodmultiallreduce &&
-        (ops->nvdotprodmultilocal || ops->nvdotprodlocal)) {
-        const int error = N_VDotProdMultiLocal((int)count, (N_Vector)y, (N_Vector *)x, out);
-        return error ? error : phirt_sundials_sum(ctx, count, out);
+    if (host->has_local_dots && !((N_Vector)y)->ops->nvdotprodmulti) {
+        error = N_VDotProdMultiLocal((int)count, (N_Vector)y, (N_Vector *)x, out);
+        return error ? error : N_VDotProdMultiAllReduce((int)count, host->like, out);
     }
     return N_VDotProdMulti((int)count, (N_Vector)y, (N_Vector *)x, out);
 }
@@ -46,8 +61,8 @@ static inline int phirt_sundials_combine(void *ctx, void *target, double a, int6
     enum { batch = 64 };
     const N_Vector y = (N_Vector)target;
     int64_t done = 0;
-    int error = 0;
-    (void)ctx;
+    int error = phirt_sundials_admit(ctx, target, count, x);
+    if (error) return error;
     /* On PETSc's vectors, N_VLinearSum reads its result if its first factor is 1. */
     if (a == 0 && (count == 0 || (count == 2 && c[0] == 1))) N_VConst(0, y);
     else if (count == 0 && a != 1) N_VScale(a, y, y);

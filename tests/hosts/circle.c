@@ -69,6 +69,14 @@ double circle_error(const circle *c, double complex t, int terms, int is_complex
     return error / norm;
 }
 
+double circle_pace(int64_t count, const double *times, const double *weights) {
+    double sum = 0;
+    for (int64_t j = 0; j < count; j++) sum += weights[j] * (1 + 0.8 * sin(20 * times[j]));
+    return sum;
+}
+
+double circle_clock(double s) { return s + 0.04 * (1 - cos(20 * s)); }
+
 void circle_shifted(const circle *c, double gamma, const double complex *b, double complex *x) {
     for (int i = 0; i < CELLS; i++) x[i] = 0;
     for (int mode = 0; mode < CELLS; mode++) {

@@ -32,6 +32,11 @@ double complex circle_input(int seed, int i, int is_complex);
 double circle_error(const circle *c, double complex t, int terms, int is_complex,
                     const double complex *w);
 
+/* Under A(s) = pace(s) A and g(s) = pace(s) u, w at time s is the solution for A and u at the time
+ * circle_clock(s). This gives the pace, averaged as phirt_average asks. */
+double circle_pace(int64_t count, const double *times, const double *weights);
+double circle_clock(double s);
+
 /* Sets x to the solution of (M - gamma A) x = b. */
 void circle_shifted(const circle *c, double gamma, const double complex *b, double complex *x);
 

@@ -20,6 +20,9 @@ int main(void) {
     test_solves();
     test_pencils();
     test_handles();
+    test_layouts();
+    test_structures();
+    test_evolutions();
 
     CHECK(memory_in_use() > 0);
     PETSC(PetscFinalize());

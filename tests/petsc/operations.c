@@ -4,12 +4,13 @@
 
 static Mat a;
 static Vec x[4];
+static phirt_petsc_host host;
 
 static double complex input(int seed, int i) { return circle_input(seed, i, IS_COMPLEX); }
 
 static void dots_conjugate_the_list(void) {
     PetscScalar out[4];
-    CHECK(phirt_petsc_dots(NULL, 4, (void *const *)x, x[1], out) == 0);
+    CHECK(phirt_petsc_dots(&host, 4, (void *const *)x, x[1], out) == 0);
     for (int j = 0; j < 4; j++) {
         double complex sum = 0;
         for (int i = 0; i < CELLS; i++) sum += conj(input(j, i)) * input(1, i);
@@ -23,7 +24,7 @@ static void combination(PetscScalar factor, int count, const PetscScalar *c, con
     const PetscScalar *entries;
     for (int j = 0; j < count; j++) terms[j] = x[seeds[j]];
     if (factor == 0) PETSC(VecScale(y, NAN));
-    CHECK(phirt_petsc_combine(NULL, y, factor, count, c, terms) == 0);
+    CHECK(phirt_petsc_combine(&host, y, factor, count, c, terms) == 0);
     PETSC(VecGetArrayRead(y, &entries));
     for (int i = 0; i < cells; i++) {
         double complex sum = factor * input(4, first_cell + i);
@@ -46,7 +47,6 @@ static void combinations(void) {
 
 static void blocks(void) {
     const PetscScalar c[] = {0, 2, (PetscScalar)(0.3 - 0.7 * I), 1, -1, 0};
-    phirt_petsc_host host = {.a = a};
     PetscScalar out[6];
     Vec y[3];
     for (int j = 0; j < 3; j++) y[j] = make_input(a, j);
@@ -67,7 +67,6 @@ static void blocks(void) {
 }
 
 static void random_vectors(void) {
-    phirt_petsc_host host = {.a = a};
     PetscBool are_equal;
     for (int j = 0; j < 3; j++) CHECK(phirt_petsc_random(&host, j / 2, -3, 5, x[j]) == 0);
     PETSC(PetscRandomDestroy(&host.random));
@@ -93,7 +92,7 @@ static void random_vectors(void) {
 static void scaling_follows_the_mass_matrix(void) {
     const circle c = make_circle(1, 0, 1);
     const double exponents[] = {0.5, -0.5, -1};
-    phirt_petsc_host host = {.a = a, .mass = make_matrix(&c, 1)};
+    host.mass = make_matrix(&c, 1);
     for (int j = 0; j < 3; j++) {
         Vec y = make_input(a, 0);
         const PetscScalar *entries;
@@ -116,6 +115,7 @@ void test_operations(void) {
     const circle c = make_circle(1, 0, 0);
     a = make_matrix(&c, 0);
     for (int j = 0; j < 4; j++) x[j] = make_input(a, j);
+    host = (phirt_petsc_host){.a = a, .like = x[3]};
     dots_conjugate_the_list();
     combinations();
     blocks();

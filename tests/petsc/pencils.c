@@ -2,23 +2,6 @@
 
 #include "support.h"
 
-static KSP make_direct_solver(void) {
-    KSP ksp;
-    PC pc;
-    PETSC(KSPCreate(PETSC_COMM_WORLD, &ksp));
-    PETSC(KSPSetType(ksp, KSPPREONLY));
-    PETSC(KSPGetPC(ksp, &pc));
-    PETSC(PCSetType(pc, ranks == 1 ? PCLU : PCREDUNDANT));
-    return ksp;
-}
-
-static phirt_solver *open_solver(Mat a, Mat mass, KSP ksp) {
-    phirt_solver *solver;
-    OK(phirt_create_petsc_pencil(a, mass, ksp, &solver));
-    if (ksp) OK(phirt_set_method(solver, PHIRT_METHOD_SHIFT_INVERT));
-    return solver;
-}
-
 typedef struct {
     PetscObjectId id;
     PetscObjectState state;
@@ -33,20 +16,13 @@ static version operator_of(KSP ksp) {
     return now;
 }
 
-static PetscErrorCode shell_diagonal(Mat matrix, Vec diagonal) {
-    shell *context;
-    PETSC(MatShellGetContext(matrix, &context));
-    return MatGetDiagonal(context->inner, diagonal);
-}
-
 static void mass_with_products(void) {
     const circle c = make_circle(1, 0.1 * DRIFT, 1);
     shell context;
     int64_t calls[2];
     Mat a = make_matrix(&c, 0), mass = make_shell(&context, make_matrix(&c, 1));
     for (int has_diagonal = 0; has_diagonal < 2; has_diagonal++) {
-        if (has_diagonal)
-            PETSC(MatShellSetOperation(mass, MATOP_GET_DIAGONAL, (void (*)(void))shell_diagonal));
+        if (has_diagonal) give_diagonal(mass);
         phirt_solver *solver = open_solver(a, mass, NULL);
         context.calls = context.fail_at = 0;
         solve(solver, a, &c, 0.2, PHIRT_SUCCESS);

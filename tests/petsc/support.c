@@ -36,6 +36,16 @@ Mat make_shell(shell *context, Mat inner) {
     return matrix;
 }
 
+static PetscErrorCode shell_diagonal(Mat matrix, Vec diagonal) {
+    shell *context;
+    PETSC(MatShellGetContext(matrix, &context));
+    return MatGetDiagonal(context->inner, diagonal);
+}
+
+void give_diagonal(Mat matrix) {
+    PETSC(MatShellSetOperation(matrix, MATOP_GET_DIAGONAL, (void (*)(void))shell_diagonal));
+}
+
 void destroy_shell(Mat *matrix, shell *context) {
     PETSC(MatDestroy(matrix));
     PETSC(MatDestroy(&context->inner));
@@ -60,6 +70,26 @@ double error_of(Vec w, const circle *c, double complex t, int terms) {
     PETSC(VecRestoreArrayRead(w, &entries));
     PETSC(MPI_Allreduce(MPI_IN_PLACE, whole, 2 * CELLS, MPI_DOUBLE, MPI_SUM, PETSC_COMM_WORLD));
     return circle_error(c, t, terms, IS_COMPLEX, whole);
+}
+
+KSP make_ksp(KSPType type, PCType preconditioner) {
+    KSP ksp;
+    PC pc;
+    PETSC(KSPCreate(PETSC_COMM_WORLD, &ksp));
+    PETSC(KSPSetType(ksp, type));
+    PETSC(KSPSetTolerances(ksp, 1e-13, 0, PETSC_DEFAULT, PETSC_DEFAULT));
+    PETSC(KSPGetPC(ksp, &pc));
+    if (preconditioner) PETSC(PCSetType(pc, preconditioner));
+    return ksp;
+}
+
+KSP make_direct_solver(void) { return make_ksp(KSPPREONLY, ranks == 1 ? PCLU : PCREDUNDANT); }
+
+phirt_solver *open_solver(Mat a, Mat mass, KSP ksp) {
+    phirt_solver *solver;
+    OK(phirt_create_petsc_pencil(a, mass, ksp, &solver));
+    if (ksp) OK(phirt_set_method(solver, PHIRT_METHOD_SHIFT_INVERT));
+    return solver;
 }
 
 phirt_report solve(phirt_solver *solver, Mat a, const circle *c, double t, int status) {

@@ -32,10 +32,18 @@ typedef struct {
     int64_t calls, fail_at;
 } shell;
 Mat make_shell(shell *context, Mat inner);
+void give_diagonal(Mat matrix);
 void destroy_shell(Mat *matrix, shell *context);
 
 Vec make_input(Mat a, int seed);
 double error_of(Vec w, const circle *c, double complex t, int terms);
+
+/* A NULL preconditioner is PETSc's default. */
+KSP make_ksp(KSPType type, PCType preconditioner);
+KSP make_direct_solver(void);
+
+/* With a KSP, the handle uses shift-and-invert. */
+phirt_solver *open_solver(Mat a, Mat mass, KSP ksp);
 
 /* Solves with one term into a w full of NaN. Checks the status, the answer if it is a success, and
  * that the ranks agree. */
@@ -48,5 +56,8 @@ void test_operations(void);
 void test_solves(void);
 void test_pencils(void);
 void test_handles(void);
+void test_layouts(void);
+void test_structures(void);
+void test_evolutions(void);
 
 #endif

@@ -15,6 +15,8 @@ int main(void) {
     for (is_fused = 0; is_fused < 2; is_fused++) {
         test_operations();
         test_solves();
+        test_layouts();
+        test_evolutions();
         CHECK(clones == 0);
     }
 

@@ -5,11 +5,13 @@
 enum { MANY = 150 };
 
 static N_Vector x[3];
+static phirt_sundials_host *host;
 
 static double input(int seed, int i) { return creal(circle_input(seed, i, 0)); }
 
-static void dots_take_one_global_sum(phirt_sundials_host *host) {
+static void dots_take_one_global_sum(void) {
     double out[3];
+    CHECK(phirt_sundials_admit(host, x[1], 3, (void *const *)x) == 0);
     global_sums = 0;
     CHECK(phirt_sundials_dots(host, 3, (void *const *)x, x[1], out) == 0);
     CHECK(global_sums <= 1);
@@ -26,7 +28,8 @@ static void combination(double a, int count, const double *c, int distinct) {
     void *terms[MANY];
     for (int j = 0; j < count; j++) terms[j] = x[j % distinct];
     if (a == 0) N_VConst(NAN, y);
-    CHECK(phirt_sundials_combine(NULL, y, a, count, c, terms) == 0);
+    host->admitted.count = 0; /* as at the start of a solve: y may lie where the last one did */
+    CHECK(phirt_sundials_combine(host, y, a, count, c, terms) == 0);
     for (int i = 0; i < cells; i++) {
         double sum = a * input(3, first_cell + i);
         for (int j = 0; j < count; j++) sum += c[j] * input(j % distinct, first_cell + i);
@@ -48,7 +51,7 @@ static void combinations(void) {
     for (int count = 62; count <= MANY; count++) combination(values[count % 4], count, c, 3);
 }
 
-static void random_vectors(phirt_sundials_host *host) {
+static void random_vectors(void) {
     double complex whole[3][CELLS];
     double least = 5, most = -3;
     for (int j = 0; j < 3; j++) {
@@ -71,7 +74,7 @@ static int pack_negated(N_Vector v, void *buffer) {
 
 static double weighted_dot(N_Vector a, N_Vector b) { return 0.5 * x[0]->ops->nvdotprod(a, b); }
 
-static void random_is_offered_where_it_is_right(phirt_sundials_host *host) {
+static void random_is_offered_where_it_is_right(void) {
     const N_Vector_Ops ops = host->like->ops;
     const struct _generic_N_Vector_Ops whole = *ops;
     CHECK(phirt_sundials_ops(host).random && phirt_sundials_ops(host).length == CELLS);
@@ -88,13 +91,12 @@ static void random_is_offered_where_it_is_right(phirt_sundials_host *host) {
 }
 
 void test_operations(void) {
-    phirt_sundials_host host = {.like = make_input(0)};
-    host.rank = phirt_sundials_rank(host.like);
     for (int j = 0; j < 3; j++) x[j] = make_input(j);
-    dots_take_one_global_sum(&host);
+    host = phirt_sundials_open(x[0]);
+    dots_take_one_global_sum();
     combinations();
-    random_vectors(&host);
-    random_is_offered_where_it_is_right(&host);
+    random_vectors();
+    random_is_offered_where_it_is_right();
     for (int j = 0; j < 3; j++) N_VDestroy(x[j]);
-    N_VDestroy(host.like);
+    phirt_sundials_release(host);
 }

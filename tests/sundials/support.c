@@ -26,14 +26,22 @@ int MPI_Allreduce(const void *in, void *out, int count, MPI_Datatype type, MPI_O
 }
 #endif
 
-N_Vector make_input(int seed) {
+N_Vector make_vector(int n) {
 #ifdef TEST_MPI
-    N_Vector x = N_VNew_Parallel(MPI_COMM_WORLD, cells, CELLS, context);
+    int length;
+    PMPI_Allreduce(&n, &length, 1, MPI_INT, MPI_SUM, MPI_COMM_WORLD);
+    N_Vector x = N_VNew_Parallel(MPI_COMM_WORLD, n, length, context);
     CHECK(N_VEnableFusedOps_Parallel(x, is_fused) == 0);
 #else
-    N_Vector x = N_VNew_Serial(CELLS, context);
+    N_Vector x = N_VNew_Serial(n, context);
     CHECK(N_VEnableFusedOps_Serial(x, is_fused) == 0);
 #endif
+    N_VConst(7, x);
+    return x;
+}
+
+N_Vector make_input(int seed) {
+    N_Vector x = make_vector(cells);
     original = *x->ops;
     x->ops->nvclone = counted_clone;
     for (int i = 0; i < cells; i++)

@@ -20,6 +20,8 @@ extern int is_fused; /* whether new vectors have fused operations */
 /* Of the vectors from make_input and their clones. */
 extern int clones, most_clones, global_sums;
 
+/* A vector of sevens, with so many entries on this rank. */
+N_Vector make_vector(int n);
 N_Vector make_input(int seed);
 void gather(N_Vector x, double complex *whole);
 double error_of(N_Vector w, const circle *c, double t, int terms);
@@ -42,5 +44,7 @@ phirt_report solve(phirt_solver *solver, const problem *p, double t, int status)
 
 void test_operations(void);
 void test_solves(void);
+void test_layouts(void);
+void test_evolutions(void);
 
 #endif
