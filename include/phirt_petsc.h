@@ -29,8 +29,9 @@ static inline int phirt_create_petsc(Mat a, phirt_solver **solver);
  *
  * The handle sets the operator of `ksp` to M - gamma A, and renews it when gamma, A or M has
  * changed. It is an AIJ matrix if A and M have MatGetRow, and a nest if A is one and M can be cut to
- * match. Otherwise it has products, and a diagonal if they do. All other settings of `ksp` are the
- * caller's. If it diverges, the solve fails.
+ * match. Otherwise it has products, and a diagonal if they do. If it is not AIJ, Jacobi or no
+ * preconditioner replaces PETSc's default. All other settings of `ksp` are the caller's. If it
+ * diverges, the solve fails.
  */
 static inline int phirt_create_petsc_pencil(Mat a, Mat mass, KSP ksp, phirt_solver **solver);
 

@@ -23,13 +23,14 @@ static inline PetscErrorCode phirt_petsc_compare(Vec like, Vec x, const char **f
     Vec *blocks, *models;
     VecType type;
     PetscFunctionBeginUser;
-    PetscCall(VecGetType(x, &type));
     PetscCall(VecGetLayout(like, &model));
     PetscCall(VecGetLayout(x, &layout));
+    if (layout == model) PetscFunctionReturn(PHIRT_PETSC_OK); /* as the solver's own vectors share it */
+    PetscCall(VecGetType(x, &type));
     if (!type || !layout->range) *fault = "is not set up";
-    else if (layout != model) PetscCall(phirt_petsc_same_ranks(like, x, &fits));
+    else PetscCall(phirt_petsc_same_ranks(like, x, &fits));
     if (!fits) *fault = "is on other ranks";
-    if (!*fault && layout != model) PetscCall(PetscLayoutCompare(model, layout, &fits));
+    if (!*fault) PetscCall(PetscLayoutCompare(model, layout, &fits));
     if (!*fault && !fits) *fault = layout->N == model->N ? "has other slices" : "has another length";
     if (*fault) PetscFunctionReturn(PHIRT_PETSC_OK);
 

@@ -69,6 +69,30 @@ static inline PetscErrorCode phirt_petsc_renew_shifted(phirt_petsc_host *host, d
     PetscFunctionReturn(PHIRT_PETSC_OK);
 }
 
+/* KSPSetFromOptions may choose a preconditioner before there is an operator, and then counts on an
+ * AIJ matrix. For any other, this replaces that choice, or makes one if there is none. */
+static inline PetscErrorCode phirt_petsc_mend_default(KSP ksp, Mat shifted) {
+    PetscBool is_aij, is_direct, is_default, is_option, has_diagonal;
+    PetscMPIInt ranks;
+    const char *prefix;
+    PCType type;
+    PC pc;
+    PetscFunctionBeginUser;
+    PetscCallMPI(MPI_Comm_size(PetscObjectComm((PetscObject)ksp), &ranks));
+    PetscCall(KSPGetPC(ksp, &pc));
+    PetscCall(PCGetType(pc, &type));
+    PetscCall(PCGetOptionsPrefix(pc, &prefix));
+    PetscCall(PetscOptionsHasName(((PetscObject)pc)->options, prefix, "-pc_type", &is_option));
+    PetscCall(PetscStrcmp(type, ranks == 1 ? PCILU : PCBJACOBI, &is_default));
+    PetscCall(PetscObjectTypeCompare((PetscObject)ksp, KSPPREONLY, &is_direct));
+    PetscCall(phirt_petsc_is_aij(shifted, &is_aij));
+    if (is_aij || is_direct || (type && (!is_default || is_option)))
+        PetscFunctionReturn(PHIRT_PETSC_OK);
+    PetscCall(phirt_petsc_has_diagonal(shifted, &has_diagonal));
+    PetscCall(PCSetType(pc, has_diagonal ? PCJACOBI : PCNONE));
+    PetscFunctionReturn(PHIRT_PETSC_OK);
+}
+
 static inline int phirt_petsc_shifted(void *ctx, double gamma, void *b, void *x) {
     phirt_petsc_host *host = (phirt_petsc_host *)ctx;
     PetscBool is_set;
@@ -82,7 +106,10 @@ static inline int phirt_petsc_shifted(void *ctx, double gamma, void *b, void *x)
     /* The KSP may have served another matrix since. It sees new entries in ours by itself. */
     PetscCall(KSPGetOperatorsSet(host->ksp, &is_set, NULL));
     if (is_set) PetscCall(KSPGetOperators(host->ksp, &current, NULL));
-    if (current != host->shifted) PetscCall(KSPSetOperators(host->ksp, host->shifted, host->shifted));
+    if (current != host->shifted) {
+        PetscCall(KSPSetOperators(host->ksp, host->shifted, host->shifted));
+        PetscCall(phirt_petsc_mend_default(host->ksp, host->shifted));
+    }
     PetscCall(VecLockGet((Vec)b, &locks));
     error = KSPSolve(host->ksp, (Vec)b, (Vec)x);
     if (error) { /* its own vectors may be locked too */

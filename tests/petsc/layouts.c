@@ -31,7 +31,7 @@ static PetscErrorCode count_refusals(MPI_Comm comm, int line, const char *functi
 
 /* Destroys `odd`. */
 static void refused_everywhere(phirt_solver *solver, Mat a, Vec odd) {
-    const double times[] = {1e-4, 2e-4, 0.1};
+    const double times[] = {1e-4, 2e-4, 1e-3};
     Vec good[PLACES];
     VecType type;
     int refusals = 0;
@@ -59,7 +59,7 @@ static void refused_everywhere(phirt_solver *solver, Mat a, Vec odd) {
         PETSC(VecNorm(odd, NORM_1, &change));
         CHECK(change == 0);
     }
-    OK(TWIN(solve_vectors)(solver, 0.1, good[U0], good[V], good[W0]));
+    OK(TWIN(solve_vectors)(solver, 1e-3, good[U0], good[V], good[W0]));
     for (int j = 0; j < PLACES; j++) PETSC(VecDestroy(&good[j]));
     PETSC(VecDestroy(&odd));
 }

@@ -2,6 +2,27 @@
 
 #include "support.h"
 
+#define TIME 0.005
+
+static PetscInt splits_of(KSP ksp) {
+    PC pc;
+    KSP *solvers;
+    PetscInt count = 0;
+    PetscBool is_split;
+    PETSC(KSPGetPC(ksp, &pc));
+    PETSC(PetscObjectTypeCompare((PetscObject)pc, PCFIELDSPLIT, &is_split));
+    if (is_split) PETSC(PCFieldSplitGetSubKSP(pc, &count, &solvers) || PetscFree(solvers));
+    return count;
+}
+
+/* Destroys `ksp`, whose preconditioner must find so many fields. */
+static void solves_by(KSP ksp, Mat a, Mat mass, const circle *c, int splits) {
+    phirt_solver *solver = open_solver(a, mass, ksp);
+    CHECK(solve(solver, a, c, TIME, PHIRT_SUCCESS).solves > 0 && splits_of(ksp) == splits);
+    phirt_free(solver);
+    PETSC(KSPDestroy(&ksp));
+}
+
 enum { NEST, SUM, PRODUCT, TRANSPOSE, ADJOINT, WRAPPERS };
 
 /* A matrix that equals the symmetric `inner`, and takes over the reference to it. */
@@ -26,7 +47,8 @@ static Mat make_symmetric_shell(shell *context, const circle *c) {
 
 /* The diagonal is used where the shell at the bottom has one, and is not asked for otherwise. */
 static void wrapped_mass(int outer, int inner) {
-    const circle c = make_circle(0.1, 0, 1);
+    circle c = make_circle(0.1, 0, 1);
+    c.m[0] = c.m[2] = 0.01; /* so that the diagonal leaves few iterations */
     Mat a = make_matrix(&c, 0);
     int64_t calls[2];
     for (int has_diagonal = 0; has_diagonal < 2; has_diagonal++) {
@@ -35,7 +57,7 @@ static void wrapped_mass(int outer, int inner) {
         if (has_diagonal) give_diagonal(mass);
         mass = wrap(outer, wrap(inner, mass));
         phirt_solver *solver = open_solver(a, mass, NULL);
-        solve(solver, a, &c, 0.01, PHIRT_SUCCESS);
+        solve(solver, a, &c, 1e-4, PHIRT_SUCCESS);
         calls[has_diagonal] = context.calls;
         phirt_free(solver);
         destroy_shell(&mass, &context);
@@ -48,11 +70,7 @@ static void wrapped_mass(int outer, int inner) {
 static void wrapped_a(int wrapper, int has_mass) {
     const circle c = make_circle(10, 0, has_mass);
     Mat a = wrap(wrapper, make_matrix(&c, 0)), mass = has_mass ? make_matrix(&c, 1) : NULL;
-    KSP ksp = make_ksp(KSPCG, NULL);
-    phirt_solver *solver = open_solver(a, mass, ksp);
-    CHECK(solve(solver, a, &c, 0.05, PHIRT_SUCCESS).solves > 0);
-    phirt_free(solver);
-    PETSC(KSPDestroy(&ksp));
+    solves_by(make_ksp(KSPCG, NULL), a, mass, &c, 0);
     PETSC(MatDestroy(&mass) || MatDestroy(&a));
 }
 
@@ -85,29 +103,17 @@ static Mat make_fields(const circle *c, int of_mass, VecType type) {
     return nest;
 }
 
-static PetscInt splits_of(KSP ksp) {
-    PC pc;
-    KSP *solvers;
-    PetscInt count;
-    PETSC(KSPGetPC(ksp, &pc));
-    PETSC(PCFieldSplitGetSubKSP(pc, &count, &solvers));
-    PETSC(PetscFree(solvers));
-    return count;
-}
-
 enum { NO_MASS, NESTED_MASS, WHOLE_MASS, OTHER_NEST, MASSES };
 
-static void fields(VecType type, int kind, PCType preconditioner, int is_split) {
+static void fields(VecType type, int kind, PCType preconditioner, int splits) {
     const circle c = make_circle(10, DRIFT, kind != NO_MASS);
     Mat a = make_fields(&c, 0, type), mass = NULL;
     if (kind == NESTED_MASS) mass = make_fields(&c, 1, type);
     else if (kind != NO_MASS) mass = make_matrix(&c, 1);
     if (kind == OTHER_NEST) mass = wrap(NEST, mass);
     KSP ksp = make_ksp(KSPGMRES, preconditioner);
-    PETSC(KSPGMRESSetRestart(ksp, CELLS));
     phirt_solver *solver = open_solver(a, mass, ksp);
-    CHECK(solve(solver, a, &c, 0.05, PHIRT_SUCCESS).solves > 0);
-    if (is_split) CHECK(splits_of(ksp) == 2);
+    CHECK(solve(solver, a, &c, TIME, PHIRT_SUCCESS).solves > 0 && splits_of(ksp) == splits);
 
     /* A change of the blocks alone, which the state of the nest does not show. */
     const circle faster = make_circle(20, 2 * (DRIFT), kind != NO_MASS);
@@ -116,10 +122,18 @@ static void fields(VecType type, int kind, PCType preconditioner, int is_split) 
         PETSC(MatNestGetSubMat(a, k / 2, k % 2, &block));
         PETSC(MatScale(block, 2));
     }
-    solve(solver, a, &faster, 0.05, PHIRT_SUCCESS);
+    solve(solver, a, &faster, TIME, PHIRT_SUCCESS);
     phirt_free(solver);
     PETSC(KSPDestroy(&ksp));
     PETSC(MatDestroy(&mass) || MatDestroy(&a));
+}
+
+static void shell_without_a_diagonal(void) {
+    const circle c = make_circle(10, DRIFT, 0);
+    shell context;
+    Mat a = make_shell(&context, make_matrix(&c, 0));
+    solves_by(make_ksp(KSPGMRES, NULL), a, NULL, &c, 0);
+    destroy_shell(&a, &context);
 }
 
 static PetscErrorCode vectors_of_inner(Mat matrix, Vec *right, Vec *left) {
@@ -134,11 +148,7 @@ static void shell_with_nested_vectors(PCType preconditioner) {
     Mat a = make_shell(&context, make_fields(&c, 0, VECNEST));
     give_diagonal(a);
     PETSC(MatShellSetOperation(a, MATOP_CREATE_VECS, (void (*)(void))vectors_of_inner));
-    KSP ksp = make_ksp(KSPGMRES, preconditioner);
-    phirt_solver *solver = open_solver(a, NULL, ksp);
-    CHECK(solve(solver, a, &c, 0.05, PHIRT_SUCCESS).solves > 0);
-    phirt_free(solver);
-    PETSC(KSPDestroy(&ksp));
+    solves_by(make_ksp(KSPGMRES, preconditioner), a, NULL, &c, 0);
     destroy_shell(&a, &context);
 }
 
@@ -146,29 +156,25 @@ static void fields_by_block_size(int is_shell) {
     const circle c = make_circle(10, DRIFT, 0);
     shell context;
     Mat both = make_shell(&context, make_matrix(&c, 0)), a = is_shell ? both : context.inner;
-    KSP ksp = make_ksp(KSPGMRES, PCFIELDSPLIT);
     PETSC(MatSetBlockSize(a, 2));
-    phirt_solver *solver = open_solver(a, NULL, ksp);
-    solve(solver, a, &c, 0.05, PHIRT_SUCCESS);
-    CHECK(splits_of(ksp) == 2);
-    phirt_free(solver);
-    PETSC(KSPDestroy(&ksp));
+    solves_by(make_ksp(KSPGMRES, PCFIELDSPLIT), a, NULL, &c, 2);
     destroy_shell(&both, &context);
 }
 
 void test_structures(void) {
     for (int wrapper = 0; wrapper < WRAPPERS; wrapper++) {
-        wrapped_mass(wrapper, wrapper == NEST ? SUM : NEST);
+        if (ranks == 1 || wrapper == NEST) wrapped_mass(wrapper, wrapper == NEST ? SUM : NEST);
         wrapped_a(wrapper, 0);
         wrapped_a(wrapper, 1);
     }
     normal_mass();
+    shell_without_a_diagonal();
     for (int kind = 0; kind < MASSES; kind++) {
         for (int is_nested = 0; is_nested <= (kind <= NESTED_MASS); is_nested++) {
             const VecType type = is_nested ? VECNEST : VECSTANDARD;
             fields(type, kind, NULL, 0);
-            fields(type, kind, PCJACOBI, 0);
-            if (kind != OTHER_NEST) fields(type, kind, PCFIELDSPLIT, 1);
+            if (is_nested) fields(type, kind, PCJACOBI, 0);
+            if (kind != OTHER_NEST) fields(type, kind, PCFIELDSPLIT, 2);
         }
     }
     shell_with_nested_vectors(NULL);

@@ -79,7 +79,7 @@ KSP make_ksp(KSPType type, PCType preconditioner) {
     PETSC(KSPSetType(ksp, type));
     PETSC(KSPSetTolerances(ksp, 1e-13, 0, PETSC_DEFAULT, PETSC_DEFAULT));
     PETSC(KSPGetPC(ksp, &pc));
-    if (preconditioner) PETSC(PCSetType(pc, preconditioner));
+    PETSC(preconditioner ? PCSetType(pc, preconditioner) : KSPSetFromOptions(ksp));
     return ksp;
 }
 

@@ -38,7 +38,7 @@ void destroy_shell(Mat *matrix, shell *context);
 Vec make_input(Mat a, int seed);
 double error_of(Vec w, const circle *c, double complex t, int terms);
 
-/* A NULL preconditioner is PETSc's default. */
+/* A NULL preconditioner is the default that KSPSetFromOptions gives. */
 KSP make_ksp(KSPType type, PCType preconditioner);
 KSP make_direct_solver(void);
 
