@@ -28,6 +28,7 @@ if(SKBUILD)
   add_subdirectory(bindings/python)
 endif()
 include(cmake/Hosts.cmake)
+include(cmake/Fpm.cmake)
 
 if(PHIRT_TESTS)
   enable_testing()
