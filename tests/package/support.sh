@@ -17,6 +17,18 @@ consume() {
     ctest --test-dir "$folder" --output-on-failure --no-tests=error --timeout 300
 }
 
+# run_recipe TEXT SOURCE LAUNCHER...: builds SOURCE by the one line of docs/building.md that starts
+# with TEXT, and adds nothing to it.
+run_recipe() (
+    local recipe
+    recipe=$(grep -- "^$1" docs/building.md)
+    cd "$(mktemp -d -p "$away")" || exit
+    cp "$away/consumer/$2" model.c
+    echo "$recipe"
+    P=$prefix LIBRARY_PATH=$lib bash -ec "$recipe"
+    LD_LIBRARY_PATH=$lib "${@:3}" ./a.out >/dev/null
+)
+
 # link_examples COMPILER FOLDER FLAG...: builds and runs a folder's examples without CMake.
 link_examples() (
     # In a copy, because module files land beside the sources and later builds would find them.
@@ -52,6 +64,7 @@ well_formed() {
     local library
     { grep -rlIF "$PWD" "$prefix" || true; } | none "files that name the checkout"
     for library in "$lib"/libphirt*.so; do
+        [[ $library != */libphirt_core.so ]] || library=$lib/$(readlink "$library")
         readelf --wide --dynamic --segments "$library" >"$away/elf"
         grep -F "soname: [$(basename "$library").0]" "$away/elf"
         grep -qF "runpath: [\$ORIGIN]" "$away/elf"
