@@ -70,7 +70,8 @@ typedef struct {
     N_Vector like; /* our own clone, which also serves as one of the solver's vectors */
     int is_lent;
     N_Vector ballot; /* a clone to vote with, if the ranks have no other way */
-    phirt_sundials_list clones, admitted; /* the solver's other vectors, and this solve's of the caller */
+    phirt_sundials_list clones;   /* the solver's other vectors */
+    phirt_sundials_list admitted; /* the caller's that this solve has checked */
     int has_local_dots;
     int rank; /* or -1 if there is none to be had */
     SUNATimesFn times, mass;

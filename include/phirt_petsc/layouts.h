@@ -25,7 +25,7 @@ static inline PetscErrorCode phirt_petsc_compare(Vec like, Vec x, const char **f
     PetscFunctionBeginUser;
     PetscCall(VecGetLayout(like, &model));
     PetscCall(VecGetLayout(x, &layout));
-    if (layout == model) PetscFunctionReturn(PHIRT_PETSC_OK); /* as the solver's own vectors share it */
+    if (layout == model) PetscFunctionReturn(PHIRT_PETSC_OK); /* the solver's vectors share it */
     PetscCall(VecGetType(x, &type));
     if (!type || !layout->range) *fault = "is not set up";
     else PetscCall(phirt_petsc_same_ranks(like, x, &fits));

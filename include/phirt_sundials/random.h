@@ -43,11 +43,11 @@ static inline int phirt_sundials_random(void *ctx, uint64_t seed, double low, do
 static inline int phirt_sundials_can_fill(const phirt_sundials_host *host, int64_t length) {
     const N_Vector x = host->like;
     size_t count = 0;
-    double *buffer;
+    double *buffer = NULL;
     int is_plain;
     if (length <= 0) return 0;
     N_VConst(1, x);
-    buffer = phirt_sundials_has(x, phirt_sundials_buffer_ops) ? phirt_sundials_buffer(x, &count) : NULL;
+    if (phirt_sundials_has(x, phirt_sundials_buffer_ops)) buffer = phirt_sundials_buffer(x, &count);
     is_plain = buffer && (host->rank >= 0 || (int64_t)count == length) && N_VBufPack(x, buffer) == 0;
     for (size_t i = 0; is_plain && i < count; i++) is_plain = buffer[i] == 1;
     N_VConst(0, x);

@@ -36,7 +36,8 @@ static void evolves(phirt_sundials_shifted shifted_solve) {
     OK(phirt_set_average(solver, average, &r));
     OK(phirt_dset_source_vectors(solver, source, &r));
 
-    EXPECT(PHIRT_ERROR_CALLBACK, "1001", phirt_devolve_vectors(solver, 0, 2, times, longer, observe, &r));
+    EXPECT(PHIRT_ERROR_CALLBACK, "1001",
+           phirt_devolve_vectors(solver, 0, 2, times, longer, observe, &r));
     CHECK(r.observed == 0 && N_VMin(longer) == 7 && N_VMaxNorm(longer) == 7);
     OK(phirt_devolve_vectors(solver, 0, 2, times, w, observe, &r));
     CHECK(r.observed == 2 && (report_of(solver).solves > 0) == (shifted_solve != NULL));
