@@ -38,7 +38,16 @@ impl Budget {
     pub(super) fn share(&self, length: f64) -> f64 {
         let least = LEAST_SHARE / (1.0 + self.steps as f64 / MANY_STEPS).powi(2);
         let by_time = length.abs() / (self.rest + RESERVE * self.whole);
-        (1.0 - self.spent).max(LEAST_LEFT) * (by_time.max(least) + DECAYED_SHARE * self.decayed)
+        self.left() * by_time.max(least)
+    }
+
+    /// The same for an error that decays as those before it have.
+    pub(super) fn share_with_decay(&self, length: f64) -> f64 {
+        self.share(length) + self.left() * DECAYED_SHARE * self.decayed
+    }
+
+    fn left(&self) -> f64 {
+        (1.0 - self.spent).max(LEAST_LEFT)
     }
 
     /// The whole tolerance, for a w of this norm.

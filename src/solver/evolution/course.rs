@@ -291,7 +291,7 @@ impl<T: Scalar> Course<'_, T> {
         if pass.is_traced && step.stop.is_none() && step.error.is_finite() {
             self.shop.leg.cover(step.span.end, step.span.end, false);
             let frozen = stepper.freeze(step.span, &mut self.shop);
-            let norms = frozen.and_then(|()| tracer::carry(step, &start.budget, &mut self.shop));
+            let norms = frozen.and_then(|()| tracer::carry(start, step, &mut self.shop));
             if let Some(norms) = step.unless_stopped(norms)? {
                 let (growth, errors) = pass.tracer.note(norms);
                 pass.decayed = (1.0 - growth / (limits[1] / limits[0]).min(1.0)).max(0.0);

@@ -2,7 +2,7 @@
 
 use super::length::Span;
 use super::step::{Start, Step, Stepper};
-use super::workshop::{NEXT, STATE, Solved, TRACER, Workshop};
+use super::workshop::{NEXT, OTHER, STATE, Solved, TRACER, Workshop};
 use crate::error::Result;
 use crate::kernels::Few;
 use crate::scalar::Scalar;
@@ -15,7 +15,11 @@ pub(super) struct Groups {
 impl<T: Scalar> Stepper<T> for Groups {
     fn advance(&mut self, start: &Start, shop: &mut Workshop<T>) -> Result<Step> {
         // After the first step a tracer may yet be begun.
-        let first = if start.is_traced || start.budget.steps == 0 { NEXT } else { TRACER };
+        let first = match (start.budget.steps, start.is_traced) {
+            (0, _) => NEXT,
+            (_, true) => OTHER,
+            (_, false) => TRACER,
+        };
         let times = &start.times[..start.times.len().min(self.places - first)];
         let since: Few<_> = times.iter().map(|time| time - start.time).collect();
         let (span, budget) =

@@ -211,7 +211,9 @@ impl<T: Scalar> Stepper<T> for Magnus {
             let survey = self.survey(span, norm, shop)?;
 
             let wanted = |span: Span| {
-                (1.0 - 0.5 * SOLVES_SHARE) * budget.share(span.length()) * budget.limit(norm)
+                (1.0 - 0.5 * SOLVES_SHARE)
+                    * budget.share_with_decay(span.length())
+                    * budget.limit(norm)
             };
             // Below this, distances are those of the solves, or of rounding.
             let rounding = budget.floor(norm.max(start.norm));

@@ -92,7 +92,8 @@ fn fit<T: Scalar>(
         }
         Ok(())
     })?;
-    let error = MISFIT_SHARE * start.budget.share(length) * start.budget.limit(start.norm);
+    let error =
+        MISFIT_SHARE * start.budget.share_with_decay(length) * start.budget.limit(start.norm);
     let duration = length * shop.direction.modulus();
     let (wanted, floor) = (error / duration, noise.max(start.budget.floor(start.norm) / duration));
     let gaps = terms.max((0.5 * PI * length / spacing).ceil() as usize);

@@ -4,15 +4,13 @@
 //! global error. It needs only a digit or two, and so costs much less than w.
 //!
 //! Of a solve's error only the size is known. It is added along w, and along a random vector, which has
-//! a share of any mode that w hardly shows.
+//! a share of any mode that w hardly shows: half before the step, and half after it.
 
-use super::budget::Budget;
-use super::step::Step;
-use super::workshop::{OTHER, Pool, TRACER, Workshop};
+use super::step::{Start, Step};
+use super::workshop::{OTHER, Pool, STATE, TRACER, Workshop};
 use crate::error::Result;
 use crate::scalar::Scalar;
 use crate::solver::task::Tolerance;
-use std::f64::consts::FRAC_1_SQRT_2;
 
 /// Its relative error in a step may be that step's share of the run, within these limits.
 const ACCURACY: [f64; 2] = [1e-4, 0.05];
@@ -23,7 +21,6 @@ const MARGIN: f64 = 2.0;
 /// What its norm has done.
 #[derive(Clone, Copy, Default)]
 pub(super) struct History {
-    norm: f64,
     peak: f64,
     /// The logarithms of its own growth since that was least, and of the most that this has been.
     rise: f64,
@@ -31,16 +28,15 @@ pub(super) struct History {
 }
 
 impl History {
-    /// Takes in its norms after a step, before and after it got that step's error. Returns the factor by
-    /// which it has grown, and the errors that those norms stand for.
+    /// Takes in its norms in a step. Returns the factor by which it has grown, and the errors that the
+    /// last two stand for.
     ///
     /// Where A is not normal, the norm swings. The errors that it stands in for may swing out of phase.
-    pub(super) fn note(&mut self, norms: [f64; 2]) -> (f64, [f64; 2]) {
-        let growth = if self.norm > 0.0 { norms[0] / self.norm } else { 1.0 };
+    pub(super) fn note(&mut self, [first, inherited, last]: [f64; 3]) -> (f64, [f64; 2]) {
+        let growth = if first > 0.0 { inherited / first } else { 1.0 };
         self.rise = (self.rise + libm::log(growth)).max(0.0);
         self.largest_rise = self.largest_rise.max(self.rise);
-        self.norm = norms[1];
-        let errors = norms.map(|norm| {
+        let errors = [inherited, last].map(|norm| {
             self.peak = self.peak.max(norm);
             MARGIN * self.peak.min(norm * libm::exp(self.largest_rise - self.rise))
         });
@@ -48,14 +44,16 @@ impl History {
     }
 }
 
-/// Takes it over a step. Returns its norms at the end, before and after it gets the error of that.
+/// Takes it over a step. Returns its norms at the start, and at the end before and after it gets the
+/// rest of the error.
 pub(super) fn carry<T: Scalar>(
+    start: &Start,
     step: &Step,
-    budget: &Budget,
     shop: &mut Workshop<T>,
-) -> Result<[f64; 2]> {
-    let length = step.span.length();
-    let tolerance = loose((length.abs() / budget.whole).clamp(ACCURACY[0], ACCURACY[1]), 0.0);
+) -> Result<[f64; 3]> {
+    let (length, half) = (step.span.length(), 0.5 * (step.error - step.truncation));
+    let first = shop.compute(|pool| disturb(TRACER, half, (STATE, start.norm), pool))?;
+    let tolerance = loose((length.abs() / start.budget.whole).clamp(ACCURACY[0], ACCURACY[1]), 0.0);
     let inherited = shop.solve((TRACER, 0..0), &[length], TRACER, tolerance)?.complete()?.norm;
     shop.compute(|pool| {
         if step.truncation > 0.0 {
@@ -63,16 +61,17 @@ pub(super) fn carry<T: Scalar>(
             pool.resize(OTHER, norm, step.truncation)?;
             pool.assign(TRACER, &[(TRACER, 1.0), (OTHER, 1.0)])?;
         }
-        any_direction(step, pool)?;
-        pool.assign(TRACER, &[(TRACER, 1.0), (OTHER, step.error - step.truncation)])?;
-        Ok([inherited, pool.norm(TRACER)?])
+        Ok([first, inherited, disturb(TRACER, half, (step.place, step.norm), pool)?])
     })
 }
 
 /// Whether a constant A lets errors grow over the rest of the run, as a single step may be too short to
 /// show. It takes one loose solve.
 pub(super) fn is_needed<T: Scalar>(step: &Step, end: f64, shop: &mut Workshop<T>) -> Result<bool> {
-    shop.compute(|pool| any_direction(step, pool))?;
+    shop.compute(|pool| {
+        pool.assign::<T>(OTHER, &[])?;
+        disturb(OTHER, 1.0, (step.place, step.norm), pool)
+    })?;
     let tolerance = loose(ACCURACY[1], ACCURACY[1]);
     Ok(shop.solve((OTHER, 0..0), &[end - step.span.start], OTHER, tolerance)?.complete()?.may_grow)
 }
@@ -81,11 +80,12 @@ fn loose(rtol: f64, atol: f64) -> Tolerance {
     Tolerance { enough_rtol: 1.0, ..Tolerance::new(rtol, atol) }
 }
 
-/// Puts a vector with a norm of about 1 in the place `OTHER`.
-fn any_direction<T: Scalar>(step: &Step, pool: &mut Pool<T>) -> Result<()> {
-    pool.randomise(OTHER)?;
-    let norm = pool.norm(OTHER)?;
-    pool.resize(OTHER, norm, FRAC_1_SQRT_2)?;
-    let along_w = if step.norm.is_normal() { FRAC_1_SQRT_2 / step.norm } else { 0.0 };
-    pool.assign(OTHER, &[(OTHER, 1.0), (step.place, along_w)])
+/// Adds noise of this size to a place, and as much of a w, which is given by its place and its norm.
+/// Returns the new norm.
+fn disturb<T: Scalar>(place: usize, size: f64, w: (usize, f64), pool: &mut Pool<T>) -> Result<f64> {
+    pool.add_noise(place, size)?;
+    if (size / w.1).is_finite() {
+        pool.assign(place, &[(place, 1.0), (w.0, size / w.1)])?;
+    }
+    pool.norm(place)
 }

@@ -186,9 +186,17 @@ impl<T: Scalar> Pool<'_, '_, '_, T> {
         [inverse, to].into_iter().try_for_each(|factor| self.assign(place, &[(place, factor)]))
     }
 
-    pub(super) fn randomise(&mut self, place: usize) -> Result<()> {
-        let id = self.id(place);
-        self.a().vectors().randomise(id).map(drop)
+    /// Adds a random vector of this norm.
+    pub(super) fn add_noise(&mut self, place: usize, norm: f64) -> Result<()> {
+        let (target, vectors) = (self.id(place), self.operators.a().vectors());
+        let noise = vectors.slot(0)?;
+        vectors.randomise(noise)?;
+        match vectors.norm(noise)? {
+            own if own.is_normal() => {
+                vectors.assign(target, &[(target, T::ONE), (noise, (norm / own).into())])
+            }
+            _ => Ok(()),
+        }
     }
 
     pub(super) fn norm(&mut self, place: usize) -> Result<f64> {

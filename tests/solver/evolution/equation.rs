@@ -119,8 +119,8 @@ impl<T: Kind + Entry> Equation<T> {
             x.iter().zip(y).map(|(&x, &y)| x + y * factor.into()).collect()
         };
         // From inside, since there may be a jump at the start.
-        let first =
-            self.slope(start + (1e-15 * start.abs()).max(1e-15 * length.abs()).copysign(length), w);
+        let margin = 4e-15 * start.abs().max(self.start.abs()).max(length.abs());
+        let first = self.slope(start + margin.copysign(length), w);
         let zero = vec![T::default(); w.len()];
         let change = COUNTS.into_iter().fold(zero.clone(), |change, count| {
             let h = length / f64::from(count);
