@@ -3,6 +3,7 @@
 from bench import Bench, Case, Run, geometric_mean, show
 from drop_in import CALL_LIMIT, LIMIT, PYTHON
 
+SCRIPT = "benches/python/integrators.py"
 RTOL = 1e-8
 # The number of output times of each.
 REQUESTS = {
@@ -20,7 +21,7 @@ METHODS = "LSODA", "BDF"
 
 def measure(bench: Bench, case: Case) -> Run:
     options = [f"--times={REQUESTS[case.name]}", f"--limit={min(bench.limit, CALL_LIMIT)}"]
-    command = [str(PYTHON), "-B", "benches/python/stiff.py", str(bench.export(case)), *options]
+    command = [str(PYTHON), "-B", SCRIPT, str(bench.export(case)), *options]
     run = bench.execute(f"{case.name} python", command, LIMIT)
     run["status"] = 0
     bench.check(run, RTOL)
