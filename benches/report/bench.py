@@ -138,23 +138,22 @@ class Bench:
             self.measure(case, WORKER, None, task="export", save=folder, **options)
         return folder
 
-    def reference(self, case: Case) -> Path:
-        """The file that holds the true answer."""
+    def reference(self, case: Case, **options: object) -> Path:
+        """The file that holds the true answer. The options serve the first call, which finds it."""
         if case.problem not in self.references:
             path = self.references[case.problem] = self.scratch / str(len(self.references))
             if case.problem.startswith("heat"):
                 self.measure(case, task="exact", save=path)
             else:
-                self.solve_tightly(case, path)
+                self.solve_tightly(case, path, **options)
             if not path.exists():
                 raise SystemExit(f"There is no reference answer for {case.name}.")
         return self.references[case.problem]
 
-    def solve_tightly(self, case: Case, path: Path) -> None:
+    def solve_tightly(self, case: Case, path: Path, **options: object) -> None:
         """An answer with a warning, such as the rounding floor, needs a second method to agree."""
-        tight = partial(
-            self.measure, case, WORKER, None, task="solve", tolerance=REFERENCE_RTOL, stored=1
-        )
+        options |= {"task": "solve", "tolerance": REFERENCE_RTOL, "stored": 1}
+        tight = partial(self.measure, case, WORKER, None, **options)
         if (status := tight(solver="auto", save=path)["status"]) > 0:
             gap = tight(solver="rt", reference=path)["error"]
             note = (

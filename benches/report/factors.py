@@ -4,7 +4,20 @@ from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
-from bench import BUDGET, HEAT, PACKET, RTOL, SUPG, TOGGLE, WORKER, Bench, Case, Run, in_turns, show
+from bench import (
+    BUDGET,
+    HEAT,
+    PACKET,
+    RTOL,
+    SUPG,
+    TOGGLE,
+    WORKER,
+    Bench,
+    Case,
+    Run,
+    in_turns,
+    show_factor,
+)
 
 ELEMENTS = Case("elements", "elements:200")
 # The true error that every solver must reach, relative and in M's norm.
@@ -83,8 +96,9 @@ def elements(bench: Bench) -> None:
 
 
 FACTOR_MEMORY = 2_000_000_000
+STRETCHED = Case("stretched(300)", "stretched:300")
 FACTOR_CASES = [
-    Case("stretched(300)", "stretched:300"),
+    STRETCHED,
     HEAT,
     Case("membrane", "membrane:100"),
     PACKET,
@@ -95,14 +109,18 @@ FACTOR_CASES = [
 
 
 def factors(bench: Bench) -> None:
+    memories = {"0": 0, "the default": "default", f"{FACTOR_MEMORY / 1e9:g} GB": FACTOR_MEMORY}
     rows = []
     for case in bench.chosen(FACTOR_CASES):
+        if case == STRETCHED:
+            # Products alone take minutes for its reference, and end with a warning.
+            bench.reference(case, factor_memory=FACTOR_MEMORY)
         solve = partial(bench.solve, case, WORKER, None, stored=1, fresh=1)
-        without, allowed = in_turns(solve, partial(solve, factor_memory=FACTOR_MEMORY))
-        counts = [allowed[name] for name in ("products", "solves", "factorisations", "error")]
-        times = [without["seconds"], allowed["seconds"]]
-        speed = f"{show(times[0] / times[1])}×"
-        rows.append([case.name, without["products"], *counts, *times, speed])
-    heads = ["Problem", "Products without", "Products", "Solves", "Factorisations", "True error"]
-    title = f"AUTO at rtol {RTOL:g}, with {FACTOR_MEMORY / 1e9:g} GB for factors and without"
-    bench.table(title, [*heads, "Seconds without", "Seconds", "Speed"], rows)
+        runs = in_turns(*(partial(solve, factor_memory=memory) for memory in memories.values()))
+        for label, run in zip(memories, runs, strict=True):
+            counts = [run[name] for name in ("products", "solves", "factorisations", "error")]
+            speed = show_factor(runs[0]["seconds"] / run["seconds"])
+            rows.append([case.name, label, *counts, run["seconds"], speed])
+    heads = ["Problem", "Memory", "Products", "Solves", "Factorisations", "True error", "Seconds"]
+    title = f"AUTO at rtol {RTOL:g}, by its memory for factors"
+    bench.table(title, [*heads, "Speed over 0"], rows)

@@ -98,7 +98,9 @@ fn create<'a, T: Value>(arguments: &Arguments, callback: &'a Callback<T>) -> Res
         other => return Err(format!("there is no solver {other} for this problem").into()),
     });
     solver.set_tolerances(arguments.get("tolerance")?, 0.0)?;
-    solver.set_factor_memory(arguments.get_or("factor_memory", 0)?);
+    if !arguments.get::<String>("factor_memory").is_ok_and(|memory| memory == "default") {
+        solver.set_factor_memory(arguments.get_or("factor_memory", 0)?);
+    }
     solver.set_threads(arguments.get_or("threads", 1)?)?;
     Ok(solver)
 }
