@@ -9,22 +9,11 @@
 #include <sunlinsol/sunlinsol_klu.h>
 
 #include "nvector.h"
+#include "sundials_settings.h"
 
-#define TRY(call)                  \
-    do {                           \
-        int code = (call);         \
-        if (code < 0) return code; \
-    } while (0)
-
-/* The ordering for a symmetric pattern. SUNDIALS's default is COLAMD. */
-enum { AMD = 0 };
-/* More than any solve takes. */
-enum { MANY_STEPS = 1000000 };
 /* A factorisation costs dozens of solves. So ARKODE keeps a step until it can grow by this factor,
  * and IDA keeps its factors while the step stays within (1 + x)/(1 - x) of theirs. */
 static const double ARKODE_LEAST_GROWTH = 4, IDA_STALENESS = 0.4;
-/* L-stable and of order 5. It needs fewer solves here than the default of order 4. */
-static const ARKODE_DIRKTableID TABLE = ARKODE_ESDIRK547L2SA2_7_4_5;
 
 typedef int (*Matvec)(void *ctx, int64_t n, const double *x, double *y);
 
@@ -171,7 +160,7 @@ int peer_arkode(Problem *p, double tolerance, int steps, double *w, Counts *coun
     void *ark = ARKStepCreate(NULL, right_side, 0, work.w, work.context);
     TRY(ARKStepSetUserData(ark, p));
     TRY(ARKStepSVtolerances(ark, 0, work.atol));
-    TRY(ARKStepSetTableNum(ark, TABLE, ARKODE_ERK_NONE));
+    TRY(ARKStepSetTableNum(ark, DIRK_TABLE, ARKODE_ERK_NONE));
     TRY(ARKStepSetLinearSolver(ark, work.klu, work.matrix));
     TRY(ARKStepSetLinSysFn(ark, arkode_system));
     TRY(ARKStepSetMassLinearSolver(ark, mass_klu, mass, SUNFALSE));

@@ -12,6 +12,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+import exported
 import numpy as np
 import phirt
 import scipy.sparse
@@ -26,11 +27,10 @@ TURNS = 25
 
 def arrays(folder: Path) -> tuple[Any, NDArray[Any], NDArray[Any], float]:
     """A, u, v and t, from the worker's files."""
-    starts, columns = (np.fromfile(folder / name, np.int32) for name in ("row_start", "column"))
-    n, t = len(starts) - 1, np.fromfile(folder / "t")[0]
+    n = len(np.fromfile(folder / "row_start", np.int32)) - 1
     dtype = float if (folder / "v").stat().st_size == 8 * n else complex
-    values, u, v = (np.fromfile(folder / name, dtype) for name in ("value", "u", "v"))
-    return scipy.sparse.csr_array((values, columns, starts), shape=(n, n)), u, v, t
+    u, v = (np.fromfile(folder / name, dtype) for name in ("u", "v"))
+    return exported.matrix(folder, dtype), u, v, np.fromfile(folder / "t")[0]
 
 
 def load(folder: Path) -> tuple[Any, NDArray[Any]]:

@@ -14,6 +14,7 @@ from pathlib import Path
 import applications
 import calls
 import comparison
+import driven
 import drop_in
 import factors
 import machine
@@ -31,6 +32,7 @@ SECTIONS: dict[str, Callable[[Bench], None]] = {
     "small": calls.small,
     "steps": steps.steps,
     "nonlinear": nonlinear.nonlinear,
+    "driven": driven.driven,
     "peers": comparison.peers,
     "petsc": petsc.petsc,
     "packet": comparison.packet,

@@ -35,16 +35,19 @@ fn compile_slepc() {
 /// Debian's SUNDIALS and SuiteSparse have no files for pkg-config.
 #[cfg(feature = "sundials")]
 fn compile_sundials() {
-    const SOURCE: &str = "../sundials.c";
+    const SOURCES: [&str; 2] = ["../sundials.c", "../driven.c"];
     const VECTORS: &str = "../nvector.c";
-    cc::Build::new().flag("-isystem/usr/include/suitesparse").file(SOURCE).compile("sundials_peer");
+    cc::Build::new()
+        .flag("-isystem/usr/include/suitesparse")
+        .files(SOURCES)
+        .compile("sundials_peer");
     // As benches/Makefile compiles them.
     let mut vectors = cc::Build::new();
     vectors.flag("-march=native").flag("-fopenmp-simd").file(VECTORS).compile("sundials_vectors");
-    for part in ["arkode", "ida", "sunlinsolklu", "sunmatrixsparse", "nvecserial"] {
+    for part in ["arkode", "cvode", "ida", "sunlinsolklu", "sunmatrixsparse", "nvecserial"] {
         println!("cargo::rustc-link-lib=sundials_{part}");
     }
-    for path in [SOURCE, VECTORS, "../nvector.h"] {
+    for path in SOURCES.into_iter().chain([VECTORS, "../nvector.h", "../sundials_settings.h"]) {
         println!("cargo::rerun-if-changed={path}");
     }
 }

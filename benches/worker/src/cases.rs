@@ -3,6 +3,7 @@
 use crate::Result;
 use phirt::Complex64;
 use phirt_problems::{Csr, Problem, Source, heat, packet, read_matrix_market, supg, tiny, wall};
+use phirt_problems::{Driven, anneal, floquet, induced, laser, welding};
 use phirt_problems::{
     absorber, cooling, cylinder, elements, enzyme, held, heston, membrane, stretched, toggle,
 };
@@ -14,6 +15,8 @@ pub enum Case {
     Complex(Problem<Complex64>),
     /// With its mass matrix.
     Elements(Problem<f64>, Csr<f64>),
+    RealDriven(Driven<f64>),
+    ComplexDriven(Driven<Complex64>),
 }
 
 pub fn generate(name: &str) -> Result<Case> {
@@ -52,6 +55,11 @@ pub fn generate(name: &str) -> Result<Case> {
             let (problem, mass) = elements(side.parse()?);
             Case::Elements(problem, mass)
         }
+        ["laser", n] => Case::ComplexDriven(laser(n.parse()?)),
+        ["anneal", spins] => Case::ComplexDriven(anneal(spins.parse()?)),
+        ["floquet", spins] => Case::ComplexDriven(floquet(spins.parse()?)),
+        ["induced", limit] => Case::RealDriven(induced(limit.parse()?)),
+        ["welding", side] => Case::RealDriven(welding(side.parse()?)),
         ["step", kind, side, span] => step_of(kind, side.parse()?, span.parse()?)?,
         _ => return Err(format!("there is no problem {name}").into()),
     })

@@ -5,6 +5,7 @@
 mod arguments;
 mod cases;
 mod clock;
+mod driven;
 mod export;
 mod peers;
 mod pencil;
@@ -45,6 +46,8 @@ fn main() -> Result<()> {
         Case::Real(problem) => measure_real(&arguments, &problem),
         Case::Complex(problem) => measure(&arguments, &problem),
         Case::Elements(problem, mass) => pencil::measure(&arguments, &problem, &mass),
+        Case::RealDriven(problem) => driven::measure(&arguments, &problem),
+        Case::ComplexDriven(problem) => driven::measure(&arguments, &problem),
     }
 }
 

@@ -44,7 +44,7 @@ pub fn measure_with_mass(
     }
 }
 
-fn check(code: i32) -> Result<()> {
+pub fn check(code: i32) -> Result<()> {
     if code == 0 { Ok(()) } else { Err(format!("the peer ended with code {code}").into()) }
 }
 
