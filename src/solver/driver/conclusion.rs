@@ -26,7 +26,7 @@ pub(super) fn conclude<T: Scalar>(
         outputs: stop.map_or(problem.times.len(), |stop| stop.outputs),
         norm: last.output.unbalanced_norm,
         may_grow: may_grow(case),
-        cannot_grow: case.known.is_dissipative(),
+        is_stable: case.known.is_stable(),
         steps: work.steps,
         ..work.report()
     };

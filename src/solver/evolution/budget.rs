@@ -15,6 +15,9 @@ const LEAST_SHARE: f64 = 1e-3;
 const MANY_STEPS: f64 = 100.0;
 /// A step may spend this much of the share of the errors that has decayed in the one before.
 const DECAYED_SHARE: f64 = 0.15;
+/// A tracer with noise takes the errors of solves in their worst directions, so they get this much of
+/// their share. That costs each a product or two. Measured on `induced`.
+const TRACED_SHARE: f64 = 0.1;
 /// No sum of a few vectors is more accurate.
 pub(super) const ROUNDING: f64 = 8.0 * ROUNDOFF;
 
@@ -29,6 +32,9 @@ pub(super) struct Budget {
     pub rest: f64,
     pub whole: f64,
     pub steps: u64,
+    pub is_traced: bool,
+    /// Whether the step before was.
+    pub is_stable: bool,
     /// Where a source sets in, w counts as no smaller than this.
     pub least_norm: f64,
 }
@@ -62,6 +68,7 @@ impl Budget {
 
     /// For a solve that may spend this share.
     pub(super) fn strictly(&self, share: f64) -> Tolerance {
+        let share = if self.is_traced && !self.is_stable { TRACED_SHARE * share } else { share };
         Tolerance::new((share * self.tolerance.rtol).max(ROUNDING), share * self.tolerance.atol)
     }
 

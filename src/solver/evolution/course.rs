@@ -143,6 +143,8 @@ struct Pass {
     is_traced: bool,
     is_last: bool,
     has_looked: bool,
+    /// As the latest step has found it.
+    is_stable: bool,
     strictness: f64,
     /// The index of the next time, and the most by which those that were withheld have missed.
     next: usize,
@@ -208,8 +210,8 @@ impl<T: Scalar> Course<'_, T> {
                 return Ok(());
             }
             let Position { time, norm, .. } = self.here;
-            let (budget, is_traced) = (self.budget(pass)?, pass.is_traced);
-            let start = Start { time, norm, times: &times[pass.next..], budget, is_traced };
+            let budget = self.budget(pass)?;
+            let start = Start { time, norm, times: &times[pass.next..], budget };
             let mut step = stepper.advance(&start, &mut self.shop)?;
             self.shop.report.accepted_steps += 1;
             // A run of one solve has that solve's error, and one step has no errors before it to trace.
@@ -227,12 +229,12 @@ impl<T: Scalar> Course<'_, T> {
         }
     }
 
-    /// The first step that has a w looks ahead, if it must.
+    /// Under a constant A, the first step that has a w looks ahead, unless it knows.
     fn needs_tracer(&mut self, step: &mut Step, pass: &mut Pass) -> Result<bool> {
         let is_open = !pass.is_traced && step.norm > 0.0 && step.stop.is_none();
         let is_first = is_open && !std::mem::replace(&mut pass.has_looked, true);
-        if step.needs_tracer.is_some() || !is_first {
-            return Ok(step.needs_tracer == Some(true));
+        if step.needs_tracer || step.is_stable || self.plan.has_average || !is_first {
+            return Ok(step.needs_tracer);
         }
         self.shop.leg.cover(step.span.end, step.span.end, false);
         let answer = tracer::is_needed(step, self.journey.end(), &mut self.shop);
@@ -259,6 +261,8 @@ impl<T: Scalar> Course<'_, T> {
             rest: (self.journey.end() - time).abs(),
             whole: self.journey.length(),
             steps: pass.steps,
+            is_traced: pass.is_traced,
+            is_stable: pass.is_stable,
             least_norm: pass.onsets.as_ref().map_or(0.0, |it| it.least_norm(time)),
         };
         Ok(Budget {
@@ -283,7 +287,7 @@ impl<T: Scalar> Course<'_, T> {
         if pass.crawled > CRAWL.0 {
             return Err(collapse(start.time));
         }
-        pass.steps += 1;
+        (pass.steps, pass.is_stable) = (pass.steps + 1, step.is_stable);
         pass.floored += u64::from(step.is_floored);
         pass.spent += pass.strictness * step.error / limits[1];
         pass.warning = step.warning.clone().or(pass.warning.take());

@@ -15,7 +15,7 @@ pub(super) struct Groups {
 impl<T: Scalar> Stepper<T> for Groups {
     fn advance(&mut self, start: &Start, shop: &mut Workshop<T>) -> Result<Step> {
         // After the first step a tracer may yet be begun.
-        let first = match (start.budget.steps, start.is_traced) {
+        let first = match (start.budget.steps, start.budget.is_traced) {
             (0, _) => NEXT,
             (_, true) => OTHER,
             (_, false) => TRACER,
@@ -51,7 +51,8 @@ pub(super) fn of_solve(solved: Solved, span: Span, first: usize, count: usize) -
         share: 0.0,
         passing_error: 0.0,
         is_floored: warning.is_some(),
-        needs_tracer: (report.may_grow || report.cannot_grow).then_some(report.may_grow),
+        needs_tracer: report.may_grow,
+        is_stable: report.is_stable,
         warning,
         stop,
     }

@@ -68,6 +68,7 @@ struct Sweep {
     norm: f64,
     error: f64,
     may_grow: bool,
+    is_unstable: bool,
 }
 
 /// What a span's two averages of A have shown.
@@ -116,6 +117,7 @@ impl Magnus {
                     shop.solve(inputs, &[sum * span.length()], to, tolerance)?.complete()?;
                 (sweep.norm, sweep.error) = (report.norm, sweep.error + report.error_bound);
                 sweep.may_grow |= report.may_grow;
+                sweep.is_unstable |= !report.is_stable;
             }
         }
         Ok(sweep)
@@ -220,13 +222,16 @@ impl<T: Scalar> Stepper<T> for Magnus {
             let floor = 2.0 * halves.error + rounding;
             let allowed =
                 |part: Span| wanted(part).max(floor * part.length() / span.length()).max(rounding);
-            let steps_left =
-                if start.is_traced { (start.times[0] - span.end).abs() / length } else { 0.0 };
+            let steps_left = if start.budget.is_traced {
+                (start.times[0] - span.end).abs() / length
+            } else {
+                0.0
+            };
             let passing = STIFF_SHARE * budget.limit(norm) * libm::pow(WIPED_OUT, steps_left);
             let most = allowed(span).min((passing / PASSING).max(floor));
             let arrives = span.end == start.times[0];
             // A tracer needs each step's error, and the observer all that are before it.
-            let may_skip = !(start.is_traced || self.has_arrived || arrives || is_cut);
+            let may_skip = !(start.budget.is_traced || self.has_arrived || arrives || is_cut);
             let forecast = self.forecast.error(length, survey.error, most).filter(|_| may_skip);
             let mut error = forecast.unwrap_or(0.0);
             let fits = survey.error <= allowed(span);
@@ -256,7 +261,8 @@ impl<T: Scalar> Stepper<T> for Magnus {
                     share: 0.0,
                     passing_error: PASSING * error,
                     is_floored: floor > wanted(span),
-                    needs_tracer: Some(halves.may_grow || !survey.is_wave),
+                    needs_tracer: halves.may_grow || !survey.is_wave,
+                    is_stable: !halves.is_unstable,
                     warning: None,
                     stop: None,
                 });

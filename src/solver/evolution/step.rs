@@ -14,7 +14,6 @@ pub(super) struct Start<'s> {
     /// The times that lie ahead.
     pub times: &'s [f64],
     pub budget: Budget,
-    pub is_traced: bool,
 }
 
 impl Start<'_> {
@@ -41,9 +40,10 @@ pub(super) struct Step {
     pub passing_error: f64,
     /// Whether rounding errors have kept it from its allowance.
     pub is_floored: bool,
-    /// Whether errors may have grown in it, or are better not taken to last. `None` if nothing has shown
-    /// that of a constant A, and nothing rules it out.
-    pub needs_tracer: Option<bool>,
+    /// Whether errors may have grown in it, or are better not taken to last.
+    pub needs_tracer: bool,
+    /// Whether it is known that no mode of its A grows.
+    pub is_stable: bool,
     /// Those of a solve. After a stop, the span is shorter than planned.
     pub warning: Option<Error>,
     pub stop: Option<Error>,

@@ -3,8 +3,9 @@
 //! So it grows, turns and decays as they do, whatever A is. That is the classical estimate of a
 //! global error. It needs only a digit or two, and so costs much less than w.
 //!
-//! Of a solve's error only the size is known. It is added along w, and along a random vector, which has
-//! a share of any mode that w hardly shows: half before the step, and half after it.
+//! Of a solve's error only the size is known. It is added along w, both before the step and after
+//! it. Unless A is known to be stable it is also added as noise, which has a share of any mode that w
+//! hardly shows.
 
 use super::step::{Start, Step};
 use super::workshop::{OTHER, Pool, STATE, TRACER, Workshop};
@@ -51,8 +52,9 @@ pub(super) fn carry<T: Scalar>(
     step: &Step,
     shop: &mut Workshop<T>,
 ) -> Result<[f64; 3]> {
-    let (length, half) = (step.span.length(), 0.5 * (step.error - step.truncation));
-    let first = shop.compute(|pool| disturb(TRACER, half, (STATE, start.norm), pool))?;
+    let (length, unknown) = (step.span.length(), step.error - step.truncation);
+    let first =
+        shop.compute(|pool| disturb(TRACER, unknown, step.is_stable, (STATE, start.norm), pool))?;
     let tolerance = loose((length.abs() / start.budget.whole).clamp(ACCURACY[0], ACCURACY[1]), 0.0);
     let inherited = shop.solve((TRACER, 0..0), &[length], TRACER, tolerance)?.complete()?.norm;
     shop.compute(|pool| {
@@ -61,7 +63,11 @@ pub(super) fn carry<T: Scalar>(
             pool.resize(OTHER, norm, step.truncation)?;
             pool.assign(TRACER, &[(TRACER, 1.0), (OTHER, 1.0)])?;
         }
-        Ok([first, inherited, disturb(TRACER, half, (step.place, step.norm), pool)?])
+        Ok([
+            first,
+            inherited,
+            disturb(TRACER, 0.5 * unknown, step.is_stable, (step.place, step.norm), pool)?,
+        ])
     })
 }
 
@@ -70,7 +76,7 @@ pub(super) fn carry<T: Scalar>(
 pub(super) fn is_needed<T: Scalar>(step: &Step, end: f64, shop: &mut Workshop<T>) -> Result<bool> {
     shop.compute(|pool| {
         pool.assign::<T>(OTHER, &[])?;
-        disturb(OTHER, 1.0, (step.place, step.norm), pool)
+        disturb(OTHER, 1.0, false, (step.place, step.norm), pool)
     })?;
     let tolerance = loose(ACCURACY[1], ACCURACY[1]);
     Ok(shop.solve((OTHER, 0..0), &[end - step.span.start], OTHER, tolerance)?.complete()?.may_grow)
@@ -80,12 +86,23 @@ fn loose(rtol: f64, atol: f64) -> Tolerance {
     Tolerance { enough_rtol: 1.0, ..Tolerance::new(rtol, atol) }
 }
 
-/// Adds noise of this size to a place, and as much of a w, which is given by its place and its norm.
+/// Adds so much of a w, which is given by its place and its norm, and as much noise unless A is stable.
 /// Returns the new norm.
-fn disturb<T: Scalar>(place: usize, size: f64, w: (usize, f64), pool: &mut Pool<T>) -> Result<f64> {
-    pool.add_noise(place, size)?;
+fn disturb<T: Scalar>(
+    place: usize,
+    size: f64,
+    is_stable: bool,
+    w: (usize, f64),
+    pool: &mut Pool<T>,
+) -> Result<f64> {
+    // What is there already must not be cancelled.
+    let along = pool.dot(w.0, place)?;
+    let phase = if along.modulus().is_normal() { along.over(along.modulus()) } else { T::ONE };
     if (size / w.1).is_finite() {
-        pool.assign(place, &[(place, 1.0), (w.0, size / w.1)])?;
+        pool.assign(place, &[(place, T::ONE), (w.0, phase.times(size / w.1))])?;
+    }
+    if !is_stable {
+        pool.add_noise(place, size)?;
     }
     pool.norm(place)
 }

@@ -186,10 +186,11 @@ impl Spectrum {
         proven.filter(|proven| proven.rate <= 1.0).or(self.stated)
     }
 
-    /// Whether that is proven up to rounding, or stated, or A is skew-Hermitian.
-    pub(crate) fn is_dissipative(&self) -> bool {
+    /// Whether no mode grows: by the discs up to rounding, by the caller's word, or since A is skew.
+    pub(crate) fn is_stable(&self) -> bool {
         let rounding = INPUT_ROUNDING * self.stiffness.unwrap_or(0.0);
-        self.envelope().is_some_and(|it| it.factor == 1.0 && it.rate <= rounding)
+        self.rates.is_some_and(|rates| rates.least <= rounding)
+            || self.stated.is_some_and(|stated| stated.rate <= 0.0 && stated.factor == 1.0)
             || self.first_steps.is_some_and(|first| first.is_skew)
     }
 

@@ -37,9 +37,9 @@ pub struct Report {
     /// Those whose work was thrown away, in earlier passes too.
     pub rejected_steps: u64,
     /// Whether A has shown itself not to be dissipative, or nothing says that it is; and whether it is
-    /// known to be, however long the time.
+    /// known that no mode grows, however long the time.
     pub(crate) may_grow: bool,
-    pub(crate) cannot_grow: bool,
+    pub(crate) is_stable: bool,
     /// Whether the monitor has asked to stop, even if too late.
     pub(crate) was_cancelled: bool,
     pub(crate) steps: Steps,

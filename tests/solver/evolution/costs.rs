@@ -55,7 +55,7 @@ fn a_ring_under_a_fast_drive() {
 
 #[test]
 fn an_induced_switch() {
-    check(induced(100), (0.0928647512, [1.0, 0.0]), 7_100);
+    check(induced(100), (0.0928647512, [1.0, 0.0]), 10_600);
 }
 
 #[test]
