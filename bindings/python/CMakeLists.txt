@@ -4,6 +4,8 @@
 add_library(phirt_python MODULE relay.c)
 set_target_properties(phirt_python PROPERTIES OUTPUT_NAME phirt)
 target_link_libraries(phirt_python PRIVATE phirt::phirt_static)
+# With this the guard in relay.c runs when a thread is unwound.
+target_compile_options(phirt_python PRIVATE $<$<PLATFORM_ID:Linux>:-fexceptions>)
 # The process may hold another libphirt, whose functions must not stand in for these.
 target_link_options(phirt_python PRIVATE "LINKER:-Bsymbolic" "LINKER:-z,noexecstack")
 

@@ -1,25 +1,49 @@
-/* What stands between the library and a callback in Python.
+/* The callbacks that the library gets from Python. Each calls the Python function that its ctx names.
  *
- * As Python exits, it ends each daemon thread that asks for the interpreter's lock by pthread_exit.
- * That must not unwind the library's frames, so these functions make such a thread wait for ever. */
+ * They are compiled ahead, since a callback made at run time needs writable code, which hardened
+ * systems forbid. They reach the interpreter through a table of functions of its stable ABI, so one
+ * build serves every version of Python, and links to none. */
 
 #include <phirt.h>
 
-/// A real or complex matvec, whose ctx points to the phirt_dmatvec to call.
-int phirt_python_matvec(void *ctx, int64_t n, const double *x, double *y);
+/// The interpreter's functions of these names. A PyObject * is a void * here.
+typedef struct phirt_python_api {
+    int (*PyGILState_Ensure)(void);
+    void (*PyGILState_Release)(int state);
+    void *(*PyObject_CallFunction)(void *function, const char *format, ...);
+    int (*PyObject_IsTrue)(void *object);
+    void (*PyErr_Fetch)(void **type, void **error, void **traceback);
+    void (*PyErr_NormalizeException)(void **type, void **error, void **traceback);
+    void (*PyErr_Clear)(void);
+    int (*PyException_SetTraceback)(void *error, void *traceback);
+    int (*PyList_Append)(void *list, void *item);
+    void (*Py_DecRef)(void *object);
+} phirt_python_api;
 
-/// The same for a phirt_dshifted.
-int phirt_python_shifted(void *ctx, int64_t n, double gamma, const double *b, double *x);
-
-/// A monitor lets Python see signals. It needs the lock, for which it waits milliseconds if another
-/// thread has it. So it is called only now and then.
-typedef struct phirt_python_watch {
-    phirt_monitor monitor;
-    /// Seconds from the end of one call to the next.
+/// The ctx of every callback below. It owns nothing.
+typedef struct phirt_python_target {
+    const phirt_python_api *api;
+    /// It gets the arguments after ctx, with addresses as integers. A true result ends the run.
+    void *function;
+    /// A list, which gets any exception from the function. That too ends the run.
+    void *raised;
+    /// For a monitor: the seconds from the end of one call to the next. A call needs the
+    /// interpreter's lock, for which it waits milliseconds if another thread has it.
     double interval;
-    /// The end of the latest call, on the monotonic clock.
+    /// For a monitor: the end of the latest call on the monotonic clock.
     double latest;
-} phirt_python_watch;
+} phirt_python_target;
 
-/// phirt_set_monitor for watch->monitor. The handle keeps `watch`.
-int phirt_python_set_watch(struct phirt_solver *solver, phirt_python_watch *watch);
+/* Each serves as the real and as the complex callback of its name. */
+int phirt_python_matvec(void *ctx, int64_t n, const void *x, void *y);
+int phirt_python_shifted(void *ctx, int64_t n, double gamma, const void *b, void *x);
+int phirt_python_average(void *ctx, int64_t count, const double *times, const double *weights);
+int phirt_python_coefficient(void *ctx, double time, void *c);
+int phirt_python_source(void *ctx, int64_t n, double time, void *g);
+int phirt_python_observer(void *ctx, int64_t n, int64_t index, double time, const void *w);
+int phirt_python_monitor(void *ctx, const phirt_progress *progress);
+
+/// phirt_set_monitor for phirt_python_monitor, whose first interval starts now. This call is also
+/// what makes the linker take the core from its archive.
+int phirt_python_set_monitor(struct phirt_solver *solver, phirt_monitor monitor,
+                             phirt_python_target *watch);

@@ -2,12 +2,15 @@
 
 import importlib.metadata
 import re
+import shutil
+import subprocess
+import sys
 import tomllib
 from pathlib import Path
 
 import phirt
 import pytest
-from phirt._library import lib
+from phirt._library import built, lib
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -48,3 +51,23 @@ def test_every_function_of_the_header_is_declared_and_found():
     assert "phirt_zsolve_poly_ct" in names
     for name in names:
         assert callable(getattr(lib, name))
+
+
+def test_an_editable_install_finds_its_built_files(tmp_path):
+    """As after `pip install -e .`: the modules are the checkout's, and the rest is elsewhere."""
+    for name in "libphirt.so", "phirt.h", "relay.h":
+        shutil.copy(built(name), tmp_path)
+    code = f"""if True:
+        import importlib.util, sys
+        modules = {str(ROOT / "bindings/python/phirt")!r}
+        spec = importlib.util.spec_from_file_location(
+            "phirt", modules + "/__init__.py", submodule_search_locations=[modules, *sys.argv[1:]]
+        )
+        phirt = sys.modules["phirt"] = importlib.util.module_from_spec(spec)
+        spec.loader.exec_module(phirt)
+        print(phirt.solve([[0]], 2, [1], [3]).round(9))
+    """
+    command = [sys.executable, "-B", "-c", code]
+    assert subprocess.check_output([*command, tmp_path], text=True, timeout=60) == "[7.]\n"
+    unbuilt = subprocess.run(command, capture_output=True, text=True, timeout=60, check=False)
+    assert "ImportError: phirt lacks its file" in unbuilt.stderr

@@ -1,13 +1,13 @@
 """A handle of the library: its lifetime, its options, its callbacks and one call to solve."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ._library import check, ffi, last_message, lib, pointer, view
-from ._operators import Array, Function, Matrix, Operator
-from ._outcomes import Progress
+from ._callbacks import Callbacks
+from ._library import check, ffi, last_message, lib, pointer
+from ._operators import Array, Matrix, Operator
 
 #: The options whose values are words, with the library's constant for each.
 CHOICES = {
@@ -18,8 +18,6 @@ CHOICES = {
     },
     "checks": {"always": lib.PHIRT_CHECKS_ALWAYS, "occasional": lib.PHIRT_CHECKS_OCCASIONAL},
 }
-#: Seconds between looks for signals. Each may wait 5 ms for a thread that has the GIL.
-SIGNAL_INTERVAL = 0.1
 REPORT, REPORT_SIZE = ffi.typeof("phirt_report *"), ffi.sizeof("phirt_report")
 
 
@@ -30,51 +28,11 @@ class Outcome(NamedTuple):
     report: Any
 
 
-class Callbacks:
-    """What a handle's C callbacks share. It does not refer to the handle, which is freed at once."""
-
-    def __init__(self) -> None:
-        self.raised: list[BaseException] = []
-        self.direction: complex = 1.0
-
-    def wrap(self, signature: str, function: Callable[..., int]) -> Any:
-        """cffi catches even a KeyboardInterrupt that comes before the function's first line."""
-
-        def keep(_: object, error: BaseException, traceback: Any) -> None:
-            self.raised.append(error.with_traceback(traceback))
-
-        return ffi.callback(signature, function, error=1, onerror=keep)
-
-    def linear(self, signature: str, function: Function, dtype: np.dtype[Any]) -> Any:
-        """For a product, or for a shifted solve, which has gamma before its vectors."""
-
-        def call(_: object, n: int, *arguments: Any) -> int:
-            x, y = (view(address, n, dtype) for address in arguments[-2:])
-            function.apply(x, y, *arguments[:-2])
-            return 0
-
-        return self.wrap(signature, call)
-
-    def monitor(self, monitor: Callable[[Progress], object] | None) -> Any:
-        """Even one that does nothing lets Python run its signal handlers."""
-
-        def call(_: object, at: Any) -> int:
-            if monitor is None:
-                return 0
-            time = self.direction * at.time_reached
-            progress = Progress(at.products, at.cycles, time, at.residual, at.fraction_done)
-            return bool(monitor(progress))
-
-        return self.wrap("phirt_monitor", call)
-
-
 class Handle:
     def __init__(self, a: Operator, n: int, is_complex: bool) -> None:
         self.dtype = np.dtype(complex if is_complex else float)
         self.prefix = "phirt_z" if is_complex else "phirt_d"
-        self.callbacks = Callbacks()
-        #: What the library points to.
-        self.kept: dict[str, Any] = {}
+        self.callbacks = Callbacks(self.dtype)
         made = ffi.new("phirt_solver **")
         if isinstance(a, Matrix):
             values = np.asarray(a.values, self.dtype)
@@ -82,20 +40,11 @@ class Handle:
             layout = n, lib.PHIRT_FORMAT_CSR, len(values)
             check(self.twin("create_sparse")(*layout, *pattern, pointer(values), 0, made))
         else:
-            check(self.twin("create")(n, *self.callback("A", "matvec", a), made))
+            check(self.twin("create")(n, *self.callbacks.linear("A", "matvec", a), made))
         self.solver = ffi.gc(made[0], lib.phirt_free)
 
     def twin(self, name: str) -> Any:
         return getattr(lib, self.prefix + name)
-
-    def callback(self, role: str, kind: str, function: Function | None) -> tuple[Any, Any]:
-        """A function and its ctx, for the kind "matvec" or "shifted"."""
-        if function is None:
-            return ffi.NULL, ffi.NULL
-        callback = self.callbacks.linear(f"phirt_d{kind}", function, self.dtype)
-        ctx = ffi.new(f"phirt_d{kind} *", callback)
-        self.kept[role] = callback, ctx
-        return ffi.cast(self.prefix + kind, getattr(lib, f"phirt_python_{kind}")), ctx
 
     def set_operator(self, a: Operator) -> None:
         """A function in place of a function, or a matrix in place of one with the same pattern."""
@@ -103,9 +52,7 @@ class Handle:
             values = np.asarray(a.values, self.dtype)
             check(self.twin("set_values")(self.solver, pointer(values)))
         else:
-            callback, ctx = self.callbacks.linear("phirt_dmatvec", a, self.dtype), self.kept["A"][1]
-            ctx[0] = callback
-            self.kept["A"] = callback, ctx
+            self.callbacks.linear("A", "matvec", a)
 
     def set_option(self, name: str, options: Mapping[str, Any]) -> None:
         solver, value = self.solver, options[name]
@@ -124,17 +71,12 @@ class Handle:
             case "mass" if isinstance(value, Matrix):
                 self.set_stored_mass(value)
             case "mass":
-                check(self.twin("set_mass")(solver, *self.callback(name, "matvec", value)))
+                check(self.twin("set_mass")(solver, *self.callbacks.linear(name, "matvec", value)))
             case "shifted_solve":
-                callback = self.callback(name, "shifted", value)
+                callback = self.callbacks.linear(name, "shifted", value)
                 check(self.twin("set_shifted_solve")(solver, *callback))
             case "monitor":
-                monitor = self.callbacks.monitor(value)
-                watch = ffi.new(
-                    "phirt_python_watch *", [monitor, SIGNAL_INTERVAL * (value is None)]
-                )
-                self.kept[name] = monitor, watch
-                check(lib.phirt_python_set_watch(solver, watch))
+                check(lib.phirt_python_set_monitor(solver, *self.callbacks.monitor(value)))
             case "factor_memory" if value is None:
                 pass
             case _:
@@ -151,7 +93,7 @@ class Handle:
         self, direction: complex, times: Array, u: Array, v: Array | None, w: Array
     ) -> Outcome:
         """Fills the rows of w for `direction * times`. The arrays are contiguous, of this dtype."""
-        self.callbacks.direction = direction
+        self.callbacks.clock.direction = direction
         self.callbacks.raised.clear()
         arguments = len(times), pointer(times), len(u), pointer(u), pointer(v), pointer(w)
         if direction == 1:

@@ -1,6 +1,7 @@
 """Loads libphirt.so, with the declarations of the headers that it was built from."""
 
 import re
+import sys
 from pathlib import Path
 from typing import Any
 
@@ -8,12 +9,18 @@ import cffi
 import numpy as np
 from numpy.typing import NDArray
 
-FOLDER = Path(__file__).parent
+
+def built(name: str) -> Path:
+    """A file that the build installs. After `pip install -e` it is not beside the modules."""
+    for folder in sys.modules["phirt"].__path__:
+        if (path := Path(folder, name)).is_file():
+            return path
+    raise ImportError(f"phirt lacks its file {name}: install the package with pip")
 
 
 def declarations(header: str) -> str:
     """The header without what cffi cannot read: conditional parts, and macros but integers."""
-    code = re.sub(r"/\*.*?\*/|//[^\n]*", "", (FOLDER / header).read_text("utf-8"), flags=re.DOTALL)
+    code = re.sub(r"/\*.*?\*/|//[^\n]*", "", built(header).read_text("utf-8"), flags=re.DOTALL)
     lines, depth = [], 0
     for line in code.splitlines():
         if re.match(r"#\s*if(?!ndef PHIRT_H$)", line):
@@ -29,7 +36,7 @@ ffi = cffi.FFI()
 ffi.cdef("typedef struct { double re, im; } phirt_complex;")
 ffi.cdef(declarations("phirt.h") + declarations("relay.h"))
 ffi.cdef("int phirt_internal_settle_for(phirt_solver *solver, double rtol, double atol);")
-lib: Any = ffi.dlopen(str(FOLDER / "libphirt.so"))
+lib: Any = ffi.dlopen(str(built("libphirt.so")))
 ADDRESS = ffi.typeof("void *")
 
 
@@ -69,7 +76,7 @@ def pointer(array: Any) -> Any:
     return ffi.NULL if array is None else ffi.cast(ADDRESS, ffi.from_buffer(array))
 
 
-def view(address: Any, n: int, dtype: np.dtype[Any]) -> NDArray[Any]:
+def view(address: int, n: int, dtype: np.dtype[Any]) -> NDArray[Any]:
     """The library's n numbers as an array, which must not outlive the callback."""
-    memory: Any = ffi.buffer(address, n * dtype.itemsize)
+    memory: Any = ffi.buffer(ffi.cast(ADDRESS, address), n * dtype.itemsize)
     return np.frombuffer(memory, dtype)
