@@ -1,6 +1,7 @@
 """Matrices for the tests, and answers that owe nothing to phirt."""
 
 import numpy as np
+import scipy.integrate
 import scipy.linalg
 import scipy.sparse
 
@@ -50,3 +51,14 @@ def error(w, exact):
     assert w.shape == exact.shape
     size = abs(exact).max()
     return float(np.linalg.norm((w - exact) / size) / np.linalg.norm(exact / size))
+
+
+def runge_kutta(a, times, v, start=0.0, source=lambda s: 0):
+    """A row for each time of w' = a(s) w + source(s), by DOP853."""
+    tight = {"method": "DOP853", "rtol": 1e-13, "atol": 1e-15, "t_eval": times}
+    span, first = (start, times[-1]), v.astype(complex)
+    return scipy.integrate.solve_ivp(lambda s, w: a(s) @ w + source(s), span, first, **tight).y.T
+
+
+def worst_error(rows, exact):
+    return max(error(w, x) for w, x in zip(rows, exact, strict=True))

@@ -16,6 +16,7 @@ from problems import N, band, dense, drift, error, solution
 
 FOLDER = Path(__file__).with_name("pickles")
 V, U = np.cos(np.arange(N)), np.ones(N)
+LATER_COUNTS = "check_products", "accepted_steps", "rejected_steps"
 #: A and the options of each solver. All but "unused" have solved once.
 CASES = {
     "unused": (drift(), {}),
@@ -42,7 +43,7 @@ def test_a_released_solver_loads_whole_and_solves(release, name):
     new = phirt.Solver(a, **options)
     assert vars(solver).keys() == vars(new).keys()
     assert solver.report == phirt.Report(**report)
-    assert dataclasses.asdict(solver.report) == report | {"check_products": 0}
+    assert dataclasses.asdict(solver.report) == report | dict.fromkeys(LATER_COUNTS, 0)
     assert (solver.report.products > 0) == (name != "unused")
 
     w = solver.solve(1, V, U)

@@ -7,6 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import phirt
+import pytest
 from problems import drift, random
 
 PRELUDE = """
@@ -124,3 +125,39 @@ def test_fork_after_a_threaded_solve():
             print(pool.map(child, [0, 3], chunksize=1), child(0))
     """)
     assert out == "[True, True] True\n"
+
+
+def test_ctrl_c_stops_an_evolution():
+    out = run("""
+        signal.signal(signal.SIGALRM, signal.default_int_handler)
+        for a in wave, [(wave, np.cos)], [lambda s: wave]:
+            try:
+                signal.setitimer(signal.ITIMER_REAL, 0.05)
+                phirt.evolve(a, 1e8, v, max_products=10**15, method="rt")
+            except KeyboardInterrupt:
+                print("stopped")
+    """)
+    assert out.split() == ["stopped"] * 3
+
+
+def test_no_callback_needs_writable_code():
+    out = run("""
+        import ctypes
+
+        PR_SET_MDWE, REFUSE_EXEC_GAIN = 65, 1
+        if ctypes.CDLL(None).prctl(PR_SET_MDWE, *map(ctypes.c_ulong, [REFUSE_EXEC_GAIN, 0, 0, 0])):
+            sys.exit(print("unsupported"))
+        shifted = {"shifted_solve": lambda gamma, b: b / (1 + gamma), "method": "shift_invert"}
+        driven = {"source": lambda s: 0 * v, "observe": lambda s, w: w}
+        results = [
+            phirt.solve(-np.eye(n), 1, v),
+            phirt.solve(np.negative, 1, v, mass=np.positive, monitor=lambda at: False),
+            phirt.solve(np.negative, 1, v, **shifted),
+            phirt.evolve([(np.eye(n), lambda s: -2 * s)], 1, v, **driven),
+            phirt.evolve([lambda s: -2 * s * np.eye(n)], 1, v),
+        ]
+        print(np.allclose(results, v / np.e))
+    """)
+    if out == "unsupported\n":
+        pytest.skip("the kernel cannot forbid writable code")
+    assert out == "True\n"

@@ -3,7 +3,16 @@
 from ._expm_multiply import expm_multiply
 from ._library import VERSION as _VERSION
 from ._outcomes import AccuracyWarning, Progress, Report, Stopped
-from ._solver import Solver, solve
+from ._solver import Solver, evolve, solve
 
 __version__ = _VERSION
-__all__ = ["AccuracyWarning", "Progress", "Report", "Solver", "Stopped", "expm_multiply", "solve"]
+__all__ = [
+    "AccuracyWarning",
+    "Progress",
+    "Report",
+    "Solver",
+    "Stopped",
+    "evolve",
+    "expm_multiply",
+    "solve",
+]

@@ -56,20 +56,22 @@ class Callbacks:
         #: For each role, the ctx that the library points to, and the function that it names.
         self.kept: dict[str, tuple[Any, object]] = {}
 
-    def wrap(self, role: str, kind: str, function: Callable[..., object] | None) -> Callback:
+    def wrap(self, role: str, kind: str, function: Callable[..., object]) -> Callback:
         """For phirt_python_<kind>. A role keeps its ctx, so a new function takes over at once."""
-        if function is None:
-            self.kept.pop(role, None)
-            return NO_CALLBACK
-        ctx = self.kept[role][0] if role in self.kept else ffi.new("phirt_python_target *")
+        ctx: Any = self.kept[role][0] if role in self.kept else ffi.new("phirt_python_target *")
         ctx.api, ctx.raised = API, ffi.cast(ADDRESS, id(self.raised))
         ctx.function, self.kept[role] = ffi.cast(ADDRESS, id(function)), (ctx, function)
         return ffi.cast(ADDRESS, getattr(lib, f"phirt_python_{kind}")), ctx
 
+    def release(self, *roles: str) -> None:
+        """Lets go of functions that the library no longer points to."""
+        for role in roles:
+            self.kept.pop(role, None)
+
     def linear(self, role: str, kind: str, function: Linear | None) -> Callback:
         """For a product, or for a shifted solve, which has gamma before its vectors."""
         if function is None:
-            return self.wrap(role, kind, None)
+            return NO_CALLBACK
         dtype = self.dtype
 
         def call(n: int, *arguments: Any) -> None:

@@ -24,6 +24,9 @@ class Report:
     is_proven: bool = True
     #: The part of `products` that went to checks of A. A pickle that lacks it reads this default.
     check_products: int = 0
+    #: The steps of an evolution that led to w, and those whose work was thrown away.
+    accepted_steps: int = 0
+    rejected_steps: int = 0
 
 
 @dataclass(frozen=True)
@@ -45,7 +48,7 @@ class AccuracyWarning(RuntimeWarning):
 
 
 class Stopped(RuntimeError):
-    """The limit on products or the monitor ended a solve.
+    """The limit on products or the monitor ended a solve or an evolution.
 
     The column that was being solved had reached the vector `w`, which holds at `time_reached`.
     """

@@ -1,96 +1,40 @@
-"""The solver that keeps its handles from call to call, and the single solve."""
+"""The solver that keeps its handles from call to call, and the single solve and evolution."""
 
 import threading
 import warnings
 from collections.abc import Callable, Iterable
-from contextlib import AbstractContextManager
-from numbers import Integral, Real
-from typing import Any, Literal, TypedDict, Unpack
+from contextlib import AbstractContextManager, suppress
+from functools import partial
+from typing import Any, Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._handle import CHOICES, Handle, Outcome
+from ._course import Course
+from ._handle import Handle, Outcome
 from ._library import lib
-from ._operators import (
-    Array,
-    Function,
-    Matrix,
-    Operator,
-    OperatorLike,
-    Shaped,
-    TurnedComplex,
-    as_operator,
-    numbers,
-)
-from ._outcomes import AccuracyWarning, Progress, Report, Stopped
+from ._operators import Array, Function, Matrix, Operator, Shaped, TurnedComplex
+from ._options import Options, convert
+from ._outcomes import AccuracyWarning, Report, Stopped
 from ._request import ALL, Request, rays
+from ._sums import Sum, SumLike, as_sum, interpret
 
 Vectors = ArrayLike | Shaped
+Source = Callable[[float], ArrayLike]
+Observer = Callable[[Any, Array], Any]
+STOPS = lib.PHIRT_WORK_LIMIT, lib.PHIRT_CANCELLED
 
 
-class Options(TypedDict, total=False):
-    """See Solver."""
-
-    rtol: float
-    atol: float
-    mass: OperatorLike | None
-    weights: ArrayLike | None
-    method: Literal["auto", "rt", "shift_invert"]
-    shifted_solve: Callable[[float, Array], ArrayLike] | None
-    shift: float
-    factor_memory: float | None
-    krylov_dim: int
-    growth_bound: tuple[float, float] | None
-    checks: Literal["always", "occasional"]
-    max_products: float
-    threads: int
-    monitor: Callable[[Progress], object] | None
-
-
-NUMBERS: dict[str, type] = dict.fromkeys(["rtol", "atol", "shift"], Real)
-NUMBERS |= dict.fromkeys(["factor_memory", "krylov_dim", "max_products", "threads"], Integral)
-
-
-def convert(name: str, value: Any) -> Any:
-    """An option as a Handle takes it, with no share in the caller's arrays."""
-    if name not in Options.__optional_keys__:
-        raise TypeError(f"there is no option {name!r}")
-    if name == "factor_memory" and value is None:
-        return None
-    if NUMBERS.get(name) is Integral and isinstance(value, float) and value.is_integer():
-        value = int(value)
-    if name in NUMBERS and not isinstance(value, NUMBERS[name]):
-        raise TypeError(f"{name} must be {NUMBERS[name].__name__.lower()}, not {value!r}")
-    if name in CHOICES and not (isinstance(value, str) and value in CHOICES[name]):
-        raise ValueError(f"{name} must be one of {list(CHOICES[name])}, not {value!r}")
-    if value is None:
-        return None
-    if name in ("shifted_solve", "monitor") and not callable(value):
-        raise TypeError(f"{name} must be callable")
-    match name:
-        case "mass":
-            return as_operator(name, value)
-        case "shifted_solve":
-            return Function(name, value)
-        case "weights":
-            weights = numbers(name, value)
-            if weights.ndim != 1 or weights.dtype.kind == "c":
-                raise ValueError("weights must be a real vector")
-            return weights.copy()
-    return value
-
-
-def continues(a: Operator, old: Operator, checks: str | None) -> bool:
+def continues(a: Operator | Sum, old: Operator | Sum, checks: str | None) -> bool:
     """Whether a can take over the handles of old, and what they know of it."""
     if isinstance(a, Matrix):
         return isinstance(old, Matrix) and a.has_pattern_of(old)
     # A handle takes its callback for the same code, whose noise it need not always measure again.
-    return isinstance(old, Function) and checks == "occasional"
+    return isinstance(a, Function) and isinstance(old, Function) and checks == "occasional"
 
 
 def summarise(outcomes: list[Outcome]) -> Report:
-    products = cycles = solves = factorisations = check_products = 0
+    products = cycles = solves = factorisations = check_products = accepted = rejected = 0
     error_bound, is_estimate, is_proven = 0.0, False, True
     for _, _, report in outcomes:
         products += report.products
@@ -98,6 +42,8 @@ def summarise(outcomes: list[Outcome]) -> Report:
         solves += report.solves
         factorisations += report.factorisations
         check_products += report.check_products
+        accepted += report.accepted_steps
+        rejected += report.rejected_steps
         error_bound = max(report.error_bound, error_bound)
         is_estimate |= bool(report.is_estimate)
         is_proven &= bool(report.is_proven)
@@ -110,7 +56,15 @@ def summarise(outcomes: list[Outcome]) -> Report:
         is_estimate=is_estimate,
         is_proven=is_proven,
         check_products=check_products,
+        accepted_steps=accepted,
+        rejected_steps=rejected,
     )
+
+
+def stopped(outcome: Outcome, w: Array, handle: Handle) -> Stopped:
+    error = Stopped(outcome.message)
+    error.w, error.time_reached = w.copy(), handle.callbacks.clock.time(outcome.report.time_reached)
+    return error
 
 
 def warn_of(outcomes: list[Outcome]) -> None:
@@ -125,6 +79,7 @@ class Solver:
 
     A is a sparse matrix or array, a dense array, a LinearOperator or a function x -> A x. Arrays
     are copied. Their values, and those of the options, are checked by the first solve.
+    phirt.evolve describes the forms of an A that depends on the time.
 
     rtol, atol     The error in each column is at most max(atol, rtol * norm(w)). 1e-8 and 0.
     mass           M, Hermitian and positive definite, in any form that A can have. Norms are M's.
@@ -139,14 +94,16 @@ class Solver:
     checks         How often A is checked for noise and hidden growth: "always", the default, or
                    "occasional" if it changes gradually from solve to solve.
     max_products   A limit for each column and direction in time. 10,000,000.
+    max_step       Limits the steps of evolve, so that no pulse of a fifth of it is stepped over.
+                   With 0, the default, that holds for a pulse of a hundredth of the run.
     threads        For the vector kernels and a stored product. PHIRT_NUM_THREADS, or 1.
     monitor        A function of a Progress. A true result stops the solve.
     """
 
-    def __init__(self, A: OperatorLike, **options: Unpack[Options]) -> None:
+    def __init__(self, A: SumLike, **options: Unpack[Options]) -> None:
         #: The account of the latest solve.
         self.report = Report()
-        self._a = as_operator("A", A)
+        self._a = as_sum(A)
         self._options: dict[str, Any] = {"rtol": 1e-8, "atol": 0.0, "monitor": None}
         self._options |= {name: convert(name, value) for name, value in options.items()}
         self._handles: dict[tuple[int, bool], Handle] = {}
@@ -165,13 +122,27 @@ class Solver:
         warn_of(outcomes)
         return w
 
-    def update(self, A: OperatorLike | None = None, **options: Unpack[Options]) -> None:
+    def evolve(
+        self,
+        times: ArrayLike,
+        v: ArrayLike,
+        *,
+        start: complex = 0.0,
+        source: Source | None = None,
+        observe: Observer | None = None,
+    ) -> Array:
+        """Takes v from `start` through the times, as phirt.evolve does."""
+        result, outcomes = self._evolve(Course(times, v, start, source, observe))
+        warn_of(outcomes)
+        return result
+
+    def update(self, A: SumLike | None = None, **options: Unpack[Options]) -> None:
         """Replaces A or some options. A matrix with the old pattern needs no new analysis.
 
         With checks="occasional", what is known of a function holds for the one that replaces it.
         """
         changes = {name: convert(name, value) for name, value in options.items()}
-        a = self._a if A is None else as_operator("A", A)
+        a = self._a if A is None else as_sum(A)
         with self._alone():
             merged = self._options | changes
             # After an error the solver is as it was, and makes new handles.
@@ -179,7 +150,10 @@ class Solver:
             if a is not self._a and not continues(a, self._a, merged.get("checks")):
                 handles = {}
             # Only a new handle has the default.
-            if merged.get("factor_memory") is None and self._options.get("factor_memory") is not None:
+            if (
+                merged.get("factor_memory") is None
+                and self._options.get("factor_memory") is not None
+            ):
                 handles = {}
             old_a, old_options = self._a, self._options
             self._a, self._options = a, merged
@@ -187,7 +161,7 @@ class Solver:
                 for (n, is_complex), handle in handles.items():
                     if self._misfit(n) or self._is_complex() > is_complex:
                         continue
-                    if a is not old_a:
+                    if a is not old_a and not isinstance(a, Sum):
                         handle.set_operator(a)
                     self._configure(handle, changes)
                     self._handles[n, is_complex] = handle
@@ -220,6 +194,9 @@ class Solver:
         parts = self._a, self._options.get("mass"), self._options.get("shifted_solve")
         return any(part and part.is_complex for part in parts)
 
+    def _varies(self) -> bool:
+        return isinstance(self._a, Sum) and self._a.varies
+
     def _is_known_real(self) -> bool:
         parts = self._a, self._options.get("mass")
         return all(part is None or part.is_complex is False for part in parts)
@@ -233,24 +210,61 @@ class Solver:
             handle = Handle(self._a, n, is_complex)
             self._configure(handle, self._options)
             self._handles[n, is_complex] = handle
+        if (shifted := self._options.get("shifted_solve")) and not shifted.is_complex:
+            # Real factors, such as SuperLU's, refuse a complex right-hand side.
+            shifted.is_complex = False if self._is_known_real() else None
         return self._handles[n, is_complex]
 
-    def _run(self, request: Request) -> tuple[Array, list[Outcome]]:
+    def _real_or_complex(
+        self,
+        run: Callable[[bool, list[Outcome]], Array],
+        n: int,
+        is_complex: bool,
+    ) -> tuple[Array, list[Outcome]]:
+        """Runs in real numbers if it can, and sets the report."""
+        if misfit := self._misfit(n):
+            raise ValueError(misfit)
         outcomes: list[Outcome] = []
+        try:
+            with suppress(TurnedComplex):
+                return run(is_complex or self._is_complex(), outcomes), outcomes
+            outcomes.clear()
+            return run(True, outcomes), outcomes
+        finally:
+            self.report = summarise(outcomes)
+
+    def _run(self, request: Request) -> tuple[Array, list[Outcome]]:
         with self._alone():
-            if misfit := self._misfit(request.n):
-                raise ValueError(misfit)
-            try:
-                try:
-                    w = self._fill(request, request.is_complex or self._is_complex(), outcomes)
-                except TurnedComplex:
-                    w = None
-                if w is None:
-                    outcomes.clear()
-                    w = self._fill(request, True, outcomes)
-            finally:
-                self.report = summarise(outcomes)
+            if self._varies():
+                raise TypeError("A depends on the time: use evolve, not solve")
+            fill = partial(self._fill, request)
+            w, outcomes = self._real_or_complex(fill, request.n, request.is_complex)
         return w.reshape(request.t.shape + request.shape), outcomes
+
+    def _evolve(self, course: Course) -> tuple[Array, list[Outcome]]:
+        with self._alone():
+            if (a := interpret(self._a, course.trial_time(), course.v)) is not self._a:
+                self._a, self._handles = a, {}
+            if self._varies() and self._options.get("shifted_solve"):
+                raise ValueError("shifted_solve needs a constant A, since it is not told the time")
+            if not course.has_real_times and (self._varies() or course.source is not None):
+                raise ValueError(
+                    "functions of s need real times: for a complex direction of time, "
+                    "multiply A and the source by it, as in [-1j * H, (-1j * X, f)]"
+                )
+            follow = partial(self._follow, course)
+            result, outcomes = self._real_or_complex(follow, len(course.v), course.is_complex)
+        return result, [] if course.is_ended_by_observer else outcomes
+
+    def _follow(self, course: Course, is_complex: bool, outcomes: list[Outcome]) -> Array:
+        handle = self._handle(len(course.v), is_complex)
+        w = course.begin(handle.dtype)
+        if len(course.times) == 0:
+            return course.result()
+        outcomes.append(outcome := handle.evolve(course, w))
+        if outcome.status in STOPS and not course.is_ended_by_observer:
+            raise stopped(outcome, w, handle)
+        return course.result()
 
     def _fill(self, request: Request, is_complex: bool, outcomes: list[Outcome]) -> Array:
         """Returns w by time, entry and column."""
@@ -259,27 +273,21 @@ class Solver:
         if w.size == 0:
             return w.swapaxes(1, 2)
         handle = self._handle(request.n, is_complex)
-        if (shifted := self._options.get("shifted_solve")) and not shifted.is_complex:
-            # Real factors, such as SuperLU's, refuse a complex right-hand side.
-            shifted.is_complex = False if self._is_known_real() else None
         for ray in rays(request.t.reshape(-1)):
             is_in_place = request.columns == 1 and ray.places is ALL
             rows = w[:, 0] if is_in_place else np.empty((len(ray.times), request.n), w.dtype)
             for j in range(request.columns):
                 outcome = handle.solve(ray.direction, ray.times, *request.column(j, w.dtype), rows)
                 outcomes.append(outcome)
-                if outcome.status in (lib.PHIRT_WORK_LIMIT, lib.PHIRT_CANCELLED):
-                    stopped = Stopped(outcome.message)
-                    stopped.w = rows[-1].copy()
-                    stopped.time_reached = ray.direction * outcome.report.time_reached
-                    raise stopped
+                if outcome.status in STOPS:
+                    raise stopped(outcome, rows[-1], handle)
                 if not is_in_place:
                     w[ray.places, j] = rows
         return np.ascontiguousarray(w.swapaxes(1, 2))
 
 
 def solve(
-    A: OperatorLike,
+    A: SumLike,
     t: ArrayLike,
     v: Vectors | None = None,
     u: Vectors | None = None,
@@ -299,3 +307,35 @@ def solve(
     w, outcomes = Solver(A, **options)._run(Request(t, v, u, terms))
     warn_of(outcomes)
     return w
+
+
+def evolve(
+    A: SumLike,
+    times: ArrayLike,
+    v: ArrayLike,
+    *,
+    start: complex = 0.0,
+    source: Source | None = None,
+    observe: Observer | None = None,
+    **options: Unpack[Options],
+) -> Array:
+    """Solves w' = A(s) w + source(s), w(start) = v, and returns a row for each of the times.
+
+    A is anything that solve takes, a function from s to a matrix or LinearOperator, or a list of
+    terms that add: matrices, LinearOperators, pairs of one and its coefficient, a function of s,
+    and functions from s to either. Pairs of matrices are the fastest. A bare function is tried on
+    a time and on v to tell which kind it is, and refused if it is both. Functions of s are called
+    at times in any order.
+
+    The times are in order away from start, forwards or backwards. With a constant A and no source
+    they may lie on a line in the complex plane.
+
+    With observe(s, w) the result holds what that returned at each time, and no vectors are kept.
+    If it raises StopIteration, the run ends, and the result holds the earlier times. A run turns
+    complex when a function first returns complex values, so the observer may get real w before.
+
+    The options, AccuracyWarning and Stopped are as for solve. The tolerance holds at each time.
+    """
+    result, outcomes = Solver(A, **options)._evolve(Course(times, v, start, source, observe))
+    warn_of(outcomes)
+    return result
