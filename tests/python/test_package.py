@@ -1,6 +1,7 @@
 """What is installed, and the manual's examples."""
 
 import importlib.metadata
+import os
 import re
 import shutil
 import subprocess
@@ -71,3 +72,12 @@ def test_an_editable_install_finds_its_built_files(tmp_path):
     assert subprocess.check_output([*command, tmp_path], text=True, timeout=60) == "[7.]\n"
     unbuilt = subprocess.run(command, capture_output=True, text=True, timeout=60, check=False)
     assert "ImportError: phirt lacks its file" in unbuilt.stderr
+
+
+def test_the_example_plots_without_a_display(tmp_path):
+    command = [sys.executable, ROOT / "examples/python/anneal.py", tmp_path / "plot.png"]
+    headless = os.environ | {"MPLBACKEND": "agg", "MPLCONFIGDIR": str(tmp_path)}
+    out = subprocess.check_output(command, env=headless, text=True, timeout=120)
+    # DOP853 gives the same digits.
+    assert out == "alignment at the end: 0.9562\n"
+    assert (tmp_path / "plot.png").read_bytes().startswith(b"\x89PNG")
