@@ -305,7 +305,7 @@ fn so_they_are_without_random_vectors_as_far_as_the_solution_comes() {
 
 #[test]
 fn so_they_are_in_the_steps_of_an_evolution() {
-    tally::check(200, &[78, 107, 114, 365, 380], |random| {
+    tally::check(200, &[78, 107, 114, 136, 365, 380], |random| {
         let observations = Some(random.pick(&[2, 20, 60, 300]));
         Case { observations, ..Case::new(random) }.run(random, Carrier::Arrays)
     });

@@ -33,8 +33,7 @@ pub(super) struct Budget {
     pub whole: f64,
     pub steps: u64,
     pub is_traced: bool,
-    /// Whether the step before was.
-    pub is_stable: bool,
+    pub has_noise: bool,
     /// Where a source sets in, w counts as no smaller than this.
     pub least_norm: f64,
 }
@@ -68,7 +67,7 @@ impl Budget {
 
     /// For a solve that may spend this share.
     pub(super) fn strictly(&self, share: f64) -> Tolerance {
-        let share = if self.is_traced && !self.is_stable { TRACED_SHARE * share } else { share };
+        let share = if self.has_noise { TRACED_SHARE * share } else { share };
         Tolerance::new((share * self.tolerance.rtol).max(ROUNDING), share * self.tolerance.atol)
     }
 

@@ -143,8 +143,9 @@ struct Pass {
     is_traced: bool,
     is_last: bool,
     has_looked: bool,
-    /// As the latest step has found it.
-    is_stable: bool,
+    /// Whether a tracer gets noise. Until then, the sum of the errors whose direction is not known.
+    has_noise: bool,
+    unknown: f64,
     strictness: f64,
     /// The index of the next time, and the most by which those that were withheld have missed.
     next: usize,
@@ -176,10 +177,11 @@ impl<T: Scalar> Course<'_, T> {
                 return Ok(());
             }
             self.shop.report.rejected_steps += std::mem::take(&mut self.shop.report.accepted_steps);
-            let factor = pass.is_traced.then(|| stricter.next()).flatten();
+            let factor = (pass.miss > 0.0 && pass.is_traced).then(|| stricter.next()).flatten();
             let strictness = pass.strictness / factor.map_or(1.0, |factor| factor * pass.miss);
             pass = Pass {
                 is_traced: true,
+                has_noise: true,
                 is_last: stricter.len() == 0,
                 strictness,
                 ..Pass::default()
@@ -187,7 +189,7 @@ impl<T: Scalar> Course<'_, T> {
         }
     }
 
-    /// One pass. One without a tracer ends as soon as it needs one.
+    /// One pass. One without a tracer, or without noise in that, ends as soon as it needs it.
     fn go(&mut self, pass: &mut Pass) -> Result<()> {
         let Journey { start, times, .. } = self.journey;
         let mut stepper = self.plan.stepper(self.journey.length());
@@ -221,8 +223,12 @@ impl<T: Scalar> Course<'_, T> {
             let needs_tracer = !is_all && self.needs_tracer(&mut step, pass)?;
             pass.is_traced |= pass.steps == 0 && needs_tracer;
             let errors = self.account(&mut *stepper, &start, &mut step, pass)?;
-            let needs_tracer = needs_tracer || errors[1] > budget.limit(step.norm);
-            if needs_tracer && !pass.is_traced && !is_all && step.stop.is_none() {
+            let limit = budget.limit(step.norm);
+            let is_inadequate = match pass.is_traced {
+                true => !pass.has_noise && pass.unknown > limit,
+                false => needs_tracer || errors[1] > limit,
+            };
+            if is_inadequate && !is_all && step.stop.is_none() {
                 return Ok(());
             }
             self.take(&start, step, errors, pass)?;
@@ -262,7 +268,7 @@ impl<T: Scalar> Course<'_, T> {
             whole: self.journey.length(),
             steps: pass.steps,
             is_traced: pass.is_traced,
-            is_stable: pass.is_stable,
+            has_noise: pass.has_noise,
             least_norm: pass.onsets.as_ref().map_or(0.0, |it| it.least_norm(time)),
         };
         Ok(Budget {
@@ -287,7 +293,9 @@ impl<T: Scalar> Course<'_, T> {
         if pass.crawled > CRAWL.0 {
             return Err(collapse(start.time));
         }
-        (pass.steps, pass.is_stable) = (pass.steps + 1, step.is_stable);
+        pass.steps += 1;
+        pass.has_noise |= pass.is_traced && !step.is_stable;
+        pass.unknown += if pass.has_noise { 0.0 } else { step.error - step.truncation };
         pass.floored += u64::from(step.is_floored);
         pass.spent += pass.strictness * step.error / limits[1];
         pass.warning = step.warning.clone().or(pass.warning.take());
@@ -295,7 +303,8 @@ impl<T: Scalar> Course<'_, T> {
         if pass.is_traced && step.stop.is_none() && step.error.is_finite() {
             self.shop.leg.cover(step.span.end, step.span.end, false);
             let frozen = stepper.freeze(step.span, &mut self.shop);
-            let norms = frozen.and_then(|()| tracer::carry(start, step, &mut self.shop));
+            let norms =
+                frozen.and_then(|()| tracer::carry(start, step, pass.has_noise, &mut self.shop));
             if let Some(norms) = step.unless_stopped(norms)? {
                 let (growth, errors) = pass.tracer.note(norms);
                 pass.decayed = (1.0 - growth / (limits[1] / limits[0]).min(1.0)).max(0.0);

@@ -4,8 +4,8 @@
 //! global error. It needs only a digit or two, and so costs much less than w.
 //!
 //! Of a solve's error only the size is known. It is added along w, both before the step and after
-//! it. Unless A is known to be stable it is also added as noise, which has a share of any mode that w
-//! hardly shows.
+//! it. Where a mode may grow, or w decays far, it is also added as noise, which has a share of any mode
+//! that w hardly shows.
 
 use super::step::{Start, Step};
 use super::workshop::{OTHER, Pool, STATE, TRACER, Workshop};
@@ -50,11 +50,12 @@ impl History {
 pub(super) fn carry<T: Scalar>(
     start: &Start,
     step: &Step,
+    has_noise: bool,
     shop: &mut Workshop<T>,
 ) -> Result<[f64; 3]> {
     let (length, unknown) = (step.span.length(), step.error - step.truncation);
     let first =
-        shop.compute(|pool| disturb(TRACER, unknown, step.is_stable, (STATE, start.norm), pool))?;
+        shop.compute(|pool| disturb(TRACER, unknown, has_noise, (STATE, start.norm), pool))?;
     let tolerance = loose((length.abs() / start.budget.whole).clamp(ACCURACY[0], ACCURACY[1]), 0.0);
     let inherited = shop.solve((TRACER, 0..0), &[length], TRACER, tolerance)?.complete()?.norm;
     shop.compute(|pool| {
@@ -66,7 +67,7 @@ pub(super) fn carry<T: Scalar>(
         Ok([
             first,
             inherited,
-            disturb(TRACER, 0.5 * unknown, step.is_stable, (step.place, step.norm), pool)?,
+            disturb(TRACER, 0.5 * unknown, has_noise, (step.place, step.norm), pool)?,
         ])
     })
 }
@@ -76,7 +77,7 @@ pub(super) fn carry<T: Scalar>(
 pub(super) fn is_needed<T: Scalar>(step: &Step, end: f64, shop: &mut Workshop<T>) -> Result<bool> {
     shop.compute(|pool| {
         pool.assign::<T>(OTHER, &[])?;
-        disturb(OTHER, 1.0, false, (step.place, step.norm), pool)
+        disturb(OTHER, 1.0, true, (step.place, step.norm), pool)
     })?;
     let tolerance = loose(ACCURACY[1], ACCURACY[1]);
     Ok(shop.solve((OTHER, 0..0), &[end - step.span.start], OTHER, tolerance)?.complete()?.may_grow)
@@ -86,12 +87,12 @@ fn loose(rtol: f64, atol: f64) -> Tolerance {
     Tolerance { enough_rtol: 1.0, ..Tolerance::new(rtol, atol) }
 }
 
-/// Adds so much of a w, which is given by its place and its norm, and as much noise unless A is stable.
+/// Adds so much of a w, which is given by its place and its norm, and as much of any noise.
 /// Returns the new norm.
 fn disturb<T: Scalar>(
     place: usize,
     size: f64,
-    is_stable: bool,
+    has_noise: bool,
     w: (usize, f64),
     pool: &mut Pool<T>,
 ) -> Result<f64> {
@@ -101,7 +102,7 @@ fn disturb<T: Scalar>(
     if (size / w.1).is_finite() {
         pool.assign(place, &[(place, T::ONE), (w.0, phase.times(size / w.1))])?;
     }
-    if !is_stable {
+    if has_noise {
         pool.add_noise(place, size)?;
     }
     pool.norm(place)
