@@ -303,12 +303,21 @@ fn so_they_are_without_random_vectors_as_far_as_the_solution_comes() {
     tally::check(300, &[], |random| Case::new(random).run(random, Carrier::Bare));
 }
 
+fn in_steps(random: &mut Random) -> Outcome {
+    let observations = Some(random.pick(&[2, 20, 60, 300]));
+    Case { observations, ..Case::new(random) }.run(random, Carrier::Arrays)
+}
+
 #[test]
 fn so_they_are_in_the_steps_of_an_evolution() {
-    tally::check(200, &[78, 107, 114, 136, 365, 380], |random| {
-        let observations = Some(random.pick(&[2, 20, 60, 300]));
-        Case { observations, ..Case::new(random) }.run(random, Carrier::Arrays)
-    });
+    tally::check(200, &[78, 107, 114, 136, 365, 380], in_steps);
+}
+
+/// A tracer's noise has only 1/√n of a hidden mode, and the errors may have more. About one trap in a
+/// thousand misses, by two times at most.
+#[test]
+fn known_misses_in_the_steps_of_an_evolution() {
+    tally::known("wrong", &[20601, 20616, 21059, 22197, 22412], in_steps);
 }
 
 #[test]

@@ -38,23 +38,28 @@ fn check_unitary(problem: Driven<Complex64>, sum: [f64; 2], most: u64) {
     assert!((norm(&check(problem, (1.0, sum), most)) - 1.0).abs() <= 1e-14);
 }
 
+/// The aim is 18,000. Each solve leaves noise across the spectrum, which the next has to follow, in
+/// bases that restart.
 #[test]
-fn an_atom_in_a_laser_pulse() {
+fn known_an_atom_in_a_laser_pulse_takes_a_third_more_than_the_aim() {
     check_unitary(laser(4000), [3.10172536, 3.27189514], 25_500);
 }
 
+/// The aim is 4,500. The errors of the steps largely cancel, and their sum takes no credit for that.
 #[test]
-fn an_annealed_ring() {
+fn known_an_annealed_ring_takes_a_tenth_more_than_the_aim() {
     check_unitary(anneal(12), [-1.2490771, 0.504290341], 5_300);
 }
 
 #[test]
 fn a_ring_under_a_fast_drive() {
-    check_unitary(floquet(12), [-0.433050338, -0.229103052], 7_100);
+    check_unitary(floquet(12), [-0.433050338, -0.229103052], 6_500);
 }
 
+/// The aim is 3,500. A is not dissipative, so each step is measured and traced: through a callback,
+/// with noise.
 #[test]
-fn an_induced_switch() {
+fn known_an_induced_switch_takes_two_to_three_times_the_aim() {
     check(induced(100), (0.0928647512, [1.0, 0.0]), 10_600);
 }
 

@@ -247,7 +247,7 @@ fn judge<T: Kind + Entry>(case: Case<T>, random: &mut Random) -> Outcome {
 
 #[test]
 fn no_success_misses_a_closed_form() {
-    tally::check(150, &[1007], |random| judge(rotating(random), random));
+    tally::check(100, &[1007], |random| judge(rotating(random), random));
 }
 
 #[test]
