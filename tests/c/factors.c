@@ -55,7 +55,9 @@ static void a_new_mass_gets_new_factors(void) {
 
 static void they_stay_within_their_memory(void) {
     make_rod(&r, MASS, 1e3);
-    phirt_solver *solver = rod_solver(&r, STORED, PHIRT_METHOD_SHIFT_INVERT);
+    phirt_solver *solver = rod_solver(&r, STORED, PHIRT_METHOD_AUTO);
+    CHECK(rod_check(solver, &r, 1).factorisations == 1);
+    OK(phirt_set_factor_memory(solver, 0));
     check_products_serve(solver);
     OK(phirt_set_factor_memory(solver, 100));
     check_products_serve(solver);

@@ -2,7 +2,7 @@
 
 use crate::support::{Options, diagonal, diagonal_exact, matrix, noise, tridiagonal};
 use phirt::{Method, Report, Solver, Status};
-use phirt_problems::{Csr, Problem, Request, relative_error, warmed};
+use phirt_problems::{Problem, Request, warmed};
 
 const RTOL: f64 = 1e-8;
 
@@ -22,6 +22,7 @@ fn solve(solver: &mut Solver<f64>, request: &Request) -> Result<(Report, Vec<f64
 mod factors {
     use super::*;
     use phirt::Complex64;
+    use phirt_problems::{Csr, relative_error};
     use phirt_problems::{bistable, history, inflow, inventory, logistic, norm, spectral};
     use std::f64::consts::PI;
 

@@ -177,7 +177,9 @@ fn run<T: Kind + Entry>(
 
 #[test]
 fn success_means_that_the_tolerance_was_met_in_the_norm_of_m() {
-    tally::check(1000, &[100616, 105424, 109216], |random| draw_and_run(random, Carrier::Arrays));
+    tally::check(1000, &[695, 100616, 105424, 109216], |random| {
+        draw_and_run(random, Carrier::Arrays)
+    });
 }
 
 #[test]

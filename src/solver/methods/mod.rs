@@ -35,7 +35,10 @@ pub(super) fn run<T: Scalar>(
             problem.divide_by_mass(operators)?;
             polynomial::run(effort, Probe { problem, a: operators.a(), known, work, scratch })?
         }
-        Plan::ShiftInvert { patience } => shifted::run(patience, problem, operators, known, work)?,
+        Plan::ShiftInvert { patience } => {
+            problem.restore_loads();
+            shifted::run(patience, problem, operators, known, work)?
+        }
         Plan::Dense => dense::run(problem, operators, work)?,
     };
     if problem.layout.centre != T::ZERO {

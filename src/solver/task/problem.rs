@@ -52,7 +52,8 @@ pub(crate) struct Problem<'p, T> {
     pub v: Source,
     /// With a mass matrix these are loads, until they are [divided](Self::divide_by_mass).
     pub u: Few<Source>,
-    is_divided: bool,
+    /// While they are: the loads.
+    loads: Option<Few<Source>>,
     pub layout: Layout<'p, T>,
     /// The length of the vectors.
     pub n: u64,
@@ -82,21 +83,10 @@ impl<'p, T: Scalar> Problem<'p, T> {
         if !time.modulus().is_finite() {
             return Err(Error::overflow());
         }
-        let (is_divided, slots) = (!operators.has_mass(), settings.slots(n));
+        let (loads, slots) = (None, settings.slots(n));
         let input_ratio = 1.0;
-        let own = Self {
-            settings,
-            direction,
-            times,
-            time,
-            v,
-            u,
-            is_divided,
-            layout,
-            n,
-            slots,
-            input_ratio,
-        };
+        let own =
+            Self { settings, direction, times, time, v, u, loads, layout, n, slots, input_ratio };
         let inputs = own.u.iter().chain([&own.v]).filter(|input| input.norm > 0.0);
         let ratios = inputs.map(|it| own.unbalanced_norm(operators, it.id, it.norm) / it.norm);
         Ok(Self { input_ratio: ratios.fold(1.0, f64::min), ..own })
@@ -135,9 +125,10 @@ impl<'p, T: Scalar> Problem<'p, T> {
 
     /// Replaces u by M⁻¹u, in the slots after a basis.
     pub(crate) fn divide_by_mass(&mut self, operators: &mut Operators<T>) -> Result<()> {
-        if std::mem::replace(&mut self.is_divided, true) {
+        if !operators.has_mass() || self.loads.is_some() {
             return Ok(());
         }
+        self.loads = Some(self.u.clone());
         let (pencil, first, columns) =
             (&mut operators.pencil, self.settings.slots(self.n), self.u.len());
         for (j, u) in self.u.iter_mut().enumerate() {
@@ -146,6 +137,13 @@ impl<'p, T: Scalar> Problem<'p, T> {
             *u = measure(pencil, quotient, || name_of_u(j, columns))?;
         }
         Ok(())
+    }
+
+    /// Undoes that, for a method that takes the loads and may overwrite those slots.
+    pub(crate) fn restore_loads(&mut self) {
+        if let Some(loads) = self.loads.take() {
+            self.u = loads;
+        }
     }
 
     /// Makes it a new polynomial basis, for products with this much `noise`.
