@@ -310,14 +310,14 @@ fn in_steps(random: &mut Random) -> Outcome {
 
 #[test]
 fn so_they_are_in_the_steps_of_an_evolution() {
-    tally::check(200, &[78, 107, 114, 136, 365, 380], in_steps);
+    tally::check(200, &[78, 107, 114, 136, 365, 380, 20601, 22412], in_steps);
 }
 
-/// A tracer's noise has only 1/√n of a hidden mode, and the errors may have more. About one trap in a
-/// thousand misses, by two times at most.
+/// A tracer's noise has only 1/√n of a hidden mode, and the errors may have more. So a few traps in
+/// ten thousand miss, by little.
 #[test]
 fn known_misses_in_the_steps_of_an_evolution() {
-    tally::known("wrong", &[20601, 20616, 21059, 22197, 22412], in_steps);
+    tally::known("wrong", &[21059], in_steps);
 }
 
 #[test]

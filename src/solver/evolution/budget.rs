@@ -6,7 +6,7 @@ use crate::scalar::ROUNDOFF;
 use crate::solver::task::Tolerance;
 
 /// The run is planned as if it went on for this share of its length, so that no step spends all.
-const RESERVE: f64 = 0.02;
+const RESERVE: f64 = 0.05;
 /// Errors beyond the tolerance may yet decay before the next output. Until then so much counts as left.
 const LEAST_LEFT: f64 = 0.1;
 /// However short it is, the first step may spend this share, and later ones less, as the square of

@@ -6,85 +6,22 @@
 //! The observer sees each time once, in the first pass that is accurate enough there.
 
 use super::budget::Budget;
-use super::drive::{Drive, Journey};
-use super::groups::Groups;
-use super::length::{Span, Stride, collapse};
-use super::magnus::{self, Magnus};
+use super::drive::Journey;
+use super::length::Span;
 use super::onset::Onsets;
-use super::pieces::Pieces;
+use super::pass::{Pass, Position};
+use super::plan::Plan;
 use super::stage::{Call, Stage};
 use super::step::{Start, Step, Stepper};
-use super::tracer::{self, History};
-use super::workshop::{NEXT, STATE, TRACER, Workshop};
+use super::tracer;
+use super::workshop::{STATE, TRACER, Workshop};
 use crate::error::{Error, Result, Status};
-use crate::kernels::mix;
 use crate::scalar::Scalar;
 use crate::solver::task::{Report, Tolerance};
 
-/// The vectors beside the solver's own, as the manual says. Up to a quarter of the basis is lent too,
-/// and for a source no more than gives a polynomial of degree 7.
-const PLACES: usize = magnus::PLACES;
-const MOST_FOR_SOURCE: usize = 5;
-/// A(s) and g(s) are sampled at least so many times in a run, as the manual says.
-const SAMPLES: f64 = 125.0;
 /// Each pass with a tracer but the last may be followed by one that is stricter than its miss by such a
 /// factor. They rise, since a pass gains nothing where its steps had not used their allowance.
 const STRICTER: [f64; 3] = [4.0, 100.0, 1e4];
-/// So many steps in a row, each below this share of their time, are held up by the rounding of that.
-const CRAWL: (u32, f64) = (100, 1e-9);
-
-/// How a run is made.
-#[derive(Clone, Copy)]
-pub(crate) struct Plan {
-    has_average: bool,
-    has_source: bool,
-    max_step: Option<f64>,
-    /// The vectors of the pool, and the m that is left beside them.
-    pub places: usize,
-    pub krylov_dim: usize,
-}
-
-impl Plan {
-    pub(crate) fn new<T: Scalar, V: ?Sized>(
-        drive: &Drive<V>,
-        has_terms: bool,
-        m: usize,
-        journey: &Journey<T>,
-    ) -> Result<Self> {
-        journey.check()?;
-        let (has_average, has_source) =
-            (has_terms || drive.average.is_some(), drive.source.is_some());
-        let places = match (has_average, has_source) {
-            (true, _) => PLACES,
-            (false, true) => PLACES + (m / 3).min(MOST_FOR_SOURCE),
-            (false, false) => (PLACES + m / 4).min(NEXT + journey.times.len()),
-        };
-        let krylov_dim = m - places.saturating_sub(PLACES);
-        Ok(Self { has_average, has_source, max_step: drive.max_step, places, krylov_dim })
-    }
-
-    fn is_constant(&self) -> bool {
-        !self.has_average && !self.has_source
-    }
-
-    /// The widest gap between two samples.
-    fn spacing(&self, whole: f64) -> f64 {
-        self.max_step.map_or(whole / SAMPLES, |step| magnus::WIDEST_GAP * step)
-    }
-
-    fn stepper<T: Scalar>(&self, whole: f64) -> Box<dyn Stepper<T>> {
-        let (spacing, has_source) = (self.spacing(whole), self.has_source);
-        if self.has_average {
-            let stride = Stride::new(whole, spacing / magnus::WIDEST_GAP);
-            Box::new(Magnus::new(stride, has_source))
-        } else if has_source {
-            let stride = Stride::new(whole, self.max_step.unwrap_or(whole));
-            Box::new(Pieces::new(self.places, stride, spacing))
-        } else {
-            Box::new(Groups { places: self.places })
-        }
-    }
-}
 
 /// The stage has the pool of the plan. After an error that is not usable, w is as it was.
 pub(crate) fn evolve<T: Scalar>(
@@ -93,10 +30,7 @@ pub(crate) fn evolve<T: Scalar>(
     journey: Journey<T>,
 ) -> (Report, Result<()>) {
     let (tolerance, options) = (stage.settings().tolerance, stage.settings().hash());
-    let words =
-        [plan.has_average.into(), plan.has_source.into(), plan.max_step.map_or(0, f64::to_bits)];
-    let shop =
-        Workshop::new(stage, journey.direction, journey.hash(words.into_iter().fold(options, mix)));
+    let shop = Workshop::new(stage, journey.direction, journey.hash(plan.hash(options)));
     let here = Position { time: journey.start, ..Position::default() };
     let mut course = Course { shop, plan, journey, tolerance, here, observed: 0, warning: None };
     let outcome = match course.run() {
@@ -117,15 +51,6 @@ pub(crate) fn evolve<T: Scalar>(
     }
 }
 
-/// A w, and its error.
-#[derive(Clone, Copy, Default)]
-struct Position {
-    time: f64,
-    place: usize,
-    norm: f64,
-    error: f64,
-}
-
 struct Course<'c, T> {
     shop: Workshop<'c, T>,
     plan: Plan,
@@ -138,38 +63,11 @@ struct Course<'c, T> {
     warning: Option<Error>,
 }
 
-#[derive(Default)]
-struct Pass {
-    is_traced: bool,
-    is_last: bool,
-    has_looked: bool,
-    /// Whether a tracer gets noise. Until then, the sum of the errors whose direction is not known.
-    has_noise: bool,
-    unknown: f64,
-    strictness: f64,
-    /// The index of the next time, and the most by which those that were withheld have missed.
-    next: usize,
-    miss: f64,
-    /// The error that later steps inherit, the tracer, and the share that has just decayed.
-    carried: f64,
-    tracer: History,
-    decayed: f64,
-    /// The steps, those that rounding errors have held back, and the latest that have crawled.
-    steps: u64,
-    floored: u64,
-    crawled: u32,
-    /// The sum of the steps' errors, each as a share of the tolerance at its own time.
-    spent: f64,
-    /// The warning of the latest solve that had one.
-    warning: Option<Error>,
-    onsets: Option<Onsets>,
-}
-
 impl<T: Scalar> Course<'_, T> {
     fn run(&mut self) -> Result<()> {
         // The ranks compare their arguments before any of them calls back.
         self.shop.compute(|_| Ok(()))?;
-        let mut pass = Pass { strictness: 1.0, ..Pass::default() };
+        let mut pass = Pass::first();
         let mut stricter = STRICTER.iter();
         loop {
             self.go(&mut pass)?;
@@ -179,13 +77,7 @@ impl<T: Scalar> Course<'_, T> {
             self.shop.report.rejected_steps += std::mem::take(&mut self.shop.report.accepted_steps);
             let factor = (pass.miss > 0.0 && pass.is_traced).then(|| stricter.next()).flatten();
             let strictness = pass.strictness / factor.map_or(1.0, |factor| factor * pass.miss);
-            pass = Pass {
-                is_traced: true,
-                has_noise: true,
-                is_last: stricter.len() == 0,
-                strictness,
-                ..Pass::default()
-            };
+            pass = Pass::again(strictness, stricter.len() == 0);
         }
     }
 
@@ -285,27 +177,16 @@ impl<T: Scalar> Course<'_, T> {
         step: &mut Step,
         pass: &mut Pass,
     ) -> Result<[f64; 2]> {
+        pass.count(start, step)?;
         let limits = [start.norm, step.norm].map(|norm| start.budget.limit(norm));
-        let length = step.span.length().abs();
-        let is_crawling = length < CRAWL.1 * start.time.abs().min(start.budget.whole);
-        pass.crawled =
-            if is_crawling && step.span.end != start.times[0] { pass.crawled + 1 } else { 0 };
-        if pass.crawled > CRAWL.0 {
-            return Err(collapse(start.time));
-        }
-        pass.steps += 1;
-        pass.has_noise |= pass.is_traced && !step.is_stable;
-        pass.unknown += if pass.has_noise { 0.0 } else { step.error - step.truncation };
-        pass.floored += u64::from(step.is_floored);
-        pass.spent += pass.strictness * step.error / limits[1];
-        pass.warning = step.warning.clone().or(pass.warning.take());
-
-        if pass.is_traced && step.stop.is_none() && step.error.is_finite() {
+        if pass.is_traced && step.stop.is_none() && (pass.carried + step.error).is_finite() {
             self.shop.leg.cover(step.span.end, step.span.end, false);
             let frozen = stepper.freeze(step.span, &mut self.shop);
             let norms =
                 frozen.and_then(|()| tracer::carry(start, step, pass.has_noise, &mut self.shop));
-            if let Some(norms) = step.unless_stopped(norms)? {
+            if norms.as_ref().is_err_and(|error| error.status() == Status::Overflow) {
+                return Ok([f64::INFINITY; 2]);
+            } else if let Some(norms) = step.unless_stopped(norms)? {
                 let (growth, errors) = pass.tracer.note(norms);
                 pass.decayed = (1.0 - growth / (limits[1] / limits[0]).min(1.0)).max(0.0);
                 return Ok(errors);
@@ -352,33 +233,14 @@ impl<T: Scalar> Course<'_, T> {
             return Ok(());
         }
         let is_met = w.error <= limit;
-        let is_hopeless = pass.is_traced && 2 * pass.floored > pass.steps || !w.error.is_finite();
-        if index > self.observed || !(is_met || pass.is_last || is_hopeless) {
+        if index > self.observed || !is_met && pass.can_be_bettered() && w.error.is_finite() {
             pass.miss = pass.miss.max(w.error / limit);
             return Ok(());
         }
         if !is_met && self.warning.is_none() {
-            self.warning = Some(missed(w, limit, pass));
+            self.warning = Some(pass.missed(w, limit));
         }
         self.observed += 1;
         self.shop.observe(index, w.time, w.place)
     }
-}
-
-/// The status for a missed tolerance.
-fn missed(w: Position, limit: f64, pass: &Pass) -> Error {
-    let (status, cause) = match &pass.warning {
-        Some(warning) if pass.steps == 1 => return warning.clone(),
-        _ if pass.floored > 0 && pass.spent > 0.5 && w.error.is_finite() => {
-            (Status::RoundingFloor, "is below what the rounding errors of the steps allow")
-        }
-        _ => (Status::Inaccurate, "could not be met, since errors outgrow w"),
-    };
-    let Position { time, error, norm, .. } = w;
-    let message = format!(
-        "at s = {time} the absolute tolerance {limit:.1e} {cause}: the error may be {error:.1e}, or \
-         {:.1e} relative to the norm of w",
-        error / norm
-    );
-    Error::new(status, message)
 }

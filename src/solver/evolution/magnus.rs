@@ -5,13 +5,13 @@
 //! their distance is the error of the halves. Neither sees what A does between their nodes or near the
 //! ends. So in each step their average of A is compared with that of a rule which includes the ends.
 
-use super::budget::ROUNDING;
+use super::budget::{Budget, ROUNDING};
 use super::forecast::Forecast;
 use super::length::{Span, Stride};
 use super::stage::Call;
 use super::step::{Start, Step, Stepper};
 use super::workshop::{NEXT, OTHER, STATE, Workshop};
-use crate::error::Result;
+use crate::error::{Result, Status};
 use crate::scalar::Scalar;
 use crate::solver::task::Tolerance;
 
@@ -46,6 +46,9 @@ const SOLVES_SHARE: f64 = 0.4;
 const PASSING: f64 = 2.0 * RICHARDSON;
 const STIFF_SHARE: f64 = 0.5;
 const WIPED_OUT: f64 = 3.0;
+/// Solves whose errors exceed this share of w, and the tolerance, have met the wrong sign of a stiff A.
+/// A step is shortened for that up to so many times.
+const WILD: (f64, usize) = (1e-8, 12);
 /// Re x*Ax is rounding below this share of ‖x‖ ‖Ax‖, and mild damping below this share of Im x*Ax.
 const SKEW: f64 = 1e-13;
 const WAVE: f64 = 0.1;
@@ -78,9 +81,73 @@ struct Survey {
     is_wave: bool,
 }
 
+/// The error that a span may make, now that its halves have been taken.
+struct Allowance<'a> {
+    budget: &'a Budget,
+    span: Span,
+    norm: f64,
+    /// Below these, distances are those of rounding, and those of the solves.
+    rounding: f64,
+    floor: f64,
+}
+
+impl<'a> Allowance<'a> {
+    fn new(start: &'a Start, span: Span, halves: &Sweep) -> Self {
+        let (budget, norm) = (&start.budget, halves.norm);
+        let rounding = budget.floor(norm.max(start.norm));
+        Self { budget, span, norm, rounding, floor: 2.0 * halves.error + rounding }
+    }
+
+    fn wanted(&self, part: Span) -> f64 {
+        let share = (1.0 - 0.5 * SOLVES_SHARE) * self.budget.share_with_decay(part.length());
+        share * self.budget.limit(self.norm)
+    }
+
+    /// For the span, or a first part of it.
+    fn of(&self, part: Span) -> f64 {
+        let floor = self.floor * part.length() / self.span.length();
+        self.wanted(part).max(floor).max(self.rounding).max(f64::MIN_POSITIVE)
+    }
+
+    /// For the distance from the whole step, which may be left over at the `next_time`.
+    fn of_distance(&self, next_time: f64) -> f64 {
+        let steps_left = ((next_time - self.span.end) / self.span.length()).abs();
+        let relief = if self.budget.is_traced { libm::pow(WIPED_OUT, steps_left) } else { 1.0 };
+        let passing = STIFF_SHARE * self.budget.limit(self.norm) * relief;
+        self.of(self.span).min((passing / PASSING).max(self.floor))
+    }
+}
+
 impl Magnus {
     pub(super) fn new(stride: Stride, has_source: bool) -> Self {
         Self { stride, has_source, forecast: Forecast::default(), has_arrived: true }
+    }
+
+    /// Takes the halves of the span, to the place `NEXT`. Across a jump or a pulse, the negative weights
+    /// can turn a stiff decay into growth. The span is then shortened.
+    fn halves<T: Scalar>(
+        &mut self,
+        span: &mut Span,
+        start: &Start,
+        shop: &mut Workshop<T>,
+    ) -> Result<Sweep> {
+        let (budget, mut tries) = (&start.budget, 0..WILD.1);
+        let most = budget.limit(start.norm).max(WILD.0 * start.norm.max(budget.least_norm));
+        loop {
+            shop.leg.cover(span.start, span.end, false);
+            let tolerance = budget.for_solve(share_of_a_solve(*span, start), start.norm);
+            let sweep = self.sweep(&span.halves(), NEXT, tolerance, shop);
+            let is_wild = match &sweep {
+                Ok(sweep) => sweep.may_grow && sweep.error > most,
+                Err(error) => error.status() == Status::Overflow,
+            };
+            if !is_wild || tries.next().is_none() || self.stride.check_room(*span).is_err() {
+                return sweep;
+            }
+            shop.report.rejected_steps += 1;
+            self.stride.adapt(*span, f64::INFINITY, ORDER);
+            *span = self.stride.first_of(start.gap());
+        }
     }
 
     /// Puts the distance of the halves from the whole in the place `OTHER`. Returns their error.
@@ -201,47 +268,28 @@ fn share_of_a_solve(span: Span, start: &Start) -> f64 {
 
 impl<T: Scalar> Stepper<T> for Magnus {
     fn advance(&mut self, start: &Start, shop: &mut Workshop<T>) -> Result<Step> {
-        let (budget, mut span, mut arrears) =
-            (&start.budget, self.stride.first_of(start.gap()), 0.0);
-        let mut is_cut = false;
+        let (mut span, mut arrears, mut is_cut) = (self.stride.first_of(start.gap()), 0.0, false);
         loop {
-            shop.leg.cover(span.start, span.end, false);
-            let tolerance = budget.for_solve(share_of_a_solve(span, start), start.norm);
-            let halves = self.sweep(&span.halves(), NEXT, tolerance, shop)?;
+            let halves = self.halves(&mut span, start, shop)?;
             let (norm, length) = (halves.norm, span.length().abs());
             blend([start.norm, norm], shop)?;
-            let survey = self.survey(span, norm, shop)?;
-
-            let wanted = |span: Span| {
-                (1.0 - 0.5 * SOLVES_SHARE)
-                    * budget.share_with_decay(span.length())
-                    * budget.limit(norm)
-            };
-            // Below this, distances are those of the solves, or of rounding.
-            let rounding = budget.floor(norm.max(start.norm));
-            let floor = 2.0 * halves.error + rounding;
-            let allowed =
-                |part: Span| wanted(part).max(floor * part.length() / span.length()).max(rounding);
-            let steps_left = if start.budget.is_traced {
-                (start.times[0] - span.end).abs() / length
-            } else {
-                0.0
-            };
-            let passing = STIFF_SHARE * budget.limit(norm) * libm::pow(WIPED_OUT, steps_left);
-            let most = allowed(span).min((passing / PASSING).max(floor));
+            let (survey, allowance) =
+                (self.survey(span, norm, shop)?, Allowance::new(start, span, &halves));
+            let (misfit, most) =
+                (survey.error / allowance.of(span), allowance.of_distance(start.times[0]));
             let arrives = span.end == start.times[0];
             // A tracer needs each step's error, and the observer all that are before it.
             let may_skip = !(start.budget.is_traced || self.has_arrived || arrives || is_cut);
             let forecast = self.forecast.error(length, survey.error, most).filter(|_| may_skip);
             let mut error = forecast.unwrap_or(0.0);
-            let fits = survey.error <= allowed(span);
+            let fits = misfit <= 1.0;
             if fits && forecast.is_some() {
                 self.forecast.skip(length);
             } else if fits {
                 error = self.measure(span, start, shop)?;
                 let [recent, owed] = self.forecast.learn(length, error, survey.error);
                 arrears += owed;
-                self.stride.adapt(span, (recent / most).max(survey.error / allowed(span)), ORDER);
+                self.stride.adapt(span, (recent / most).max(misfit), ORDER);
             }
             if fits && error <= most {
                 self.has_arrived = arrives || is_cut;
@@ -260,7 +308,7 @@ impl<T: Scalar> Stepper<T> for Magnus {
                     truncation: if forecast.is_none() { error } else { 0.0 },
                     share: 0.0,
                     passing_error: PASSING * error,
-                    is_floored: floor > wanted(span),
+                    is_floored: allowance.floor > allowance.wanted(span),
                     needs_tracer: halves.may_grow || !survey.is_wave,
                     is_stable: !halves.is_unstable,
                     warning: None,
@@ -274,8 +322,9 @@ impl<T: Scalar> Stepper<T> for Magnus {
                 self.stride.first_of(start.gap())
             } else {
                 let mut stride = self.stride;
-                let misfit = |part| Ok(self.survey(part, norm, shop)?.error / allowed(part));
-                let shorter = stride.shorten(span, survey.error / allowed(span), misfit)?;
+                let misfit_of =
+                    |part| Ok(self.survey(part, norm, shop)?.error / allowance.of(part));
+                let shorter = stride.shorten(span, misfit, misfit_of)?;
                 (self.stride, is_cut) = (stride, true);
                 shorter
             };

@@ -9,7 +9,7 @@
 
 use super::step::{Start, Step};
 use super::workshop::{OTHER, Pool, STATE, TRACER, Workshop};
-use crate::error::Result;
+use crate::error::{Result, Status};
 use crate::scalar::Scalar;
 use crate::solver::task::Tolerance;
 
@@ -80,7 +80,10 @@ pub(super) fn is_needed<T: Scalar>(step: &Step, end: f64, shop: &mut Workshop<T>
         disturb(OTHER, 1.0, true, (step.place, step.norm), pool)
     })?;
     let tolerance = loose(ACCURACY[1], ACCURACY[1]);
-    Ok(shop.solve((OTHER, 0..0), &[end - step.span.start], OTHER, tolerance)?.complete()?.may_grow)
+    match shop.solve((OTHER, 0..0), &[end - step.span.start], OTHER, tolerance) {
+        Err(error) if error.status() == Status::Overflow => Ok(true),
+        solved => Ok(solved?.complete()?.may_grow),
+    }
 }
 
 fn loose(rtol: f64, atol: f64) -> Tolerance {

@@ -113,6 +113,20 @@ fn a_ramp_may_start_where_a_step_ends() {
     }
 }
 
+/// Rates from 1 to 1e6 are switched on for a while. Some averages over the switch are negative.
+#[test]
+fn a_stiff_decay_may_be_switched_on() {
+    let rate = |i: usize| -(1e6f64.powf(i as f64 / (N - 1) as f64));
+    for (at, width) in [(0.213, 0.01), (0.5077, 0.3), (0.0301, 0.015)] {
+        let is_on = move |s: f64| f64::from((at..at + width).contains(&s));
+        let smooth = move |s: f64| 2.0 * is_on(s) * (PI * (s - at) / width).sin().powi(2);
+        let idle = || Equation::new(diagonal([0.0; N]), vec![1.0; N]);
+        let exact = Vec::from_iter((0..N).map(|i| (width * rate(i)).exp()));
+        check(&idle().with_term(diagonal((0..N).map(rate)), is_on), &[1.0], 0.0, &exact);
+        check(&idle().with_term(diagonal((0..N).map(rate)), smooth), &[1.0], 0.0, &exact);
+    }
+}
+
 #[test]
 fn a_run_backwards_undoes_one_forwards() {
     let forwards = modulated(f64::cos).with_source(|s, g| g.fill(s * s));

@@ -145,6 +145,19 @@ fn steps_that_shrink_to_nothing() {
 }
 
 #[test]
+fn only_a_w_that_overflows_is_an_error() {
+    refuses(&mut modulated(|s| 2000.0 * s).stored(), (0.0, &[1.0]), Status::Overflow, "overflows");
+    let (rates, v) =
+        ((0..40).map(|i| if i == 0 { 2000.0 } else { -1.0 }), (0..40).map(|i| f64::from(i > 0)));
+    let unexcited = Equation::new(diagonal(rates), v.collect());
+    let (outcome, seen) =
+        unexcited.run(&mut unexcited.callback(Carrier::Arrays), &evenly(100, 1.0));
+    assert_eq!(seen.len(), 100, "{outcome:?}");
+    assert!(outcome.as_ref().err().is_none_or(|error| error.status().is_usable()), "{outcome:?}");
+    assert!((seen[99][1] - (-1f64).exp()).abs() <= 1e-8);
+}
+
+#[test]
 fn a_tolerance_below_rounding_warns() {
     let constant = Equation { terms: Vec::new(), ..modulated(f64::sin) };
     for equation in [modulated(f64::sin), fed(f64::sin), constant] {
