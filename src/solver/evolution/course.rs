@@ -187,9 +187,11 @@ impl<T: Scalar> Course<'_, T> {
             if norms.as_ref().is_err_and(|error| error.status() == Status::Overflow) {
                 return Ok([f64::INFINITY; 2]);
             } else if let Some(norms) = step.unless_stopped(norms)? {
-                let (growth, errors) = pass.tracer.note(norms);
+                let (growth, [inherited, error]) = pass.tracer.note(norms);
                 pass.decayed = (1.0 - growth / (limits[1] / limits[0]).min(1.0)).max(0.0);
-                return Ok(errors);
+                // Without a source these grow as w does. In the tracer, noise may happen to cancel them.
+                let least = if self.plan.has_source { 0.0 } else { pass.along_w * step.norm };
+                return Ok([inherited, error.max(least)]);
             }
         }
         // A growth that is too slow for any solve to see would show in w.

@@ -26,6 +26,8 @@ pub(super) struct Pass {
     /// Whether a tracer gets noise. Until then, the sum of the errors whose direction is not known.
     pub has_noise: bool,
     pub unknown: f64,
+    /// The sum of all such errors, each relative to w.
+    pub along_w: f64,
     pub strictness: f64,
     /// The index of the next time, and the most by which those that were withheld have missed.
     pub next: usize,
@@ -66,6 +68,7 @@ impl Pass {
         self.steps += 1;
         self.has_noise |= self.is_traced && !step.is_stable;
         self.unknown += if self.has_noise { 0.0 } else { step.error - step.truncation };
+        self.along_w += (step.error - step.truncation) / step.norm.max(f64::MIN_POSITIVE);
         self.floored += u64::from(step.is_floored);
         self.spent += self.strictness * step.error / start.budget.limit(step.norm);
         self.warning = step.warning.clone().or(self.warning.take());

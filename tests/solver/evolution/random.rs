@@ -252,10 +252,12 @@ fn no_success_misses_a_closed_form() {
 
 #[test]
 fn no_success_misses_a_tight_runge_kutta() {
-    tally::check(1000, &[1418, 2523, 2560, 3051, 3960, 4397, 7032, 7571, 22358, 24433], |random| {
-        match random.pick(&["quantum", "diffusion", "chain", "reaction", "springs"]) {
+    tally::check(
+        1000,
+        &[1418, 2523, 2560, 3051, 3960, 4397, 7032, 7571, 22358, 24433, 32417],
+        |random| match random.pick(&["quantum", "diffusion", "chain", "reaction", "springs"]) {
             "quantum" => judge(signalled::<Complex64>("quantum", random), random),
             kind => judge(signalled::<f64>(kind, random), random),
-        }
-    });
+        },
+    );
 }
