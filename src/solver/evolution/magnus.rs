@@ -49,6 +49,8 @@ const WIPED_OUT: f64 = 3.0;
 /// Solves whose errors exceed this share of w, and the tolerance, have met the wrong sign of a stiff A.
 /// A step is shortened for that up to so many times.
 const WILD: (f64, usize) = (1e-8, 12);
+/// Such errors are exponential in the length. Those that change by less than this are noise.
+const TAME: f64 = 25.0;
 /// Re x*Ax is rounding below this share of ‖x‖ ‖Ax‖, and mild damping below this share of Im x*Ax.
 const SKEW: f64 = 1e-13;
 const WAVE: f64 = 0.1;
@@ -63,6 +65,8 @@ pub(super) struct Magnus {
     forecast: Forecast,
     /// Whether the latest step ended at one of the times or at a kink, where A may change unseen.
     has_arrived: bool,
+    /// Whether the solves have large errors at any length.
+    is_noisy: bool,
 }
 
 /// What the solves of a step have come to.
@@ -120,7 +124,13 @@ impl<'a> Allowance<'a> {
 
 impl Magnus {
     pub(super) fn new(stride: Stride, has_source: bool) -> Self {
-        Self { stride, has_source, forecast: Forecast::default(), has_arrived: true }
+        Self {
+            stride,
+            has_source,
+            forecast: Forecast::default(),
+            has_arrived: true,
+            is_noisy: false,
+        }
     }
 
     /// Takes the halves of the span, to the place `NEXT`. Across a jump or a pulse, the negative weights
@@ -132,16 +142,24 @@ impl Magnus {
         shop: &mut Workshop<T>,
     ) -> Result<Sweep> {
         let (budget, mut tries) = (&start.budget, 0..WILD.1);
+        let (first, mut before) = ((*span, self.stride), f64::NAN);
         let most = budget.limit(start.norm).max(WILD.0 * start.norm.max(budget.least_norm));
         loop {
             shop.leg.cover(span.start, span.end, false);
             let tolerance = budget.for_solve(share_of_a_solve(*span, start), start.norm);
             let sweep = self.sweep(&span.halves(), NEXT, tolerance, shop);
-            let is_wild = match &sweep {
-                Ok(sweep) => sweep.may_grow && sweep.error > most,
-                Err(error) => error.status() == Status::Overflow,
+            let error = match &sweep {
+                Ok(sweep) if sweep.may_grow && !self.is_noisy => sweep.error,
+                Err(error) if error.status() == Status::Overflow => f64::INFINITY,
+                _ => 0.0,
             };
-            if !is_wild || tries.next().is_none() || self.stride.check_room(*span).is_err() {
+            if (1.0 / TAME..TAME).contains(&(error / std::mem::replace(&mut before, error))) {
+                ((*span, self.stride), self.is_noisy) = (first, true);
+                continue;
+            } else if error <= most
+                || tries.next().is_none()
+                || self.stride.check_room(*span).is_err()
+            {
                 return sweep;
             }
             shop.report.rejected_steps += 1;
