@@ -64,6 +64,14 @@ pub(super) fn call(callback: impl FnOnce() -> c_int) -> Outcome {
     outcome(theirs(callback))
 }
 
+/// Runs a monitor or an observer, if there is one. A non-zero result asks to stop.
+pub(super) fn flow(observe: Option<impl FnOnce() -> c_int>) -> ControlFlow<()> {
+    match observe.map_or(Ok(()), call) {
+        Ok(()) => ControlFlow::Continue(()),
+        Err(_) => ControlFlow::Break(()),
+    }
+}
+
 /// For a callback that does the library's own arithmetic, and so is called in the library's mode.
 pub(super) fn outcome(code: c_int) -> Outcome {
     if code == 0 { Ok(()) } else { Err(code) }
@@ -94,10 +102,7 @@ pub(super) unsafe fn monitor(
     ctx: *mut c_void,
 ) -> Option<impl FnMut(&Progress) -> ControlFlow<()>> {
     let function = function?;
-    Some(move |progress: &Progress| match call(|| unsafe { function(ctx, &progress.into()) }) {
-        Ok(()) => ControlFlow::Continue(()),
-        Err(_) => ControlFlow::Break(()),
-    })
+    Some(move |progress: &Progress| flow(Some(|| unsafe { function(ctx, &progress.into()) })))
 }
 
 /// A ctx that is released when this is dropped.

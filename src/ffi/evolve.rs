@@ -1,13 +1,13 @@
 //! Evolutions: an A(s), a source, and an observer.
 
-use super::callbacks::call;
+use super::callbacks::{Outcome, call, flow};
 use super::handle::{Handle, Kind, either, enter, enter_solve};
 use super::matrix::from_csr;
 use super::pointers::{Output, count, null, slice};
 use super::space::Vector;
-use crate::{Complex64, Error};
+use crate::error::Result;
+use crate::{Complex64, Solver};
 use std::ffi::{c_int, c_void};
-use std::ops::ControlFlow;
 
 /// From now on matvec, and any shifted solve, is to apply sum_j weights[j] A(times[j]). The weights
 /// add up to 1, and some are negative. For A(s) = B + f(s) C, only f needs averaging. A non-zero
@@ -77,13 +77,6 @@ struct Times<T> {
     times: *const f64,
 }
 
-fn flow(observe: Option<impl FnOnce() -> c_int>) -> ControlFlow<()> {
-    match observe.map_or(Ok(()), call) {
-        Ok(()) => ControlFlow::Continue(()),
-        Err(_) => ControlFlow::Break(()),
-    }
-}
-
 impl<T: Kind> Times<T> {
     unsafe fn evolve(
         self,
@@ -135,7 +128,7 @@ impl<T: Kind> Times<T> {
 
 unsafe fn add_term<T: Kind>(
     solver: *mut Handle,
-    (row_start, column, value): (*const i32, *const i32, *const T),
+    rows: (*const i32, *const i32, *const T),
     index_base: c_int,
     coefficient: Coefficient<T>,
     ctx: Raw,
@@ -144,15 +137,24 @@ unsafe fn add_term<T: Kind>(
         enter(solver, |any| {
             let solver = T::select(any)?;
             let coefficient = coefficient.ok_or_else(|| null("coefficient"))?;
-            let matrix = from_csr(solver.order() as i64, row_start, column, value, index_base);
-            let advice = "a term has the order of A";
-            let matrix = matrix.map_err(|error: Error| error.with_advice(advice))?;
-            solver.add_term(matrix, move |time| {
-                let mut c = T::ZERO;
-                call(|| coefficient(ctx, time, &mut c)).map(|()| c)
-            })
+            add_rows(solver, rows, index_base, move |time, c| call(|| coefficient(ctx, time, c)))
         })
     }
+}
+
+/// Adds a term in compressed rows, whose coefficient a callback sets.
+pub(super) unsafe fn add_rows<T: Kind>(
+    solver: &mut Solver<'static, T>,
+    (row_start, column, value): (*const i32, *const i32, *const T),
+    index_base: c_int,
+    mut coefficient: impl FnMut(f64, *mut T) -> Outcome + 'static,
+) -> Result<()> {
+    let matrix = unsafe { from_csr(solver.order() as i64, row_start, column, value, index_base) };
+    let matrix = matrix.map_err(|error| error.with_advice("a term has the order of A"))?;
+    solver.add_term(matrix, move |time| {
+        let mut c = T::ZERO;
+        coefficient(time, &mut c).map(|()| c)
+    })
 }
 
 unsafe fn set_source<T: Kind>(solver: *mut Handle, source: Source<T>, ctx: Raw) -> c_int {

@@ -3,14 +3,13 @@
 
 use super::boundary::keep_message;
 use super::callbacks::{self, Matvec, Outcome, Shifted, call};
+use super::evolve::add_rows;
 use super::handle::{Handle, Kind, either, enter, on_arrays};
-use super::matrix::from_csr;
 use super::pointers::{Copied, null, text};
 use crate::error::{Error, Result};
 use crate::{Scalar, Solver};
 use std::ffi::{c_char, c_int, c_void};
 use std::mem::transmute;
-use std::ptr;
 
 /// Leaves a message for `phirt_last_message`, and returns `status`.
 #[unsafe(no_mangle)]
@@ -138,12 +137,8 @@ unsafe fn add_term<T: Kind>(
     mut drive: impl FnMut(usize, &[f64], *mut c_void) -> Outcome + 'static,
 ) -> Result<()> {
     let Rows { row_start, column, value, index_base } = *rows;
-    let n = solver.order() as i64;
-    let matrix = unsafe { from_csr(n, row_start, column, value.cast::<T>(), index_base) }?;
-    solver.add_term(matrix, move |time| {
-        let mut c = T::ZERO;
-        drive(1, &[time], ptr::from_mut(&mut c).cast()).map(|()| c)
-    })
+    let coefficient = move |time, c: *mut T| drive(1, &[time], c.cast());
+    unsafe { add_rows(solver, (row_start, column, value.cast()), index_base, coefficient) }
 }
 
 unsafe fn set_mass<T: Scalar>(

@@ -4,7 +4,7 @@ use crate::error::{Error, Result, Status};
 use crate::kernels::mix;
 use crate::scalar::Scalar;
 use crate::solver::task::hash_times;
-use crate::vectors::Outcome;
+use crate::vectors::{Outcome, failure};
 use std::ops::ControlFlow;
 
 type Average<'a> = dyn FnMut(&[f64], &[f64]) -> Outcome + 'a;
@@ -37,8 +37,7 @@ impl<V: ?Sized> Drive<'_, V> {
 
     pub(crate) fn average(&mut self, times: &[f64], weights: &[f64]) -> Result<()> {
         let outcome = self.average.as_mut().map_or(Ok(()), |average| average(times, weights));
-        outcome
-            .map_err(|code| Error::new(Status::CallbackFailed, format!("average returned {code}")))
+        outcome.map_err(failure("average"))
     }
 
     pub(crate) fn sample(&mut self, time: f64, g: &mut V) -> Result<()> {
