@@ -20,8 +20,8 @@
  *            other arrays of the running call. They may call the library, but a call on the running
  *            handle is an error.
  * Threads.   Handles are independent. Each may be used by any thread, one call at a time. On Linux
- *            pthread_cancel is held back during a call, in its callbacks too, and takes effect at
- *            the thread's next cancellation point after it.
+ *            and macOS pthread_cancel is held back during a call, in its callbacks too, and takes
+ *            effect at the thread's next cancellation point after it.
  *
  * SPDX-License-Identifier: MIT OR Apache-2.0
  */

@@ -1,6 +1,6 @@
 ! What a program can ask to learn that phirt, and not a leftover EXPOKIT, serves it. These are
-! subroutines, so that implicit typing cannot give a result the wrong type. They avoid TRIM and //,
-! which need the compiler's run-time library.
+! subroutines, so that implicit typing cannot give a result the wrong type. They handle one letter at
+! a time, since whole strings and arrays need the compiler's run-time library.
 
 !> The version of the library that runs, cut or padded with blanks to fit.
 recursive subroutine phirt_expokit_version(version)
@@ -13,13 +13,15 @@ recursive subroutine phirt_expokit_version(version)
     end function
   end interface
   character(kind=c_char), pointer :: letters(:)
+  logical :: has_ended
   integer :: i
 
   call c_f_pointer(c_version(), letters, [len(version)])
-  version = ""
+  has_ended = .false.
   do i = 1, len(version)
-    if (letters(i) == c_null_char) exit
-    version(i:i) = letters(i)
+    if (.not. has_ended) has_ended = iachar(letters(i)) == 0
+    version(i:i) = " "
+    if (.not. has_ended) version(i:i) = letters(i)
   end do
 end subroutine
 
@@ -38,9 +40,10 @@ recursive subroutine phirt_expokit_calls(routine, calls)
   character(kind=c_char) :: name(len(routine) + 1)
   integer :: i
 
-  name = c_null_char
+  name(len(routine) + 1) = c_null_char
   do i = len(routine), 1, -1
-    if (iachar(routine(i:i)) /= iachar(" ") .or. name(i + 1) /= c_null_char) name(i) = routine(i:i)
+    name(i) = routine(i:i)
+    if (iachar(name(i)) == iachar(" ") .and. iachar(name(i + 1)) == 0) name(i) = c_null_char
   end do
   calls = int(min(c_calls(name), int(huge(calls), c_int64_t)))
 end subroutine

@@ -19,21 +19,16 @@ module phirt_handles
     integer(c_int64_t) :: next_vacant = 0
   end type
 
+  !> The core's lock guards these.
   type(table_row), allocatable :: table(:)
   integer(c_int64_t) :: rows = 0, first_vacant = 0
-  !> A pthread_mutex_t that guards the above. Zeros are PTHREAD_MUTEX_INITIALIZER on Linux.
-  integer(c_int64_t), target :: mutex(16) = 0
 
   interface
-    integer(c_int) function c_lock(mutex) bind(c, name="pthread_mutex_lock")
-      import
-      type(c_ptr), value :: mutex
-    end function
+    subroutine c_lock() bind(c, name="phirt_internal_lock")
+    end subroutine
 
-    integer(c_int) function c_unlock(mutex) bind(c, name="pthread_mutex_unlock")
-      import
-      type(c_ptr), value :: mutex
-    end function
+    subroutine c_unlock() bind(c, name="phirt_internal_unlock")
+    end subroutine
   end interface
 
 contains
@@ -41,17 +36,16 @@ contains
   !> Takes over a handle. If memory runs out, it frees the handle and gives 0.
   recursive integer(c_int64_t) function new_ticket(handle) result(ticket)
     type(c_ptr), intent(in) :: handle
-    integer(c_int) :: ignored
 
     ticket = 0
-    ignored = c_lock(c_loc(mutex))
+    call c_lock()
     if (first_vacant == 0) call grow()
     if (first_vacant /= 0) then
       ticket = table(first_vacant)%ticket
       table(first_vacant)%handle = handle
       first_vacant = table(first_vacant)%next_vacant
     end if
-    ignored = c_unlock(c_loc(mutex))
+    call c_unlock()
     if (ticket == 0) call c_free(handle)
   end function
 
@@ -59,14 +53,13 @@ contains
   recursive type(c_ptr) function handle_of(ticket) result(handle)
     integer(c_int64_t), intent(in) :: ticket
     integer(c_int64_t) :: row
-    integer(c_int) :: ignored
 
     handle = c_null_ptr
     if (ticket == 0) return
-    ignored = c_lock(c_loc(mutex))
+    call c_lock()
     row = row_of(ticket)
     if (row /= 0) handle = table(row)%handle
-    ignored = c_unlock(c_loc(mutex))
+    call c_unlock()
   end function
 
   !> Does nothing if the ticket is not valid.
@@ -74,11 +67,10 @@ contains
     integer(c_int64_t), intent(in) :: ticket
     type(c_ptr) :: handle
     integer(c_int64_t) :: row
-    integer(c_int) :: ignored
 
     if (ticket == 0) return
     handle = c_null_ptr
-    ignored = c_lock(c_loc(mutex))
+    call c_lock()
     row = row_of(ticket)
     if (row /= 0) then
       handle = table(row)%handle
@@ -89,12 +81,12 @@ contains
         first_vacant = row
       end if
     end if
-    ignored = c_unlock(c_loc(mutex))
+    call c_unlock()
     ! Outside the lock: freeing may wait for other ranks, or call the program back.
     call c_free(handle)
   end subroutine
 
-  !> 0 if the ticket is not valid. The caller holds the mutex.
+  !> 0 if the ticket is not valid. The caller holds the lock.
   recursive integer(c_int64_t) function row_of(ticket) result(row)
     integer(c_int64_t), intent(in) :: ticket
 
@@ -106,7 +98,7 @@ contains
     end if
   end function
 
-  !> Adds vacant rows, if there is memory. The caller holds the mutex.
+  !> Adds vacant rows, if there is memory. The caller holds the lock.
   recursive subroutine grow()
     type(table_row), allocatable :: larger(:)
     integer(c_int64_t) :: row

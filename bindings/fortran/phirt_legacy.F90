@@ -67,16 +67,17 @@ contains
     integer(c_int64_t), value :: length
     character(kind=c_char), intent(in) :: line(length)
 #ifdef PHIRT_PORTABLE
-    ! A library for every compiler knows no units, and writes to the standard output.
+    ! A library for every compiler knows no units, and writes to the standard output. Windows returns
+    ! an int, and elsewhere the low half of the result will do.
     interface
-      integer(c_intptr_t) function c_write(descriptor, text, length) bind(c, name="write")
+      integer(c_int) function c_write(descriptor, text, length) bind(c, name="write")
         import
         integer(c_int), value :: descriptor
         character(kind=c_char), intent(in) :: text(*)
         integer(c_size_t), value :: length
       end function
     end interface
-    integer(c_intptr_t) :: ignored
+    integer(c_int) :: ignored
 
     if (c_write(1_c_int, line, int(length, c_size_t)) >= 0) then
       ignored = c_write(1_c_int, c_new_line, 1_c_size_t)

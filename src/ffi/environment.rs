@@ -8,15 +8,15 @@
 //!
 //! x86-64 and aarch64 are switched.
 //!
-//! `pthread_cancel` unwinds the stack, which must not pass through Rust. So a request waits until the
-//! host's call has returned, through the callbacks too.
+//! `pthread_cancel` unwinds the stack or abandons it, and neither may happen to Rust's frames. So a
+//! request waits until the host's call has returned, through the callbacks too.
 
 use register::{DEFAULT, Mode, exchange};
 use std::cell::Cell;
 use std::ffi::c_int;
 
 /// `PTHREAD_CANCEL_DISABLE`
-const CANCEL_DISABLE: c_int = 1;
+const CANCEL_DISABLE: c_int = if cfg!(target_os = "macos") { 0 } else { 1 };
 
 thread_local! {
     /// The host's mode, while the library's is in force.
@@ -49,7 +49,7 @@ fn apart<R>(body: impl FnOnce() -> R) -> R {
 }
 
 /// Sets the state, and returns the one before. This is no cancellation point.
-#[cfg(target_os = "linux")]
+#[cfg(any(target_os = "linux", target_os = "macos"))]
 fn exchange_cancellation(state: c_int) -> c_int {
     unsafe extern "C" {
         fn pthread_setcancelstate(state: c_int, before: *mut c_int) -> c_int;
@@ -59,7 +59,7 @@ fn exchange_cancellation(state: c_int) -> c_int {
     before
 }
 
-#[cfg(not(target_os = "linux"))]
+#[cfg(not(any(target_os = "linux", target_os = "macos")))]
 fn exchange_cancellation(state: c_int) -> c_int {
     state
 }

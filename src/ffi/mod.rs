@@ -15,6 +15,8 @@ mod environment;
 mod internal;
 /// cbindgen:ignore
 mod legacy;
+/// cbindgen:ignore
+mod lock;
 mod pointers;
 /// cbindgen:ignore
 mod space;
