@@ -12,6 +12,7 @@ endif()
 
 include(GNUInstallDirs)
 include(cmake/Options.cmake)
+include(cmake/Linking.cmake)
 include(cmake/Library.cmake)
 include(cmake/Core.cmake)
 

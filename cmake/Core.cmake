@@ -1,12 +1,8 @@
-# phirt::phirt. Cargo builds an archive, Prelink.cmake turns it into one object file, and from
-# there on the core is an ordinary library.
+# phirt::phirt, from the archive that cargo builds. On ELF, Prelink.cmake turns that into one object
+# file, and from there on the core is an ordinary library. Other linkers cannot do so: there the
+# shared library links the archive, and the static one is the archive itself.
 
-if(NOT CMAKE_EXECUTABLE_FORMAT STREQUAL ELF)
-  message(FATAL_ERROR "The CMake build needs an ELF platform, such as Linux. "
-    "Elsewhere, `cargo build --release` makes the C library.")
-endif()
-
-set(phirt_core_libraries pthread ${CMAKE_DL_LIBS} m)
+set(phirt_core_libraries ${phirt_system_libraries})
 set(cargo_options "")
 if(NOT PHIRT_FAER)
   list(APPEND cargo_options --no-default-features)
@@ -31,25 +27,40 @@ if(NOT archive)
     message(STATUS "phirt: cargo builds for ${target}")
     list(APPEND cargo_options --target ${target})
   endif()
-  cmake_path(APPEND archive "${PHIRT_CARGO_TARGET_DIR}" ${target} release libphirt.a)
+  cmake_path(APPEND archive "${PHIRT_CARGO_TARGET_DIR}" ${target} release
+    ${CMAKE_STATIC_LIBRARY_PREFIX}phirt${CMAKE_STATIC_LIBRARY_SUFFIX})
   file(GLOB_RECURSE inputs CONFIGURE_DEPENDS src/*.rs)
   list(APPEND inputs Cargo.toml Cargo.lock)
   set(compile COMMAND "${PHIRT_CARGO}" rustc --locked --release --lib --crate-type staticlib
     ${cargo_options} --target-dir "${PHIRT_CARGO_TARGET_DIR}")
 endif()
 
-add_library(phirt_threads OBJECT cmake/threads.c)
-set_target_properties(phirt_threads PROPERTIES POSITION_INDEPENDENT_CODE ON)
-target_compile_options(phirt_threads PRIVATE $<$<C_COMPILER_ID:GNU,Clang,IntelLLVM>:-fno-lto>)
-set(threads $<TARGET_OBJECTS:phirt_threads>)
+if(phirt_platform STREQUAL elf)
+  add_library(phirt_threads OBJECT cmake/threads.c)
+  set_target_properties(phirt_threads PROPERTIES POSITION_INDEPENDENT_CODE ON)
+  target_compile_options(phirt_threads PRIVATE $<$<C_COMPILER_ID:GNU,Clang,IntelLLVM>:-fno-lto>)
+  set(threads $<TARGET_OBJECTS:phirt_threads>)
+  list(APPEND inputs phirt_threads ${threads} cmake/Prelink.cmake)
 
-set(phirt_core_object "${PROJECT_BINARY_DIR}/phirt_core.o")
-add_custom_command(OUTPUT "${phirt_core_object}"
-  ${compile}
-  COMMAND "${CMAKE_COMMAND}" "-DARCHIVE=${archive}" "-DOBJECT=${phirt_core_object}"
+  set(phirt_core_object "${PROJECT_BINARY_DIR}/phirt_core.o")
+  set(own_archive "")
+  set(prepare COMMAND "${CMAKE_COMMAND}" "-DARCHIVE=${archive}" "-DOBJECT=${phirt_core_object}"
     "-DNM=${CMAKE_NM}" "-DLINKER=${CMAKE_LINKER}" "-DOBJCOPY=${CMAKE_OBJCOPY}"
-    "-DTHREADS=${threads}" -P cmake/Prelink.cmake
-  DEPENDS ${inputs} phirt_threads ${threads} cmake/Prelink.cmake
+    "-DTHREADS=${threads}" -P cmake/Prelink.cmake)
+  set(phirt_core_exports phirt_*)
+else()
+  set(phirt_core_object "${PROJECT_BINARY_DIR}/phirt_core.c")
+  set(own_archive "${PROJECT_BINARY_DIR}/phirt_rust${CMAKE_STATIC_LIBRARY_SUFFIX}")
+  set(prepare COMMAND "${CMAKE_COMMAND}" -E copy "${archive}" "${own_archive}"
+    COMMAND "${CMAKE_COMMAND}" -E copy cmake/empty.c "${phirt_core_object}")
+  file(GLOB entry_points CONFIGURE_DEPENDS src/ffi/*.rs)
+  phirt_find_functions(phirt_core_exports "extern \"C\" fn" ${entry_points})
+endif()
+
+add_custom_command(OUTPUT "${phirt_core_object}" ${own_archive}
+  ${compile}
+  ${prepare}
+  DEPENDS ${inputs}
   WORKING_DIRECTORY "${PROJECT_SOURCE_DIR}"
   COMMENT "Building the Rust core"
   USES_TERMINAL VERBATIM)
@@ -57,7 +68,12 @@ add_custom_command(OUTPUT "${phirt_core_object}"
 add_custom_target(phirt_core DEPENDS "${phirt_core_object}")
 
 phirt_add_library(phirt DESCRIPTION "${PROJECT_DESCRIPTION}"
-  OBJECTS "${phirt_core_object}" EXPORTS "phirt_*")
+  OBJECTS "${phirt_core_object}" EXPORTS ${phirt_core_exports})
+if(own_archive)
+  target_link_libraries(phirt PRIVATE "${own_archive}")
+  add_custom_command(TARGET phirt_static POST_BUILD
+    COMMAND "${CMAKE_COMMAND}" -E copy "${own_archive}" $<TARGET_FILE:phirt_static> VERBATIM)
+endif()
 foreach(target phirt phirt_static)
   add_dependencies(${target} phirt_core)
   target_link_libraries(${target} PRIVATE ${phirt_core_libraries})

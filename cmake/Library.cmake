@@ -1,13 +1,13 @@
-# phirt_add_library(<name> DESCRIPTION <text> OBJECTS <object>...
-#                   [NEEDS <name>] [EXPORTS <pattern>...] [FORTRAN] [SELF_CONTAINED])
+# phirt_add_library(<name> DESCRIPTION <text> OBJECTS <object>... EXPORTS <symbol>...
+#                   [NEEDS <name>] [FORTRAN] [SELF_CONTAINED])
 #
 # Makes and installs the shared library phirt::<name>, the archive phirt::<name>_static and their
 # pkg-config file.
 #
+#   EXPORTS         the symbols of the shared library, as for phirt_link_shared
 #   NEEDS           the library of ours that this one calls
-#   EXPORTS         the symbols of the shared library, by default all global ones
 #   FORTRAN         some objects are Fortran, so the archive needs that compiler's run-time library
-#   SELF_CONTAINED  the archive also holds the core, so that it can be named alone on a link line
+#   SELF_CONTAINED  the archive also holds a prelinked core, and so can stand alone on a link line
 function(phirt_add_library name)
   cmake_parse_arguments(PARSE_ARGV 1 arg "FORTRAN;SELF_CONTAINED" "DESCRIPTION;NEEDS"
     "OBJECTS;EXPORTS")
@@ -26,6 +26,7 @@ function(phirt_add_library name)
       EXPORT_NAME ${name}${suffix}
       OUTPUT_NAME ${file}
       LINKER_LANGUAGE ${language}
+      RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/bin"
       LIBRARY_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/lib"
       ARCHIVE_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/lib")
     if(arg_NEEDS)
@@ -38,16 +39,14 @@ function(phirt_add_library name)
 
   # The ABI only grows, so the SONAME stays at 0. Each library finds the others beside itself.
   set_target_properties(${file} PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 0)
-  set_property(TARGET ${file} APPEND PROPERTY INSTALL_RPATH "$ORIGIN")
-  target_link_options(${file} PRIVATE "LINKER:-z,noexecstack" "LINKER:--gc-sections")
-  if(arg_EXPORTS)
-    set(script "${CMAKE_CURRENT_BINARY_DIR}/${file}.map")
-    file(CONFIGURE OUTPUT "${script}" CONTENT "{ global: ${arg_EXPORTS}; local: *; };\n")
-    target_link_options(${file} PRIVATE "LINKER:--version-script,${script}")
-    set_property(TARGET ${file} APPEND PROPERTY LINK_DEPENDS "${script}")
+  set_property(TARGET ${file} APPEND PROPERTY INSTALL_RPATH ${phirt_own_folder})
+  phirt_link_shared(${file} ${arg_EXPORTS})
+  if(phirt_platform STREQUAL msvc)
+    # The import library has the plain name.
+    set_target_properties(${file}_static PROPERTIES OUTPUT_NAME ${file}_static)
   endif()
 
-  if(arg_SELF_CONTAINED)
+  if(arg_SELF_CONTAINED AND phirt_platform STREQUAL elf)
     target_sources(${file}_static PRIVATE "${phirt_core_object}")
     add_dependencies(${file}_static phirt_core)
   endif()

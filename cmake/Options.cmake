@@ -14,7 +14,7 @@ option(PHIRT_WERROR "Turn on the compilers' warnings, as errors" OFF)
 set(PHIRT_CARGO_TARGET "$ENV{CARGO_BUILD_TARGET}" CACHE STRING
   "Rust's name for the platform, if not that of the C compiler")
 set(PHIRT_CARGO_TARGET_DIR "${PROJECT_BINARY_DIR}/cargo" CACHE PATH "Where cargo builds")
-set(PHIRT_CORE_ARCHIVE "" CACHE FILEPATH "A libphirt.a that cargo has built, in place of running cargo")
+set(PHIRT_CORE_ARCHIVE "" CACHE FILEPATH "An archive that cargo has built, in place of running cargo")
 set(PHIRT_INSTALL_MODULEDIR "${CMAKE_INSTALL_INCLUDEDIR}" CACHE STRING
   "Where compiled Fortran modules are installed, relative to the prefix")
 
@@ -54,7 +54,9 @@ if(PHIRT_PORTABLE AND (PHIRT_MPI OR PHIRT_TESTS))
   message(FATAL_ERROR "PHIRT_PORTABLE needs PHIRT_MPI and PHIRT_TESTS to be off")
 endif()
 
-if(PHIRT_WERROR)
+if(PHIRT_WERROR AND MSVC)
+  add_compile_options("$<$<COMPILE_LANGUAGE:C,CXX>:/W3;/WX>")
+elseif(PHIRT_WERROR)
   add_compile_options(
     "$<$<COMPILE_LANGUAGE:C,CXX>:-Wall;-Wextra;-Wpedantic>"
     # Exact comparisons of reals are meant: the tests check that values are untouched.

@@ -14,7 +14,9 @@ endfunction()
 
 # phirt_ilp64_flag(<result>): the Fortran compiler's flag for 8-byte default integers.
 function(phirt_ilp64_flag result)
-  if(CMAKE_Fortran_COMPILER_ID MATCHES "^Intel|NVHPC")
+  if(CMAKE_Fortran_COMPILER_ID MATCHES ^Intel AND WIN32)
+    set(${result} /integer-size:64 PARENT_SCOPE)
+  elseif(CMAKE_Fortran_COMPILER_ID MATCHES "^Intel|NVHPC")
     set(${result} -i8 PARENT_SCOPE)
   else()
     set(${result} -fdefault-integer-8 PARENT_SCOPE)

@@ -1,3 +1,16 @@
+phirt_add_test(c_no_complex SOURCES no_complex.c LIBRARIES phirt::phirt NO_VALGRIND)
+target_compile_definitions(c_no_complex PRIVATE $<$<NOT:$<C_COMPILER_ID:MSVC>>:__STDC_NO_COMPLEX__>)
+find_program(PHIRT_TCC tcc)
+if(PHIRT_TCC)
+  phirt_register_elf_test(c_no_complex_tcc "${PHIRT_TCC}" -Wall -Werror
+    "-I${PROJECT_SOURCE_DIR}/include" $<TARGET_FILE:phirt::phirt> -lm
+    -run "${CMAKE_CURRENT_SOURCE_DIR}/no_complex.c")
+endif()
+
+# The rest need C's complex numbers and POSIX threads.
+if(phirt_platform STREQUAL msvc)
+  return()
+endif()
 find_package(Threads REQUIRED)
 
 # What the tests share: for the d functions, and for their z twins.
@@ -45,27 +58,20 @@ endforeach()
 phirt_add_test(c_version SOURCES version.c LIBRARIES c_support_real ARGS ${PROJECT_VERSION}
   NO_VALGRIND)
 
-phirt_add_test(c_no_complex SOURCES no_complex.c LIBRARIES phirt::phirt NO_VALGRIND)
-target_compile_definitions(c_no_complex PRIVATE __STDC_NO_COMPLEX__)
-find_program(PHIRT_TCC tcc)
-if(PHIRT_TCC AND NOT CMAKE_CROSSCOMPILING)
-  phirt_register_test(c_no_complex_tcc native "${PHIRT_TCC}" -Wall -Werror
-    "-I${PROJECT_SOURCE_DIR}/include" $<TARGET_FILE:phirt::phirt> -lm
-    -run "${CMAKE_CURRENT_SOURCE_DIR}/no_complex.c")
-endif()
-
 # Valgrind has neither traps nor flags, and would count what the child of a fork must leave behind.
 phirt_add_test(c_environment SOURCES environment.c LIBRARIES c_support_real NO_VALGRIND)
 target_compile_options(c_environment PRIVATE -frounding-math)
-phirt_add_test(c_process SOURCES process.c LIBRARIES c_support_real NO_VALGRIND)
-# It counts threads, and OpenBLAS would start its own again after a fork.
-set_tests_properties(c_process PROPERTIES ENVIRONMENT OPENBLAS_NUM_THREADS=1)
-phirt_add_test(c_cancel SOURCES cancel.c LIBRARIES c_support_real NO_VALGRIND)
+if(CMAKE_SYSTEM_NAME STREQUAL Linux)
+  phirt_add_test(c_process SOURCES process.c LIBRARIES c_support_real NO_VALGRIND)
+  # It counts threads in /proc, and OpenBLAS would start its own again after a fork.
+  set_tests_properties(c_process PROPERTIES ENVIRONMENT OPENBLAS_NUM_THREADS=1)
+endif()
+if(UNIX)
+  phirt_add_test(c_cancel SOURCES cancel.c LIBRARIES c_support_real NO_VALGRIND)
+endif()
 
 phirt_add_test(c_report_size SOURCES report_size.c LIBRARIES c_support_real)
 foreach(release ab15e93 fc4d038)
-  set(name c_released_programs_${release})
-  phirt_register_test(${name} native "${PROJECT_SOURCE_DIR}/tests/abi/released-c" ${release}
-    "${CMAKE_C_COMPILER}" "${CMAKE_CXX_COMPILER}" "${PROJECT_BINARY_DIR}/lib")
-  set_tests_properties(${name} PROPERTIES SKIP_RETURN_CODE 77)
+  phirt_register_elf_test(c_released_programs_${release} "${PROJECT_SOURCE_DIR}/tests/abi/released-c"
+    ${release} "${CMAKE_C_COMPILER}" "${CMAKE_CXX_COMPILER}" "${PROJECT_BINARY_DIR}/lib")
 endforeach()

@@ -1,51 +1,71 @@
 /* The caller's floating-point mode and flags are kept, and do not reach the library's arithmetic. */
-#define _GNU_SOURCE
 #include "host.h"
 
 #include <fenv.h>
 #include <float.h>
 
-#define TRAPS (FE_OVERFLOW | FE_INVALID | FE_DIVBYZERO)
+/* The processor's own register, since C cannot flush to zero as -ffast-math does, nor set traps. Those
+ * here are for invalid operations, division by zero and overflow. Most aarch64 processors have none. */
+#if defined __x86_64__
+enum { FLUSH = 0x8040, TRAPS = 0x680, TRAPS_ON = 0 };
+static uint64_t control(void) { return __builtin_ia32_stmxcsr(); }
+static void set_control(uint64_t bits) { __builtin_ia32_ldmxcsr((unsigned)bits); }
+#elif defined __aarch64__
+enum { FLUSH = 1 << 24, TRAPS = 0x700, TRAPS_ON = TRAPS };
+static uint64_t control(void) {
+    uint64_t bits;
+    __asm__ volatile("mrs %0, fpcr" : "=r"(bits));
+    return bits;
+}
+static void set_control(uint64_t bits) { __asm__ volatile("msr fpcr, %0" : : "r"(bits)); }
+#else
+enum { FLUSH = 0, TRAPS = 0, TRAPS_ON = 0 };
+static uint64_t control(void) { return 0; }
+static void set_control(uint64_t bits) { (void)bits; }
+#endif
 
+/* MinGW's fesetenv forgets that register. */
+typedef struct {
+    fenv_t standard;
+    uint64_t control;
+} environment;
+
+static environment saved(void) {
+    environment now = {.control = control()};
+    fegetenv(&now.standard);
+    return now;
+}
+
+static void restore(const environment *earlier) {
+    fesetenv(&earlier->standard);
+    set_control(earlier->control);
+}
+
+static environment initial;
 static scalar v[N], w[N];
 static ring a;
 
-/* As -ffast-math does. */
-static void flush_to_zero(void) {
-#if defined __x86_64__
-    __builtin_ia32_ldmxcsr(__builtin_ia32_stmxcsr() | 0x8040);
-#elif defined __aarch64__
-    uint64_t control;
-    __asm__ volatile("mrs %0, fpcr" : "=r"(control));
-    __asm__ volatile("msr fpcr, %0" : : "r"(control | 1 << 24));
-#endif
-}
-
-/* Most aarch64 processors have no traps. */
 static void enter_odd_mode(void) {
     CHECK(fesetround(FE_UPWARD) == 0 && feclearexcept(FE_ALL_EXCEPT) == 0);
-    flush_to_zero();
-    feenableexcept(TRAPS);
+    set_control((control() & ~(uint64_t)TRAPS) | TRAPS_ON | FLUSH);
 }
 
 /* By arithmetic, which leaves no flags behind. */
 static int is_in_odd_mode(void) {
     volatile double one = 1, least = DBL_MIN;
-    fenv_t outer;
-    fegetenv(&outer);
+    const environment outer = saved();
     volatile int is_odd = one + least > 1 && least / 4 == 0;
-    fesetenv(&outer);
+    restore(&outer);
     return is_odd;
 }
 
 /* The same bits and no flags, whatever the mode. ctx is the flag to raise. */
 static int steady_product(void *ctx, int64_t n, const scalar *x, scalar *y) {
-    fenv_t outer;
     if (ctx) CHECK(is_in_odd_mode());
-    fegetenv(&outer);
-    fesetenv(FE_DFL_ENV);
+    const environment outer = saved();
+    restore(&initial);
     ring_apply(&a, n, x, y);
-    fesetenv(&outer);
+    restore(&outer);
     return ctx && feraiseexcept(*(int *)ctx);
 }
 
@@ -55,19 +75,19 @@ static void mode_and_flags(void) {
     CHECK(is_solution(&a, 9, 1, v, v, plain));
 
     enter_odd_mode();
-    const int traps = fegetexcept();
+    const uint64_t traps = control() & TRAPS;
     OK(phirt_dphiv(N, 9, v, v, w, RTOL, steady_product, &(int){0}));
     CHECK(memcmp(w, plain, sizeof w) == 0);
     EXPECT(PHIRT_ERROR_OVERFLOW, "overflows",
            phirt_dphiv(N, -1e4, v, v, w, RTOL, steady_product, &(int){0}));
-    CHECK(fetestexcept(FE_ALL_EXCEPT) == 0 && is_in_odd_mode() && fegetexcept() == traps);
+    CHECK(fetestexcept(FE_ALL_EXCEPT) == 0 && is_in_odd_mode() && (control() & TRAPS) == traps);
 
     /* Those raised before the call stay, and so do those of the callback. */
-    fedisableexcept(TRAPS);
+    set_control((control() | TRAPS) & ~(uint64_t)TRAPS_ON);
     volatile double zero = 0, infinite = 1 / zero;
     OK(phirt_dphiv(N, 9, v, v, w, RTOL, steady_product, &(int){FE_INVALID}));
     CHECK(fetestexcept(FE_ALL_EXCEPT) == (FE_DIVBYZERO | FE_INVALID) && isinf(infinite));
-    fesetenv(FE_DFL_ENV);
+    restore(&initial);
 }
 
 static void check_mode(host *h, operation op) {
@@ -97,7 +117,7 @@ static void callers_vectors(double scale, int members) {
     OK(phirt_set_monitor(outer, free_the_other, &h));
     OK(phirt_dsolve(outer, 9, NULL, v, w));
     CHECK(h.solver == NULL);
-    fesetenv(FE_DFL_ENV);
+    restore(&initial);
     for (int i = 0; i < N; i++) w[i] = host_entries(&h, end)[i] / scale;
     CHECK(is_solution(&a, 9, 0, NULL, v, w));
     phirt_free(outer);
@@ -105,6 +125,7 @@ static void callers_vectors(double scale, int members) {
 }
 
 int main(void) {
+    initial = saved();
     a = make_ring(0.4);
     fill(v, N, 2);
     mode_and_flags();

@@ -9,8 +9,19 @@ enum { RANKS = 3 };
 
 /* The middle slice is empty. */
 static const int slice_start[RANKS + 1] = {0, 13, 13, N};
-static pthread_barrier_t barrier;
 static scalar u[2 * N], v[N], w[N];
+
+/* macOS has no pthread_barrier_t. */
+static void wait_for_all(void) {
+    static pthread_mutex_t mutex = PTHREAD_MUTEX_INITIALIZER;
+    static pthread_cond_t arrival = PTHREAD_COND_INITIALIZER;
+    static int arrivals;
+    pthread_mutex_lock(&mutex);
+    const int round = arrivals++ / RANKS;
+    pthread_cond_broadcast(&arrival);
+    while (arrivals / RANKS == round) pthread_cond_wait(&arrival, &mutex);
+    pthread_mutex_unlock(&mutex);
+}
 
 static void on_every_rank(void *(*body)(void *)) {
     static int ranks[RANKS] = {0, 1, 2};
@@ -26,7 +37,7 @@ static void *independent(void *ctx) {
     phirt_solver *solver = ring_solver(&a, PHIRT_METHOD_AUTO, 8);
     CHECK(*phirt_last_message() == '\0');
     int status = phirt_set_method(solver, 5 + rank);
-    pthread_barrier_wait(&barrier);
+    wait_for_all();
     for (int i = 0; i < 5; i++) check_usable(solver, &a);
     REFUSED(messages[rank], status);
     phirt_free(solver);
@@ -40,12 +51,12 @@ static int sum_over_ranks(void *ctx, int64_t count, double *values) {
     double *total = calloc((size_t)count, sizeof *total);
     parts[rank] = values;
     counts[rank] = count;
-    pthread_barrier_wait(&barrier);
+    wait_for_all();
     for (int other = 0; other < RANKS; other++) {
         CHECK(counts[other] == count);
         for (int64_t i = 0; i < count; i++) total[i] += parts[other][i];
     }
-    pthread_barrier_wait(&barrier);
+    wait_for_all();
     memcpy(values, total, (size_t)count * sizeof *total);
     free(total);
     return 0;
@@ -57,9 +68,9 @@ static int apply_to_slice(void *ctx, int64_t n, const scalar *x, scalar *y) {
     scalar product[N];
     ring a = make_ring(0.4);
     for (int i = 0; i < n; i++) whole[start + i] = x[i];
-    pthread_barrier_wait(&barrier);
+    wait_for_all();
     ring_apply(&a, N, whole, product);
-    pthread_barrier_wait(&barrier);
+    wait_for_all();
     for (int i = 0; i < n; i++) y[i] = product[start + i];
     return 0;
 }
@@ -113,7 +124,6 @@ int main(void) {
     const ring a = make_ring(0.4);
     fill(u, 2 * N, 1);
     fill(v, N, 2);
-    CHECK(pthread_barrier_init(&barrier, NULL, RANKS) == 0);
     on_every_rank(independent);
     on_every_rank(one_rank);
     CHECK(is_solution(&a, 4, 2, u, v, w));

@@ -1,11 +1,13 @@
-find_package(Threads REQUIRED)
-
 phirt_add_test(cpp_solver SOURCES solver.cpp LIBRARIES phirt::phirt)
 phirt_add_test(cpp_callables SOURCES callables.cpp LIBRARIES phirt::phirt)
 phirt_add_test(cpp_mass SOURCES mass.cpp LIBRARIES phirt::phirt)
 phirt_add_test(cpp_vectors SOURCES vectors.cpp LIBRARIES phirt::phirt)
 phirt_add_test(cpp_evolve SOURCES evolve.cpp LIBRARIES phirt::phirt NO_VALGRIND)
-phirt_add_test(cpp_cancel SOURCES cancel.cpp LIBRARIES phirt::phirt Threads::Threads NO_VALGRIND)
+# Only there does a cancelled thread unwind its stack.
+if(CMAKE_SYSTEM_NAME STREQUAL Linux)
+  find_package(Threads REQUIRED)
+  phirt_add_test(cpp_cancel SOURCES cancel.cpp LIBRARIES phirt::phirt Threads::Threads NO_VALGRIND)
+endif()
 if(NOT PHIRT_FAER)
   target_compile_definitions(cpp_mass PRIVATE NO_FACTORS)
 endif()

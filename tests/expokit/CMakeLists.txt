@@ -7,7 +7,9 @@ foreach(name accuracy callbacks contract failures hidden inputs markov dense que
 endforeach()
 phirt_add_test(expokit_reentrant SOURCES reentrant.f ${checks} LIBRARIES phirt::expokit OPENMP ILP64)
 phirt_add_test(expokit_from_c SOURCES from_c.c LIBRARIES phirt::expokit ILP64)
-phirt_add_test(expokit_cancel SOURCES cancel.c LIBRARIES phirt::expokit Threads::Threads NO_VALGRIND)
+if(UNIX)
+  phirt_add_test(expokit_cancel SOURCES cancel.c LIBRARIES phirt::expokit Threads::Threads NO_VALGRIND)
+endif()
 phirt_add_test(expokit_heat SOURCES heat.f ../../examples/fortran/heat_problem.f90 ${checks}
   LIBRARIES phirt::expokit NO_VALGRIND)
 
@@ -33,6 +35,6 @@ phirt_add_test(expokit_recipe_extras SOURCES recipe_extras.f extras.f ${checks}
 phirt_add_test(expokit_recipe_module SOURCES recipe_module.f90 chain.f90 ${checks}
   LIBRARIES phirt::fortran NO_VALGRIND)
 
-phirt_register_test(expokit_leftover native "${CMAKE_CURRENT_SOURCE_DIR}/leftover"
+phirt_register_elf_test(expokit_leftover "${CMAKE_CURRENT_SOURCE_DIR}/leftover"
   "${CMAKE_Fortran_COMPILER}" "${PROJECT_BINARY_DIR}/lib" "${CMAKE_CURRENT_BINARY_DIR}/confirm.f"
   ${PROJECT_VERSION} ${PHIRT_OPENBLAS_LIBRARY})

@@ -8,11 +8,14 @@
 #include <unistd.h>
 
 static FILE *recording[2];
+static char names[2][40];
 static int original[2];
 
 void listen_(void) {
     for (int i = 0; i < 2; i++) {
-        recording[i] = tmpfile();
+        /* On Windows, tmpfile fails now and then. */
+        snprintf(names[i], sizeof names[i], "heard-%ld-%d", (long)getpid(), i);
+        recording[i] = fopen(names[i], "w+");
         original[i] = dup(STDOUT_FILENO + i);
         if (!recording[i] || dup2(fileno(recording[i]), STDOUT_FILENO + i) < 0) abort();
     }
@@ -32,6 +35,7 @@ void heard_(int32_t lines[2], char *text, size_t length) {
             else if (i == 1 && at < length) text[at++] = (char)c;
         }
         fclose(recording[i]);
+        remove(names[i]);
     }
 }
 

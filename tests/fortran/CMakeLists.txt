@@ -32,8 +32,7 @@ phirt_add_test(fortran_threaded_copies SOURCES threaded_copies.f90 support.f90
   LIBRARIES phirt::fortran OPENMP)
 
 foreach(release ab15e93 fc4d038)
-  set(name fortran_released_programs_${release})
-  phirt_register_test(${name} native "${PROJECT_SOURCE_DIR}/tests/abi/released" ${release}
-    "${CMAKE_Fortran_COMPILER}" "${PROJECT_BINARY_DIR}/lib")
-  set_tests_properties(${name} PROPERTIES SKIP_RETURN_CODE 77)
+  phirt_register_elf_test(fortran_released_programs_${release}
+    "${PROJECT_SOURCE_DIR}/tests/abi/released" ${release} "${CMAKE_Fortran_COMPILER}"
+    "${PROJECT_BINARY_DIR}/lib")
 endforeach()

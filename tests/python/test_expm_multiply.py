@@ -8,12 +8,18 @@ import numpy as np
 import pytest
 import scipy.sparse
 import scipy.sparse.linalg
+import taylor
 from phirt import AccuracyWarning, expm_multiply
 from problems import N, band, dense, drift, error, random
 from scipy.sparse.linalg import LinearOperator, aslinearoperator
-from taylor import exact
 
 EPSILON = 2.0**-53
+
+
+def exact(a, b):
+    if np.finfo(np.longdouble).eps > EPSILON:
+        pytest.skip("long double has no more digits here, as on Windows and Apple silicon")
+    return taylor.exact(a, b)
 
 
 def scipys(*arguments, **options):

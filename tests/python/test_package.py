@@ -11,7 +11,7 @@ from pathlib import Path
 
 import phirt
 import pytest
-from phirt._library import built, lib
+from phirt._library import LIBRARY, built, lib
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -39,7 +39,7 @@ def test_the_wheel():
     crate = tomllib.loads((ROOT / "Cargo.toml").read_text("utf-8"))
     assert package.version == crate["package"]["version"] == phirt.__version__
     assert "Tag: py3-none-" in package.read_text("WHEEL")
-    assert {"py.typed", "libphirt.so"} <= {file.name for file in package.files}
+    assert {"py.typed", LIBRARY} <= {file.name for file in package.files}
     assert {file.parts[0] for file in package.files} == {
         "phirt",
         f"phirt-{package.version}.dist-info",
@@ -56,7 +56,7 @@ def test_every_function_of_the_header_is_declared_and_found():
 
 def test_an_editable_install_finds_its_built_files(tmp_path):
     """As after `pip install -e .`: the modules are the checkout's, and the rest is elsewhere."""
-    for name in "libphirt.so", "phirt.h", "relay.h":
+    for name in LIBRARY, "phirt.h", "relay.h":
         shutil.copy(built(name), tmp_path)
     code = f"""if True:
         import importlib.util, sys

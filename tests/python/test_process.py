@@ -21,6 +21,8 @@ product = lambda x: np.roll(x, 1) - np.roll(x, -1)
 endless = {"t": 1e8, "v": v, "max_products": 10**15, "method": "rt"}
 signal.signal(signal.SIGINT, signal.default_int_handler)
 """
+needs_timers = pytest.mark.skipif(sys.platform == "win32", reason="it needs setitimer")
+needs_linux = pytest.mark.skipif(sys.platform != "linux", reason="it needs /proc or prctl")
 
 
 def run(code):
@@ -30,6 +32,7 @@ def run(code):
     return done.stdout
 
 
+@needs_timers
 def test_ctrl_c_stops_a_solve_wherever_it_comes():
     out = run("""
         signal.signal(signal.SIGALRM, signal.default_int_handler)
@@ -52,7 +55,7 @@ def test_a_stored_solve_releases_the_gil():
     out = run("""
         def interrupt():
             time.sleep(0.2)
-            os.kill(os.getpid(), signal.SIGINT)
+            signal.raise_signal(signal.SIGINT)
 
         sys.setswitchinterval(1000)
         threading.Thread(target=interrupt).start()
@@ -93,13 +96,16 @@ def test_python_exits_while_daemon_threads_solve():
         time.sleep(0.2)
 
         class Slow:
-            def __del__(self, sleep=time.sleep):
-                sleep(0.2)
+            # On Windows, sleep no longer works by then.
+            def __del__(self, lock=threading.Lock()):
+                lock.acquire()
+                lock.acquire(timeout=0.2)
 
         sys.modules["slow"] = Slow()
     """)
 
 
+@needs_linux
 def test_fork_after_a_threaded_solve():
     out = run("""
         import warnings
@@ -127,6 +133,7 @@ def test_fork_after_a_threaded_solve():
     assert out == "[True, True] True\n"
 
 
+@needs_timers
 def test_ctrl_c_stops_an_evolution():
     out = run("""
         signal.signal(signal.SIGALRM, signal.default_int_handler)
@@ -140,6 +147,7 @@ def test_ctrl_c_stops_an_evolution():
     assert out.split() == ["stopped"] * 3
 
 
+@needs_linux
 def test_no_callback_needs_writable_code():
     out = run("""
         import ctypes

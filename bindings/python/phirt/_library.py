@@ -1,4 +1,4 @@
-"""Loads libphirt.so, with the declarations of the headers that it was built from."""
+"""Loads libphirt, with the declarations of the headers that it was built from."""
 
 import re
 import sys
@@ -8,6 +8,8 @@ from typing import Any
 import cffi
 import numpy as np
 from numpy.typing import NDArray
+
+LIBRARY = "libphirt.dll" if sys.platform == "win32" else "libphirt.so"
 
 
 def built(name: str) -> Path:
@@ -36,7 +38,7 @@ ffi = cffi.FFI()
 ffi.cdef("typedef struct { double re, im; } phirt_complex;")
 ffi.cdef(declarations("phirt.h") + declarations("relay.h"))
 ffi.cdef("int phirt_internal_settle_for(phirt_solver *solver, double rtol, double atol);")
-lib: Any = ffi.dlopen(str(built("libphirt.so")))
+lib: Any = ffi.dlopen(str(built(LIBRARY)))
 ADDRESS = ffi.typeof("void *")
 
 

@@ -1,4 +1,4 @@
-# The toolchain of a release: zig compiles C and links against glibc 2.17, whatever the system has.
+# A release for Linux: zig compiles C and links against glibc 2.17, whatever the system has.
 # The environment gives PHIRT_ARCH, x86_64 or aarch64, and PHIRT_ZIG, the path of zig.
 
 set(CMAKE_SYSTEM_NAME Linux)
