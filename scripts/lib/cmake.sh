@@ -2,8 +2,9 @@
 # shellcheck disable=SC2034 # The callers use the variables.
 # The scripts' builds. Each of CMake's has a folder in build/, and all share cargo's target directory.
 
-jobs=$(nproc)
-cargo_target=$(realpath -m "${CARGO_TARGET_DIR:-target}")
+jobs=$(nproc 2>/dev/null || getconf _NPROCESSORS_ONLN)
+cargo_target=${CARGO_TARGET_DIR:-target}
+[[ $cargo_target == /* || $cargo_target == ?:* ]] || cargo_target=$PWD/$cargo_target
 
 core_and_tests=(--locked --package phirt --package phirt-problems)
 # The core of `cargo test`, with assertions and checks on overflow, and the core that users get.

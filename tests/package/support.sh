@@ -1,20 +1,25 @@
 # shellcheck shell=bash
 # A user's projects, outside the checkout. The caller sets $lib, the folder of the libraries.
-# shellcheck disable=SC2154 # $jobs and $version are set by scripts/lib.
+# shellcheck disable=SC2154 # The other variables are set by scripts/lib.
 
+baseline=$PWD/tests/abi/baseline.txt
 away=$(mktemp -d)
 trap 'rm -rf "$away"' EXIT
 cp -r tests/package/consumer "$away/consumer"
 cp -r examples/* scripts/mpirun-local "$away/consumer"
 cp tests/mpi/fortran.F90 "$away/consumer/mpi_fortran"
 
-# consume NAME LANGUAGES FOLDERS [OPTION...]
-consume() {
-    local folder=$away/$1
-    cmake -S "$away/consumer" -B "$folder" -DCMAKE_BUILD_TYPE=Release -DLANGUAGES="$2" \
+# build_consumer NAME LANGUAGES FOLDERS [OPTION...]
+build_consumer() {
+    cmake -S "$away/consumer" -B "$away/$1" -DCMAKE_BUILD_TYPE=Release -DLANGUAGES="$2" \
         -DFOLDERS="$3" "${@:4}" >/dev/null
-    cmake --build "$folder" --parallel "$jobs" >/dev/null
-    ctest --test-dir "$folder" --output-on-failure --no-tests=error --timeout 300
+    cmake --build "$away/$1" --parallel "$jobs" >/dev/null
+}
+
+# consume NAME LANGUAGES FOLDERS [OPTION...]: also runs the programs.
+consume() {
+    build_consumer "$@"
+    ctest --test-dir "$away/$1" --output-on-failure --no-tests=error --timeout 300
 }
 
 # run_recipe TEXT SOURCE LAUNCHER...: builds SOURCE by the one line of docs/building.md that starts
@@ -76,14 +81,41 @@ well_formed() {
     (($(nm -Dj --defined-only "$lib/libphirt_expokit.so" | wc -l) == 20))
 }
 
-# unpack_release ARCH: sets $prefix and $lib to the binary archive in dist/.
+# unpack_release PLATFORM: as use_platform, and sets $prefix and $lib to the binary archive in dist/,
+# and $wheel to the wheel.
 unpack_release() {
-    local archive=dist/phirt-$version-linux-$1.tar.gz
-    [[ -f $archive ]] || give_up "There is no $archive. Run: scripts/release $1"
+    local name=phirt-$version-$1 archives
+    archives=("$PWD/dist/$name".*)
+    [[ -f ${archives[0]} ]] || give_up "There is no $name in dist/. Run: scripts/release $1"
+    use_platform "$1"
     prefix=$away/release
     lib=$prefix/lib
-    mkdir "$prefix"
-    tar -xf "$archive" -C "$prefix" --strip-components=1
+    # shellcheck disable=SC2034 # The callers use it.
+    wheel=$(echo "$PWD"/dist/*"${wheel_tag%.*}"*.whl)
+    (cd "$away" && cmake -E tar xf "${archives[0]}" && mv "$name" "$prefix")
+}
+
+# sweep_under EMULATOR MODULE=FIRST..END...: runs these seeds of the solver's random tests, on the
+# platform in use. PHIRT_CASES overrides them.
+sweep_under() {
+    local part
+    for part in "${@:2}"; do
+        PHIRT_CASES=${PHIRT_CASES:-${part#*=}} RUSTFLAGS='' offline_cargo test --test solver \
+            --config "target.$target.runner='$1'" -- "${part%=*}::" | tee "$away/results"
+        grep -q "^test ${part%=*}::.* ok$" "$away/results"
+    done
+}
+
+# as_on_linux LIBRARY: the names on the input are those that the baseline has for this library.
+as_on_linux() {
+    diff <(sort) <(sed -n "s/^$1.so: //p" "$baseline" | sort)
+}
+
+# as_in_the_wheel: they are the core's, and those that relay.h declares.
+as_in_the_wheel() {
+    tee "$away/exports" | grep -v ^phirt_python_ | as_on_linux libphirt
+    diff <(grep ^phirt_python_ "$away/exports" | sort) \
+        <(grep -oP '^int \Kphirt_python_\w+' bindings/python/relay.h | sort)
 }
 
 # link_on_old_glibc ARCH ROOT LAUNCHER...: links C programs against the glibc 2.17 in ROOT and each
