@@ -117,7 +117,7 @@ typedef double _Complex phirt_complex;
 /// The version of this header. phirt_version gives that of the library that runs.
 #define PHIRT_VERSION_MAJOR 0
 
-#define PHIRT_VERSION_MINOR 2
+#define PHIRT_VERSION_MINOR 3
 
 #define PHIRT_VERSION_PATCH 0
 

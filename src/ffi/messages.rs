@@ -6,7 +6,7 @@ use std::ffi::{c_char, c_int};
 
 /// The version of this header. phirt_version gives that of the library that runs.
 pub const PHIRT_VERSION_MAJOR: c_int = 0;
-pub const PHIRT_VERSION_MINOR: c_int = 2;
+pub const PHIRT_VERSION_MINOR: c_int = 3;
 pub const PHIRT_VERSION_PATCH: c_int = 0;
 
 // cbindgen copies only literals to the header, so the compiler compares them.
