@@ -1,6 +1,7 @@
 //! Inputs on which Krylov codes are known to go wrong, through both methods.
 
 use crate::support::{METHODS, Options, diagonal, diagonal_exact, noise, tridiagonal};
+use crate::sweep::share;
 use phirt::{Complex64, Method, Solver};
 use phirt_problems::{Csr, Problem, relative_error, taylor_exact};
 use std::f64::consts::{FRAC_1_SQRT_2, FRAC_PI_4, PI};
@@ -147,6 +148,17 @@ fn hundreds_of_digits_of_decay_or_growth() {
             Options::new(Method::Auto, 1e-6).check(&problem, &diagonal_exact(&problem));
             Options::new(Method::Auto, 1e-6).check_krylov(&problem, &diagonal_exact(&problem));
         }
+    }
+}
+
+/// Under such growth, thick restarts lose digits in some passes and not in others.
+#[test]
+fn stiff_growth_succeeds_whatever_the_last_bits_of_a() {
+    for k in 1..=share(8) {
+        let rate = 650.0 * (1.0 + 1e-13 * k as f64);
+        let a = diagonal((0..2000).map(|i| rate - 15.0 * f64::from(i)));
+        let problem = unforced(a, vec![1.0; 2000], 1.0);
+        Options::new(Method::Auto, 1e-6).check(&problem, &diagonal_exact(&problem));
     }
 }
 

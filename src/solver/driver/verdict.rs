@@ -8,6 +8,7 @@
 //! | A mode that the search has found | Allows for its growth |
 //! | A transient that the search has found | Is much stricter, so that the distance shows its effect |
 
+use super::MAX_PASSES;
 use super::case::{Case, Reading};
 use super::estimate::{Estimator, Grounds};
 use crate::accuracy::{NOISE_SHARE, SAFETY, SHARE, gain_of_shorter_steps};
@@ -102,7 +103,9 @@ fn for_limit(case: &Case, pass: &Estimator, worst: &Reading, same: Effort) -> Op
     next.splits |= has_cancelled_v(pass, worst);
     // Long sums are far quicker, so they stay as long as a comparison may clear them.
     let is_hopeless = next.splits || model.effort.is_repeat || !can_compare;
-    if model.may_have_cancelled && error.rounding > SHARE * limit && is_hopeless {
+    // They can spoil either part of the error by chance, which the last pass cannot afford.
+    let is_last = next.round as usize + 1 == MAX_PASSES;
+    if model.may_have_cancelled && (error.rounding > SHARE * limit && is_hopeless || is_last) {
         next = next.without_cancellation();
     }
     // What both passes put down to noise must fit the tolerance too.
