@@ -19,19 +19,20 @@ struct Columns<'a, T> {
 }
 
 impl<T: Scalar> Columns<'_, T> {
-    /// y = V* x
+    /// Sets every second entry of y, to V* x.
     fn project(&self, x: &[T], y: &mut [T]) {
         let &Self { entries, rows, count, stride } = self;
+        assert!(y.len() + 1 >= 2 * count as usize);
         let (layout, adjoint) = (Layout::ColumnMajor, Transpose::Conjugate);
         // SAFETY: `columns` gave `entries` this shape, and the caller passes vectors that fit it.
         unsafe {
             if T::IS_COMPLEX {
                 let (a, x, y) = (cast_slice(entries), cast_slice(x), cast_slice_mut(y));
                 let (one, zero) = (Complex64::ONE, Complex64::ZERO);
-                cblas::zgemv(layout, adjoint, rows, count, one, a, stride, x, 1, zero, y, 1);
+                cblas::zgemv(layout, adjoint, rows, count, one, a, stride, x, 1, zero, y, 2);
             } else {
                 let (a, x, y) = (cast_slice(entries), cast_slice(x), cast_slice_mut(y));
-                cblas::dgemv(layout, adjoint, rows, count, 1.0, a, stride, x, 1, 0.0, y, 1);
+                cblas::dgemv(layout, adjoint, rows, count, 1.0, a, stride, x, 1, 0.0, y, 2);
             }
         }
     }
@@ -62,10 +63,8 @@ pub(super) fn measure<T: Scalar>(
     // BLAS would scale only after the sum has overflowed, and it knows no weights.
     let is_plain = scale == 1.0 && table.weights().is_none();
     let Some(columns) = columns.filter(|_| is_plain) else { return 0 };
-    let mut products = vec![T::ZERO; columns.count as usize];
     for (offset, id) in [x, q].into_iter().enumerate() {
-        columns.project(table.get(id), &mut products);
-        sums[offset..].iter_mut().step_by(2).zip(&products).for_each(|(sum, &a)| *sum = a);
+        columns.project(table.get(id), &mut sums[offset..]);
     }
-    products.len()
+    columns.count as usize
 }
