@@ -7,8 +7,12 @@ target_link_libraries(phirt_python PRIVATE phirt::phirt_static)
 phirt_find_functions(relay int relay.c)
 phirt_link_shared(phirt_python ${phirt_core_exports} ${relay})
 if(phirt_platform STREQUAL elf)
-  # With this the guard in relay.c runs when a thread is unwound.
-  target_compile_options(phirt_python PRIVATE -fexceptions)
+  # As Python exits, it ends each daemon thread that asks for the interpreter's lock. glibc does that
+  # by unwinding, which must not reach the core's frames. It stops at a function that has no tables,
+  # and ends the thread there, as other systems do at once. A cleanup handler would not do: a release
+  # has its own unwinder, which cannot read the state of glibc's.
+  target_compile_options(phirt_python PRIVATE
+    -fno-exceptions -fno-unwind-tables -fno-asynchronous-unwind-tables)
   # The process may hold another libphirt, whose functions must not stand in for these.
   target_link_options(phirt_python PRIVATE LINKER:-Bsymbolic)
 endif()

@@ -6,19 +6,6 @@
 #include <windows.h>
 #else
 #include <time.h>
-#include <unistd.h>
-#endif
-
-/* As Python exits, it ends each daemon thread that asks for the interpreter's lock. glibc does that
- * by unwinding, which must not reach the library's frames, so such a thread waits here for ever.
- * Other systems end a thread without unwinding. */
-#ifdef __GLIBC__
-static void wait_if_unwinding(const int *answer) {
-    while (*answer < 0) pause();
-}
-#define GUARDED __attribute__((cleanup(wait_if_unwinding)))
-#else
-#define GUARDED
 #endif
 
 /// Moves the pending exception to target->raised.
@@ -45,12 +32,10 @@ static int answer_for(const phirt_python_target *target, void *result) {
 /// Sets `answer` by a call of ctx's function, with a format and values as for Py_BuildValue.
 #define CALL(answer, ctx, ...)                                                                     \
     const phirt_python_target *target = ctx;                                                       \
-    int answer GUARDED = -1;                                                                       \
     int state = target->api->PyGILState_Ensure();                                                  \
     void *result = target->api->PyObject_CallFunction(target->function, __VA_ARGS__);              \
-    int given = answer_for(target, result);                                                        \
-    target->api->PyGILState_Release(state);                                                        \
-    answer = given
+    int answer = answer_for(target, result);                                                       \
+    target->api->PyGILState_Release(state)
 
 /// For the format K.
 static unsigned long long address(const void *pointer) { return (uintptr_t)pointer; }
