@@ -345,7 +345,7 @@ fn known_faults() {
     // A matrix far from normal amplifies errors more than the safety factors allow for.
     tally::known("low estimate", &[6018971, 7056495, 8062383, 10000136], run);
     // The error exceeds the model by up to a quarter, within the tolerance.
-    tally::known("false bound", &[9002227, 9091672, 10018287, 10064466], run);
+    tally::known("false bound", &[9002227, 9091672, 10018287, 10064466, 20055398], run);
     tally::known("low estimate", &[9073193], run);
     // Stiff growth under restarts in time leaves no products for a further pass.
     tally::known("needless alarm", &[369114], run);
@@ -363,7 +363,7 @@ fn known_faults_on_long_and_on_bare_vectors() {
     // The truncation error exceeds its estimate by up to an eighth, within the tolerance.
     let long = |random: &mut Random| run(Case::large(random), random, Carrier::Arrays);
     tally::known("low estimate", &[8000577, 8004590], long);
-    tally::known("false bound", &[8003378, 10004222], long);
+    tally::known("false bound", &[8003378, 10004222, 20003506], long);
     let bare = |random: &mut Random| run(Case::mixed(random), random, Carrier::Bare);
     // Each stricter pass meets more of a badly scaled matrix, so that none confirms the one before.
     tally::known("needless alarm", &[8001902, 8007811], bare);

@@ -199,8 +199,10 @@ fn known_faults() {
     // rounding errors to 3.6 tolerances.
     tally::known("wrong", &[10000780], run);
     // Shift-and-invert refuses some Markov chains.
-    let seeds =
-        [300495, 7003924, 7004175, 7004407, 7008531, 7009114, 8002784, 8003116, 8005461, 8005746];
+    let seeds = [
+        300495, 7003924, 7004175, 7004407, 7008531, 7009114, 8002784, 8003116, 8005461, 8005746,
+        20006081, 20007523,
+    ];
     tally::known("needless alarm", &seeds, run);
     tally::known("needless alarm", &[10002168, 10007216, 10008022], run);
 }

@@ -333,15 +333,17 @@ fn so_they_are_by_shift_and_invert() {
 /// residual, leaves the bound a little low.
 #[test]
 fn known_false_bounds() {
-    let seeds = [178041, 1173226, 2119407, 2171807, 3160987, 8029508, 9055427];
+    let seeds = [178041, 1173226, 2119407, 2171807, 3160987, 8029508, 9055427, 20092253];
     tally::known("false bound", &seeds, |random| Case::new(random).run(random, Carrier::Arrays));
-    tally::known("false bound", &[415935], |random| Case::new(random).run(random, Carrier::Full));
+    tally::known("false bound", &[415935, 20007838], |random| {
+        Case::new(random).run(random, Carrier::Full)
+    });
 }
 
 /// Without `random`, the noise in the one entry that holds a hidden mode may happen to be small. The
 /// report then says only that the error is an estimate.
 #[test]
 fn known_misses_without_random_vectors() {
-    let seeds = [7000080, 7003204, 7003864, 7005366, 7007336, 7009080, 7009531, 7009975];
+    let seeds = [7000080, 7003204, 7003864, 7005366, 7007336, 7009080, 7009531, 7009975, 20002538];
     tally::known("wrong", &seeds, |random| Case::new(random).run(random, Carrier::Bare));
 }
