@@ -64,10 +64,15 @@ refused() {
     tr -s '\n ' ' ' <"$away/log" | grep -o "$1"
 }
 
+# checkout_is_not_named: by any text file in $prefix.
+checkout_is_not_named() {
+    { grep -rlIF "$PWD" "$prefix" || true; } | none "files that name the checkout"
+}
+
 # well_formed: the installation in $prefix can be moved, and exports only what is ours.
 well_formed() {
     local library
-    { grep -rlIF "$PWD" "$prefix" || true; } | none "files that name the checkout"
+    checkout_is_not_named
     for library in "$lib"/libphirt*.so; do
         [[ $library != */libphirt_core.so ]] || library=$lib/$(readlink "$library")
         readelf --wide --dynamic --segments "$library" >"$away/elf"
